@@ -67,8 +67,10 @@ absl::StatusOr<client::ConnectOptions> ReadConnectOptions(const ServerOptions& s
     options.wait_for_server = true;
   }
   ASSIGN_OR_RETURN(options.token, ReadCredential("--token-file", server.token_path, cancellation));
-  if (server.tls || !server.ca_path.empty() || !server.certificate_path.empty()) {
+  if (server.tls || !server.ca_path.empty() || !server.certificate_path.empty() ||
+      !server.server_name.empty()) {
     client::TlsOptions& tls = options.tls.emplace();
+    tls.server_name = server.server_name;
     ASSIGN_OR_RETURN(tls.ca, ReadCredential("--tls-ca", server.ca_path, cancellation));
     ASSIGN_OR_RETURN(tls.certificate,
                      ReadCredential("--tls-cert", server.certificate_path, cancellation));

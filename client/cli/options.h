@@ -43,6 +43,7 @@ struct ServerOptions {
   std::string ca_path;
   std::string certificate_path;
   std::string key_path;
+  std::string server_name;
   std::string token_path;
   bool insecure = false;
 };

@@ -15,8 +15,8 @@ absl::Status Read(const std::string& text, ServerOptions& server) {
   return absl::OkStatus();
 }
 
-// An empty path is usually a shell variable that was never set, and must not turn security off.
-absl::StatusOr<std::string> ParsePath(const std::string& text) {
+// An empty value is usually a shell variable that was never set, and must not turn security off.
+absl::StatusOr<std::string> ParseText(const std::string& text) {
   if (text.empty()) return absl::InvalidArgumentError("the value is empty");
   return text;
 }
@@ -29,13 +29,15 @@ constexpr ServerSetting kSettings[] = {
     {"--tls", nullptr, "Use TLS, trusting the system's authorities",
      Read<&ServerOptions::tls, ParseSwitch>},
     {"--tls-ca", "FILE", "Use TLS, trusting these authorities",
-     Read<&ServerOptions::ca_path, ParsePath>},
+     Read<&ServerOptions::ca_path, ParseText>},
     {"--tls-cert", "FILE", "Use mutual TLS, with this certificate",
-     Read<&ServerOptions::certificate_path, ParsePath>},
+     Read<&ServerOptions::certificate_path, ParseText>},
     {"--tls-key", "FILE", "The certificate's private key",
-     Read<&ServerOptions::key_path, ParsePath>},
+     Read<&ServerOptions::key_path, ParseText>},
+    {"--tls-server-name", "NAME", "Use TLS, and expect this name in the server's certificate",
+     Read<&ServerOptions::server_name, ParseText>},
     {"--token-file", "FILE", "Send the bearer token in this file",
-     Read<&ServerOptions::token_path, ParsePath>},
+     Read<&ServerOptions::token_path, ParseText>},
     {"--insecure", nullptr, "Send the token without TLS even beyond loopback",
      Read<&ServerOptions::insecure, ParseSwitch>},
 };

@@ -13,17 +13,19 @@
 
 namespace modelstream::client {
 
-// Each is PEM text, not a path.
 struct TlsOptions {
-  // The authorities to trust. If empty, the system's.
+  // The authorities to trust. If empty, the system's. This and the next two are PEM text, not paths.
   std::string ca;
   // For mutual TLS, both; otherwise neither.
   std::string certificate;
   std::string key;
+  // The name to expect in the server's certificate. If empty, the host in its address.
+  std::string server_name;
 };
 
 struct ConnectOptions {
   // Replicas, each HOST:PORT or unix:PATH. Calls stay with one until it fails, then take the next.
+  // If a host has several addresses, calls take them in turn, so they must share their sessions.
   std::vector<std::string> addresses;
 
   // If unset, plain text.

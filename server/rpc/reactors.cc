@@ -113,7 +113,7 @@ class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<v1::Enumer
   void Patrol() override {
     const Clock::duration stalled = outbox_.stalled_for();
     if (stalled <= max_stall_) return;
-    Abort(absl::ResourceExhaustedError(absl::StrCat(
+    Abort(absl::AbortedError(absl::StrCat(
         "the stream was not read for ", Seconds(max_stall_),
         " s; resume from the last cursor, or raise the server's --max-stall-seconds")));
     const std::scoped_lock lock(context_mutex_);

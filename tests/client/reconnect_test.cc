@@ -54,6 +54,26 @@ TEST(Reconnect, AStreamContinuesOnTheNextReplicaWithWhatIsLeft) {
   EXPECT_EQ(losses, 1);
 }
 
+TEST(Reconnect, CallsTakeTheAddressesOfOneNameInTurn) {
+  const MockServer first({});
+  const MockServer second({});
+  const auto client = Connect({}, {.addresses = {"ipv4:" + first.address() + "," + second.address()}});
+  // Until both connections are up, one takes all the calls.
+  const auto both_called = [&] {
+    return !first.record().methods.empty() && !second.record().methods.empty();
+  };
+  for (int i = 0; i < 10'000 && !both_called(); ++i) ASSERT_TRUE(client->CountModels({}).ok());
+  EXPECT_TRUE(both_called());
+}
+
+TEST(Reconnect, ACallThatIsAbortedBeforeItSaysAnythingIsNotRepeated) {
+  const MockServer server({.query_status = absl::AbortedError("no")});
+  const auto client = Connect({&server});
+  RowStream stream = client->EnumerateAll({});
+  EXPECT_TRUE(absl::IsAborted(Drain(stream)));
+  EXPECT_THAT(server.record().methods, SizeIs(1));
+}
+
 TEST(Reconnect, AReplicaWithOtherVariablesIsRefused) {
   const MockServer first({.events = Events({kHeader, kTwoRows}), .query_status = Down()});
   const MockServer second({.events = Events({"header {}", "summary {}"})});

@@ -16,7 +16,7 @@ class AccessTest(CliTest):
         subprocess.run(
             ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
              "-noenc", "-days", "1", "-subj", f"/CN={name}", "-out", f"{name}.pem",
-             "-keyout", f"{name}.key", "-addext", "subjectAltName=IP:127.0.0.1",
+             "-keyout", f"{name}.key", "-addext", f"subjectAltName=IP:127.0.0.1,DNS:{name}.test",
              *(["-CA", f"{issuer}.pem", "-CAkey", f"{issuer}.key"] if issuer else [])],
             cwd=self.folder, check=True, capture_output=True)
 
@@ -41,6 +41,11 @@ class AccessTest(CliTest):
         self.check_accepted("--tls-ca", "ca.pem")
         self.check_refused(b"check the authority", "--tls")
         self.check_refused(b"unavailable")
+
+    def test_another_name_in_the_certificate(self) -> None:
+        self.serve_tls()
+        self.check_accepted("--tls-ca", "ca.pem", "--tls-server-name", "server.test")
+        self.check_refused(b"the name in", "--tls-ca", "ca.pem", "--tls-server-name", "other.test")
 
     def test_mutual_tls(self) -> None:
         self.serve_tls("--tls-client-ca", self.folder / "ca.pem")

@@ -149,7 +149,7 @@ class LimitsTest(api.TestCase):
         self.assertEqual(slow.result().clause_count, 2)
         with self.past("--max-stall-seconds"):
             silent.result()
-        with self.past("--max-stall-seconds"):
+        with self.refused("ABORTED", "--max-stall-seconds"):
             drain(unread)
 
     def test_compile_steps(self):

@@ -42,7 +42,7 @@ grpc::ChannelArguments Arguments() {
   return arguments;
 }
 
-grpc::ChannelArguments NetworkArguments() {
+grpc::ChannelArguments NetworkArguments(const std::optional<TlsOptions>& tls) {
   using std::chrono::milliseconds;
   grpc::ChannelArguments arguments = Arguments();
   // Otherwise http_proxy captures even loopback addresses.
@@ -54,6 +54,11 @@ grpc::ChannelArguments NetworkArguments() {
   // A host that loses power closes no connection.
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, milliseconds(kPingPeriod).count());
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // A name with many addresses, such as a headless Service, spreads the parts of a split.
+  arguments.SetLoadBalancingPolicyName("round_robin");
+  if (tls.has_value() && !tls->server_name.empty()) {
+    arguments.SetSslTargetNameOverride(tls->server_name);
+  }
   return arguments;
 }
 
@@ -82,7 +87,7 @@ class Endpoint::Connection {
     const std::lock_guard lock(mutex_);
     if (link_ == nullptr) {
       link_ = std::make_shared<Link>(
-          grpc::CreateCustomChannel(address_, Credentials(options_.tls), NetworkArguments()));
+          grpc::CreateCustomChannel(address_, Credentials(options_.tls), NetworkArguments(options_.tls)));
     }
     return link_;
   }

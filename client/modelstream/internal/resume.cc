@@ -5,9 +5,6 @@
 namespace modelstream::client::internal {
 namespace {
 
-// No server gives up on a reader sooner than this.
-constexpr std::chrono::seconds kShortestStall(1);
-
 class ResumingSource final : public RowStream::Source {
  public:
   ResumingSource(Route route, v1::StreamOptions options, OpenCall open)
@@ -18,9 +15,8 @@ class ResumingSource final : public RowStream::Source {
 
   bool Read(v1::EnumerateResponse& message) override {
     if (call_ == nullptr) return ReadTimeout(message);
-    stalled_ = stalled_ || Clock::now() - last_read_ >= kShortestStall;
     if (!call_->Read(message)) return false;
-    last_read_ = Clock::now();
+    answered_ = true;
     if (message.has_batch() || message.has_progress()) route_.NoteProgress();
     return true;
   }
@@ -30,8 +26,7 @@ class ResumingSource final : public RowStream::Source {
   absl::Status Resume(absl::Status failure, const std::string& cursor, int64_t rows) override {
     call_.reset();
     // A server ends a stream that is left unread, as a part of a merged ranking can be for long.
-    // If it was another limit, the next call runs into that without a stall.
-    const bool abandoned = std::exchange(stalled_, false) && absl::IsResourceExhausted(failure);
+    const bool abandoned = std::exchange(answered_, false) && absl::IsAborted(failure);
     const bool recoverable = absl::IsUnavailable(failure) || absl::IsNotFound(failure);
     absl::Status status = abandoned ? absl::OkStatus() : route_.Recover(std::move(failure));
     if (recoverable && absl::IsDeadlineExceeded(status)) {
@@ -45,7 +40,6 @@ class ResumingSource final : public RowStream::Source {
     if (rest.has_limit()) rest.set_limit(rest.limit() - rows);
     SetTimeout(route_.deadline(), rest);
     call_ = open_(route_.endpoint(), route_.session(), rest);
-    last_read_ = Clock::now();
     return absl::OkStatus();
   }
 
@@ -63,8 +57,7 @@ class ResumingSource final : public RowStream::Source {
   const v1::StreamOptions options_;
   OpenCall open_;
   std::unique_ptr<RowStream::Source> call_;
-  Clock::time_point last_read_ = Clock::now();
-  bool stalled_ = false;
+  bool answered_ = false;  // in the current call
   std::optional<std::string> timed_out_at_;
 };
 
