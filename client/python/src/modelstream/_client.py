@@ -1,0 +1,89 @@
+"""Reaches servers, and makes sessions on them."""
+
+import warnings
+from collections.abc import Iterable
+
+from modelstream._access import Access, FilePath, Tls, check_access
+from modelstream._clauses import Clauses, Formula, to_dimacs
+from modelstream._copies import Copies
+from modelstream._private_server import PrivateServer
+from modelstream._replicas import Replicas, Route
+from modelstream._session import Session
+from modelstream._upload import Upload
+from modelstream.v1 import session_pb2
+
+
+class Client:
+    """Made by connect() or start_server(). Threads may share it, but forked processes may not."""
+
+    def __init__(self, replicas: Replicas) -> None:
+        self._replicas = replicas
+
+    def load(self, path: FilePath, *, format: str = "auto") -> Session:
+        """Uploads a file, compressed or not.
+
+        `format` is "auto", "dimacs", "wcnf", "hypergraph", "xcsp3", "wcsp" or "json".
+        """
+        if not isinstance(path, str) and not hasattr(path, "__fspath__"):
+            raise TypeError(f"load takes a path, not a {type(path).__name__}; see load_text and "
+                            "load_clauses")
+        return self._load(Upload(path, format))
+
+    def load_text(self, text: str | bytes, *, format: str = "auto") -> Session:
+        """As load, for a file's contents."""
+        if not isinstance(text, (str, bytes)):
+            raise TypeError(f"load_text takes str or bytes, not a {type(text).__name__}")
+        return self._load(Upload(text.encode() if isinstance(text, str) else text, format))
+
+    def load_clauses(self, clauses: Clauses | Formula, *,
+                     variable_count: int | None = None) -> Session:
+        """Takes lists of literals, such as [[1, -2], [2, 3]], or an object with `clauses`.
+
+        By default the variables run up to the greatest that is used, or to the object's `nv`.
+        """
+        return self._load(Upload(to_dimacs(clauses, variable_count), "dimacs"))
+
+    def session(self, name: str) -> Session:
+        """A session that the servers already hold. Closing it leaves it there."""
+        route = Route(self._replicas)
+        request = session_pb2.GetSessionRequest(name=name)
+
+        def describe() -> Session:
+            return Session(Copies(self._replicas, name), route.endpoint.call("GetSession", request))
+
+        return route.run(describe)
+
+    def close(self) -> None:
+        """Cancels the calls under way, and stops a private server."""
+        self._replicas.close()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _load(self, upload: Upload) -> Session:
+        route = Route(self._replicas)
+        description = route.run(lambda: upload.send(route.endpoint))
+        for warning in description.warnings:
+            warnings.warn(warning, stacklevel=3)
+        return Session(Copies(self._replicas, description.name, upload, route.replica), description)
+
+
+def connect(servers: str | Iterable[str], *, tls: Tls | None = None, token: str | None = None,
+            insecure: bool = False, retry_for: float | None = None) -> Client:
+    """A client for the replicas at "HOST:PORT" or "unix:PATH". It connects when first used.
+
+    A token is refused without TLS beyond loopback and Unix sockets, unless `insecure` allows it.
+    `retry_for` bounds one outage, in seconds. By default that is 30 once a server has answered, and
+    one round of the replicas until then.
+    """
+    return Client(Replicas(check_access(servers, tls, token, insecure, retry_for)))
+
+
+def start_server(program: FilePath = "modelstreamd") -> Client:
+    """A client with a server of its own, which ends with the client or with this process."""
+    server = PrivateServer(program)
+    # Nothing would start it again, so there is nothing to wait for.
+    return Client(Replicas(Access((server.address,), retry_for=0), server))

@@ -1,0 +1,159 @@
+"""Single attempts at calls to one server."""
+
+import contextlib
+import functools
+import os
+import threading
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+import grpc
+
+from modelstream._access import Access
+from modelstream._errors import BY_STATUS, Error, UnavailableError
+from modelstream.v1.service_pb2_grpc import EnumerationServiceStub
+
+_CHANNEL_OPTIONS: list[tuple[str, int | str]] = [
+    # One model of millions of variables is more than gRPC's default allows.
+    ("grpc.max_receive_message_length", 256 << 20),
+    # Otherwise http_proxy captures even loopback addresses.
+    ("grpc.enable_http_proxy", 0),
+    # Otherwise a new channel inherits the backoff of the one that failed.
+    ("grpc.use_local_subchannel_pool", 1),
+    # In spite of its name, how long connecting may take.
+    ("grpc.min_reconnect_backoff_ms", 5_000),
+    # A host that loses power closes no connection.
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.http2.max_pings_without_data", 0),
+    # A name with many addresses, such as a headless Service, spreads the parts of a split.
+    ("grpc.lb_policy_name", "round_robin"),
+    # A fixed window bounds what an unread stream holds, and lets the same memory be used again.
+    ("grpc.http2.bdp_probe", 0),
+    ("grpc.http2.lookahead_bytes", 4 << 20),
+    ("grpc.http2.max_frame_size", 1 << 20),
+    # Otherwise each message of a stream passes from one thread to another.
+    ("SingleThreadedUnaryStream", 1),
+]
+
+
+@functools.cache
+def _keep_freed_memory() -> None:
+    """Stops glibc from handing each batch's pages back to the kernel, only to fault them in again.
+
+    It keeps up to twice the largest allocation that it has seen freed. This one is never touched.
+    """
+    bytes(16 << 20)
+
+
+class _Link:
+    """A channel, which grpcio closes when the last call lets go of it."""
+
+    def __init__(self, address: str, access: Access) -> None:
+        options = list(_CHANNEL_OPTIONS)
+        if (tls := access.tls) is None:
+            self.channel = grpc.insecure_channel(address, options)
+        else:
+            if tls.server_name:
+                options.append(("grpc.ssl_target_name_override", tls.server_name))
+            credentials = grpc.ssl_channel_credentials(tls.ca, tls.key, tls.certificate)
+            self.channel = grpc.secure_channel(address, credentials, options)
+        self.stub = EnumerationServiceStub(self.channel)
+
+
+class Endpoint:
+    """A link that fails is replaced, so that the pauses between attempts are not gRPC's."""
+
+    def __init__(self, address: str, access: Access) -> None:
+        self.has_answered = False
+        self._address = address
+        self._access = access
+        self._metadata = [("authorization", f"Bearer {access.token}")] if access.token else []
+        self._lock = threading.Lock()
+        self._link: _Link | None = None
+        self._links_in_use: weakref.WeakSet[_Link] = weakref.WeakSet()
+        self.is_closed = False
+
+    def call(self, method: str, request: object, timeout: float | None = None) -> Any:
+        link = self._connect()
+        try:
+            response = getattr(link.stub, method)(request, metadata=self._metadata, timeout=timeout)
+        except grpc.RpcError as failure:
+            raise self._translate(failure, link) from None
+        self.has_answered = True
+        return response
+
+    def open(self, method: str, request: bytes) -> "Call":
+        _keep_freed_memory()
+        link = self._connect()
+        start = link.channel.unary_stream(f"/modelstream.v1.EnumerationService/{method}")
+        return Call(start(request, metadata=self._metadata),
+                    lambda failure: self._translate(failure, link))
+
+    def close(self) -> None:
+        with self._lock:
+            self.is_closed = True
+            links, self._link = list(self._links_in_use), None
+        for link in links:
+            link.channel.close()
+
+    def _connect(self) -> _Link:
+        with self._lock:
+            if self.is_closed:
+                raise ValueError("the client is closed")
+            if self._link is None:
+                self._link = _Link(self._address, self._access)
+                self._links_in_use.add(self._link)
+            return self._link
+
+    def _translate(self, failure: Any, link: _Link) -> Exception:
+        status, message = failure.code().name, failure.details()
+        if self.is_closed:
+            return ValueError("the client is closed")
+        # A connection that breaks can also show as UNKNOWN.
+        if status not in ("UNAVAILABLE", "UNKNOWN"):
+            return BY_STATUS[status](message) if status in BY_STATUS else Error(
+                f"{status}: {message}")
+        with self._lock:
+            if self._link is link:
+                self._link = None
+        if self._access.tls is not None and not self.has_answered:
+            # gRPC says little about a failed handshake.
+            message += (" (with TLS, check the authority, the name in the server's certificate, "
+                        "and whether it wants one from the client)")
+        return UnavailableError(f"the server at {self._address} is unavailable: {message}")
+
+
+class Call:
+    """A streaming call, whose messages are left unparsed. Dropping it cancels it."""
+
+    def __init__(self, call: Any, translate: Callable[[Any], Exception]) -> None:
+        self._call = call
+        self._translate = translate
+        self._owner = os.getpid()
+        self._is_intact = True
+
+    def read(self) -> bytes | None:
+        """None once the call has ended with the status OK."""
+        try:
+            message: bytes | None = next(self._call, None)
+        except grpc.RpcError as failure:
+            raise self._translate(failure) from None
+        except BaseException:
+            # grpcio destroys the queue of a read that Ctrl-C interrupts.
+            self._is_intact = False
+            raise
+        return message
+
+    def cancel(self) -> None:
+        self._call.cancel()
+
+    def __del__(self) -> None:
+        if self._owner != os.getpid():
+            return
+        self.cancel()
+        # grpcio keeps a cancelled call's memory until its last events are taken, and has no public
+        # way to take them. A release without these names merely keeps the memory.
+        with contextlib.suppress(AttributeError):
+            while self._is_intact and self._call._state.due:
+                self._call._consume_next_event()

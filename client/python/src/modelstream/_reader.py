@@ -1,0 +1,168 @@
+"""Reads the blocks of one request, through as many calls as it takes."""
+
+import contextlib
+import copy
+from typing import Any
+
+from modelstream import _wire
+from modelstream._arguments import set_timeout
+from modelstream._copies import Copies
+from modelstream._endpoint import Call
+from modelstream._errors import DataLossError, DeadlineExceededError, Error, broken
+from modelstream._layout import Layout
+from modelstream._replicas import Route
+from modelstream._rows import Block, view_block
+from modelstream.v1 import query_pb2, stream_pb2
+
+
+class Reader:
+    def __init__(self, copies: Copies, method: str, request: Any, timeout: float | None) -> None:
+        self.copies = copies
+        self.method = method
+        self.request = request
+        self.timeout = timeout
+        self.cursor: str = request.options.cursor
+        self.layout: Layout | None = None
+        self.plan: query_pb2.Plan | None = None
+        self.summary: stream_pb2.Summary | None = None
+        self._route: Route | None = None
+        self._call: Call | None = None
+        self._rows = 0
+        self._rows_before_call = 0
+        self._failure: Exception | None = None
+        self._closed = False
+
+    def read_header(self) -> tuple[Layout, query_pb2.Plan]:
+        while self.layout is None or self.plan is None:
+            if self.summary is not None:
+                raise broken("no header")
+            self._advance()
+        return self.layout, self.plan
+
+    def read_block(self) -> Block | None:
+        """None at the end, which is only ever a complete answer or the limit."""
+        while self.summary is None:
+            if block := self._advance():
+                return block
+        return None
+
+    def close(self) -> None:
+        self._closed = True
+        self._hang_up()
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise ValueError("the stream is closed") from None
+
+    def _hang_up(self) -> None:
+        call, self._call = self._call, None
+        if call is not None:
+            call.cancel()
+
+    def _advance(self) -> Block | None:
+        if self._failure is not None:
+            raise self._failure
+        if self._route is None:
+            self._route = Route(self.copies.replicas, self.timeout)
+        route = self._route
+        try:
+            return route.run(lambda: self._attempt(route))
+        except Exception as failure:
+            self._failure = failure
+            raise
+
+    def _attempt(self, route: Route) -> Block | None:
+        try:
+            if (call := self._call) is None:
+                self.copies.use(route, lambda name: self._begin(route, name))
+                return None
+            return self._continue(route, call)
+        except BaseException:
+            # After Ctrl-C too, as a message may have been taken and not counted. The cursor holds.
+            self._hang_up()
+            self._check_open()
+            raise
+
+    def _begin(self, route: Route, session: str) -> None:
+        """Starts a call for the rows that are left, and reads it up to the end of its header."""
+        self._check_open()
+        request = copy.deepcopy(self.request)
+        request.session = session
+        request.options.cursor = self.cursor
+        if request.options.HasField("limit"):
+            request.options.limit -= self._rows
+        set_timeout(request.options, route.time_left())
+        self._rows_before_call = self._rows
+        call = self._call = route.endpoint.open(self.method, request.SerializeToString())
+
+        header: stream_pb2.Header | None = None
+        runs: list[stream_pb2.VariableList] = []
+        while header is None or sum(len(run.numbers) for run in runs) < header.variable_count:
+            message = self._receive(route, call)
+            if isinstance(message, _wire.Batch):
+                raise broken("rows before the whole header")
+            event = message.WhichOneof("event")
+            if event == "summary":
+                return self._finish(call, message.summary)
+            if event == ("header" if header is not None else "more_variables"):
+                raise broken("a header out of order")
+            if event == "header":
+                header = message.header
+                runs.append(header.variables)
+            elif event == "more_variables":
+                runs.append(message.more_variables)
+
+        layout = Layout(header, runs)
+        if self.layout is None:
+            self.layout = layout
+        elif not self.layout.matches(layout):
+            raise broken("other variables after resuming")
+        # Another replica may choose another engine, and only the weaker promise covers both.
+        if self.plan is None or header.plan.guarantee > self.plan.guarantee:
+            self.plan = header.plan
+
+    def _continue(self, route: Route, call: Call) -> Block | None:
+        assert self.layout is not None
+        message = self._receive(route, call)
+        if isinstance(message, _wire.Batch):
+            block = view_block(self.layout, message)
+            if not block.cursor:
+                raise broken("a batch without a cursor")
+            route.note_progress()
+            self.cursor, self._rows = block.cursor, self._rows + message.row_count
+            return block
+        event = message.WhichOneof("event")
+        if event == "summary":
+            self._finish(call, message.summary)
+        elif event in ("header", "more_variables"):
+            raise broken("a header out of order")
+        return None
+
+    def _receive(self, route: Route, call: Call) -> _wire.Batch | stream_pb2.EnumerateResponse:
+        # Another thread may have closed the stream just before there was a call to cancel.
+        self._check_open()
+        data = call.read()
+        if data is None:
+            raise DataLossError("the stream ended without a summary, so rows may be missing")
+        route.endpoint.has_answered = True
+        message = _wire.parse(data)
+        if not isinstance(message, _wire.Batch) and message.HasField("progress"):
+            route.note_progress()
+        return message
+
+    def _finish(self, call: Call, summary: stream_pb2.Summary) -> None:
+        if summary.row_count != self._rows - self._rows_before_call:
+            raise broken("a summary that miscounts the rows")
+        # Lets the call end, so that the server does not count it as cancelled. The summary has
+        # already vouched for the rows, whatever the status.
+        with contextlib.suppress(Error):
+            while call.read() is not None:
+                pass
+        self._hang_up()
+        self.cursor = summary.cursor or self.cursor
+        if summary.end == stream_pb2.END_REASON_TIMEOUT:
+            raise DeadlineExceededError(f"the timeout passed after {self._rows} rows; the stream's "
+                                        "cursor leaves the rest")
+        if summary.end not in (stream_pb2.END_REASON_COMPLETE, stream_pb2.END_REASON_LIMIT):
+            raise DataLossError("the stream ended for an unknown reason, so rows may be missing")
+        self.summary = summary

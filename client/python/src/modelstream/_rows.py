@@ -1,0 +1,174 @@
+"""Rows, one at a time and in blocks."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelstream._errors import broken
+from modelstream._layout import Columns, Key, Layout, Value, Variable
+from modelstream._wire import Batch
+
+_FREE = 2
+# Unpacking a block in slices keeps the first row quick, and the lists small.
+_CELLS_AT_ONCE = 1 << 14
+
+
+class Row:
+    """A model, restricted to the reported variables. A cube leaves out its free variables."""
+
+    __slots__ = ("_columns", "_cells", "_cost")
+
+    def __init__(self, columns: Columns, cells: Sequence[Value], cost: int | None = None) -> None:
+        self._columns = columns
+        self._cells = cells
+        self._cost = cost
+
+    @property
+    def cost(self) -> int | None:
+        """None unless the stream is ranked."""
+        return self._cost
+
+    @property
+    def literals(self) -> list[int]:
+        """As in DIMACS and PySAT: [1, -2, 3]."""
+        return [number if cell else -number
+                for number, cell in zip(self._columns.numbers, self._bits()) if cell != _FREE]
+
+    @property
+    def true_variables(self) -> list[int]:
+        return [number for number, cell in zip(self._columns.numbers, self._bits()) if cell == 1]
+
+    @property
+    def true_names(self) -> list[str]:
+        """A variable whose name is missing or shared shows its number."""
+        return [str(key) for key, cell in zip(self._columns.keys, self._bits()) if cell == 1]
+
+    @property
+    def values(self) -> dict[Key, Value]:
+        """By name, or by number where the name is missing or shared."""
+        pairs = zip(self._columns.keys, self._cells)
+        if self._columns.is_boolean:
+            return {key: cell for key, cell in pairs if cell != _FREE}
+        return dict(pairs)
+
+    def _bits(self) -> Sequence[Value]:
+        if not self._columns.is_boolean:
+            raise ValueError("some reported variable is not Boolean, so use `values`")
+        return self._cells
+
+    def _identity(self) -> tuple[object, ...]:
+        return tuple(self._cells), self._cost, self._columns.numbers
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Row):
+            return NotImplemented
+        return self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        cost = "" if self._cost is None else f", cost={self._cost}"
+        return f"Row({self.literals if self._columns.is_boolean else self.values}{cost})"
+
+
+class Block:
+    """Consecutive rows of a stream, as NumPy arrays. Iterating gives each as a Row."""
+
+    __slots__ = ("_layout", "_packed", "_free", "_costs", "_cursor")
+
+    def __init__(self, layout: Layout, packed: NDArray[np.uint8], free: NDArray[np.uint8] | None,
+                 costs: NDArray[np.int64] | None, cursor: str) -> None:
+        self._layout = layout
+        self._packed = packed
+        self._free = free
+        self._costs = costs
+        self._cursor = cursor
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return self._layout.variables
+
+    @property
+    def cursor(self) -> str:
+        """Leaves exactly the rows after this block."""
+        return self._cursor
+
+    @property
+    def packed(self) -> NDArray[np.uint8]:
+        """The rows as they arrived, read-only: one line of bytes for each."""
+        return self._packed
+
+    @property
+    def packed_free(self) -> NDArray[np.uint8] | None:
+        """For cubes, laid out as `packed`: 1 where a variable may have either value."""
+        return self._free
+
+    @property
+    def costs(self) -> NDArray[np.int64] | None:
+        """None unless the stream is ranked."""
+        if self._costs is not None and not self._costs.flags.aligned:
+            # Compiled code may assume alignment, which a place in a message does not have.
+            self._costs = self._costs.copy()
+        return self._costs
+
+    def bits(self) -> NDArray[np.bool_]:
+        """A line for each row and a column for each variable. False where a cube is free."""
+        if not self._layout.columns.is_boolean:
+            raise ValueError("some reported variable is not Boolean, so use values()")
+        return self._layout.bits(self._packed).view(np.bool_)
+
+    def free(self) -> NDArray[np.bool_]:
+        """For cubes, laid out as bits(): True where a variable may have either value."""
+        if self._free is None:
+            raise ValueError("only cubes have free variables")
+        return self._layout.bits(self._free).view(np.bool_)
+
+    def values(self) -> dict[Key, NDArray[Any]]:
+        """A column for each variable, under the keys of Row.values."""
+        if self._free is not None:
+            raise ValueError("a cube does not give each variable a value, so use bits() and free()")
+        return dict(zip(self._layout.columns.keys, self._layout.values(self._packed)))
+
+    def __len__(self) -> int:
+        return len(self._packed)
+
+    def __iter__(self) -> Iterator[Row]:
+        columns = self._layout.columns
+        step = max(16, _CELLS_AT_ONCE // max(1, len(columns.numbers)))
+        for start in range(0, len(self), step):
+            part = self._slice(start, start + step)
+            costs = [None] * len(part) if part._costs is None else part._costs.tolist()
+            for cells, cost in zip(part._cells(), costs):
+                yield Row(columns, cells, cost)
+
+    def __repr__(self) -> str:
+        return f"<Block of {len(self)} rows over {len(self.variables)} variables>"
+
+    def _slice(self, start: int, stop: int | None = None) -> "Block":
+        """The cursor is true only of a slice that reaches the end."""
+        return Block(self._layout, self._packed[start:stop],
+                     None if self._free is None else self._free[start:stop],
+                     None if self._costs is None else self._costs[start:stop], self._cursor)
+
+    def _cells(self) -> list[Sequence[Value]]:
+        if not self._layout.columns.is_boolean:
+            return list(zip(*(column.tolist() for column in self._layout.values(self._packed))))
+        bits = self._layout.bits(self._packed)
+        if self._free is not None:
+            bits[self.free()] = _FREE
+        cells: list[Sequence[Value]] = bits.tolist()
+        return cells
+
+
+def view_block(layout: Layout, batch: Batch) -> Block:
+    shape = count, row_bytes = batch.row_count, layout.row_bytes
+    if (not 0 <= count < 2**31 or len(batch.rows) != count * row_bytes
+            or len(batch.free) != (len(batch.rows) if layout.cubes else 0)
+            or len(batch.costs) != (8 * count if layout.ranked else 0)):
+        raise broken("a batch of the wrong size")
+    return Block(layout, np.frombuffer(batch.rows, np.uint8).reshape(shape),
+                 np.frombuffer(batch.free, np.uint8).reshape(shape) if layout.cubes else None,
+                 np.frombuffer(batch.costs, "<i8") if layout.ranked else None, batch.cursor)

@@ -1,0 +1,137 @@
+"""A stream as the caller sees it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from modelstream._arguments import integer
+from modelstream._layout import Variable
+from modelstream._reader import Reader
+from modelstream._replicas import Route
+from modelstream._rows import Block, Row
+from modelstream.v1 import query_pb2, stream_pb2
+
+_GUARANTEES = {
+    query_pb2.GUARANTEE_POLYNOMIAL: "polynomial",
+    query_pb2.GUARANTEE_PARAMETERIZED: "parameterized",
+    query_pb2.GUARANTEE_AFTER_COMPILATION: "after-compilation",
+}
+_SPLIT_FIELDS = {"EnumerateAll": "all", "EnumerateByWeight": "by_weight",
+                 "EnumerateMinimal": "minimal"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How a stream is answered.
+
+    `guarantee` is "polynomial", "parameterized", "after-compilation" or "none". An `incomplete`
+    engine may leave out rows, and runs only if the query names it.
+    """
+
+    engine: str
+    guarantee: str
+    reason: str
+    incomplete: bool
+
+
+class Stream:
+    """An iterator of rows, for one thread at a time. Nothing is asked of a server until it is read.
+
+    It stops only when the answer is complete or the limit is reached. Anything else raises, and
+    raises again at each further read. Closing or dropping it cancels the call.
+    """
+
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._block: Block | None = None
+        self._rows: Iterator[Row] = iter(())
+        self._taken = 0
+        self._closed = False
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """The reported variables, in the order of a block's columns. Waits for the header."""
+        return self._reader.read_header()[0].variables
+
+    @property
+    def plan(self) -> Plan:
+        """Waits for the header."""
+        plan = self._reader.read_header()[1]
+        return Plan(plan.engine, _GUARANTEES.get(plan.guarantee, "none"), plan.reason,
+                    plan.incomplete)
+
+    @property
+    def cursor(self) -> str | None:
+        """Leaves exactly the rows not yet handed out. None in the middle of a block."""
+        return self._reader.cursor if self._block is None else None
+
+    @property
+    def end(self) -> Literal["complete", "limit"] | None:
+        """Why iteration stopped, or None if it has not. After "limit" there may be more rows."""
+        summary = self._reader.summary
+        if summary is None:
+            return None
+        return "complete" if summary.end == stream_pb2.END_REASON_COMPLETE else "limit"
+
+    def blocks(self) -> Iterator[Block]:
+        """The rows not yet handed out, in blocks. The first finishes a block that has begun."""
+        # Unlike a generator, this does not turn silent after an exception.
+        return iter(self._next_block, None)
+
+    def split(self, parts: int) -> list[str]:
+        """Up to `parts` cursors. The same query with each in turn gives every row once."""
+        reader = self._reader
+        if reader.method not in _SPLIT_FIELDS:
+            raise ValueError("a sample cannot be split: draw with several seeds instead")
+        options = reader.request.options
+        if options.HasField("limit") or reader.timeout is not None or self.cursor != "":
+            raise ValueError("only an unread stream without a limit, a timeout or a cursor can be "
+                             "split")
+        request = stream_pb2.SplitQueryRequest(parts=integer(parts, "parts", 1, 2**31 - 1))
+        whole = getattr(request, _SPLIT_FIELDS[reader.method])
+        whole.CopyFrom(reader.request)
+        route = Route(reader.copies.replicas)
+
+        def attempt(session: str) -> list[str]:
+            whole.session = session
+            return list(route.endpoint.call("SplitQuery", request).cursors)
+
+        return reader.copies.run(route, attempt)
+
+    def close(self) -> None:
+        self._closed = True
+        self._reader.close()
+
+    def __iter__(self) -> "Stream":
+        return self
+
+    def __next__(self) -> Row:
+        if self._block is None or self._closed:
+            block = self._next_block()
+            if block is None:
+                raise StopIteration
+            self._block, self._rows, self._taken = block, iter(block), 0
+        try:
+            row = next(self._rows)
+        except BaseException:
+            # A generator that Ctrl-C has hit is finished, which would pass for the stream's end.
+            self._rows = iter(self._block._slice(self._taken))
+            raise
+        self._taken += 1
+        if self._taken == len(self._block):
+            self._block = None
+        return row
+
+    def __enter__(self) -> "Stream":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _next_block(self) -> Block | None:
+        if self._closed and self.end is None:
+            raise ValueError("the stream is closed")
+        if self._block is None:
+            return self._reader.read_block()
+        rest, self._block = self._block._slice(self._taken), None
+        return rest
