@@ -2,27 +2,27 @@ ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS build
 WORKDIR /src
-# The packages come first and alone, so that a change to the sources reuses their layer.
+# The tools come first and alone, so that a change to the sources reuses their layer.
 COPY dev ./
-RUN ./dev packages
-COPY CMakeLists.txt ./
-COPY proto proto
-COPY server server
-COPY client client
-RUN MODELSTREAM_CMAKE_FLAGS=-DMODELSTREAM_TESTS=OFF ./dev build \
-    && strip build/bin/modelstream build/bin/modelstreamd
+RUN ./dev setup
+COPY . ./
+RUN MODELSTREAM_CMAKE_FLAGS=-DMODELSTREAM_TESTS=OFF ./dev package
 
 FROM ${BASE}
-RUN apt-get update \
-    && apt-get install --yes --no-install-recommends \
-        libarchive13 libgmpxx4ldbl libgrpc++1.51 libprometheus-cpp-pull1.0 \
-        libpugixml1v5 libspdlog1.10 libssl3 zlib1g \
-    && rm -rf /var/lib/apt/lists/* \
-    && useradd --uid 10001 --no-create-home --shell /usr/sbin/nologin modelstream
-COPY --from=build /src/build/bin/modelstream /src/build/bin/modelstreamd /usr/local/bin/
-# Fails the build, not the first start, if a library is missing above.
-RUN modelstream --version && modelstreamd --version
+# The package names the libraries that it needs, so the image has those and no others.
+RUN --mount=type=bind,from=build,source=/src/build/packages,target=/mnt \
+    apt-get update \
+    && apt-get install --yes --no-install-recommends /mnt/modelstream_*.deb \
+    && apt-get clean && rm -rf /var/lib/apt/lists/* \
+    && groupadd --gid 10001 modelstream \
+    && useradd --uid 10001 --gid 10001 --no-create-home --shell /usr/sbin/nologin modelstream \
+    && install --directory --owner 10001 --group 10001 --mode 700 /var/lib/modelstream
 # Numeric, so that Kubernetes can verify runAsNonRoot.
-USER 10001
+USER 10001:10001
+# With neither TLS and authentication nor MODELSTREAMD_INSECURE=1, the server refuses to start.
+ENV MODELSTREAMD_LISTEN=0.0.0.0:50051 MODELSTREAMD_DATA_DIR=/var/lib/modelstream
+VOLUME /var/lib/modelstream
 EXPOSE 50051
-CMD ["modelstreamd", "--listen", "0.0.0.0:50051", "--insecure"]
+HEALTHCHECK --interval=10s --timeout=6s \
+    CMD modelstream health --server "127.0.0.1:${MODELSTREAMD_LISTEN##*:}"
+CMD ["modelstreamd"]

@@ -16,6 +16,9 @@ add_custom_command(
   COMMENT "Generating the API's stubs")
 
 add_library(modelstream_proto STATIC ${generated})
-set_target_properties(modelstream_proto PROPERTIES UNITY_BUILD OFF)
-target_include_directories(modelstream_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+add_library(modelstream::proto ALIAS modelstream_proto)
+set_target_properties(modelstream_proto PROPERTIES
+  EXPORT_NAME proto POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
+target_include_directories(modelstream_proto SYSTEM PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 target_link_libraries(modelstream_proto PUBLIC gRPC::grpc++ protobuf::libprotobuf)

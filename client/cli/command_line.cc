@@ -64,7 +64,8 @@ using Text = const std::string&;
 // Declares the commands. Parsing then fills in the options.
 class Grammar {
  public:
-  Grammar(CLI::App& app, Options& options) : app_(app), command_(&app), options_(options) {
+  Grammar(CLI::App& app, const std::vector<std::string>& arguments, Options& options)
+      : app_(app), command_(&app), arguments_(arguments), options_(options) {
     AddServer();
     AddStreams();
     AddAnswers();
@@ -74,33 +75,38 @@ class Grammar {
 
  private:
   void AddStreams() {
-    Begin(Command::kEnumerate, "all", "List every model", help::kAll);
-    AddStream(Listing::kAll);
-    AddJobs();
+    if (Begin(Command::kEnumerate, "all", "List every model", help::kAll)) {
+      AddStream(Listing::kAll);
+      AddJobs();
+    }
 
-    Begin(Command::kEnumerate, "ranked", "List the models, cheapest first", help::kRanked);
-    AddStream(Listing::kRanked);
-    AddJobs();
+    if (Begin(Command::kEnumerate, "ranked", "List the models, cheapest first", help::kRanked)) {
+      AddStream(Listing::kRanked);
+      AddJobs();
+    }
 
-    Begin(Command::kEnumerate, "minimal", "List the minimal models", help::kMinimal);
-    AddStream(Listing::kMinimal);
-    AddJobs();
+    if (Begin(Command::kEnumerate, "minimal", "List the minimal models", help::kMinimal)) {
+      AddStream(Listing::kMinimal);
+      AddJobs();
+    }
 
-    Begin(Command::kEnumerate, "sample", "Draw models uniformly at random", help::kSample);
-    AddStream(Listing::kSample);
-    command_->get_option("--limit")->description("How many to draw")->required();
+    if (Begin(Command::kEnumerate, "sample", "Draw models uniformly at random", help::kSample)) {
+      AddStream(Listing::kSample);
+      command_->get_option("--limit")->description("How many to draw")->required();
+    }
 
-    Begin(Command::kEnumerate, "project", "Describe the rows over some variables as clauses",
-          help::kProject);
-    AddStream(Listing::kClauses);
-    Flag("--table", "List the rows instead, as all does",
-         [this] { options_.listing = Listing::kAll; });
-    AddJobs();
+    if (Begin(Command::kEnumerate, "project", "Describe the rows over some variables as clauses",
+              help::kProject)) {
+      AddStream(Listing::kClauses);
+      Flag("--table", "List the rows instead, as all does",
+           [this] { options_.listing = Listing::kAll; });
+      AddJobs();
+    }
   }
 
   void AddSplit() {
-    Begin(Command::kSplit, "split", "Divide a stream, and print a cursor for each part",
-          help::kSplit);
+    const char* const purpose = "Divide a stream, and print a cursor for each part";
+    if (!Begin(Command::kSplit, "split", purpose, help::kSplit)) return;
     CLI::App* const split = command_->require_subcommand(1);
     for (const auto& [name, listing] : {std::pair("all", Listing::kAll),
                                         {"ranked", Listing::kRanked},
@@ -157,51 +163,58 @@ class Grammar {
   }
 
   void AddAnswers() {
-    Begin(Command::kCount, "count", "Count the models exactly", help::kCount);
-    AddQuestion();
-    AddPlanning();
-    Value("--at-least", "K", "Only say whether there are K or more: yes or no",
-          [this](Text t) { options_.count.set_at_least(Checked(ParseUnsigned(t))); });
+    if (Begin(Command::kCount, "count", "Count the models exactly", help::kCount)) {
+      AddQuestion();
+      AddPlanning();
+      Value("--at-least", "K", "Only say whether there are K or more: yes or no",
+            [this](Text t) { options_.count.set_at_least(Checked(ParseUnsigned(t))); });
+    }
 
-    Begin(Command::kFind, "find", "Find one model", help::kFind);
-    AddQuestion();
-    AddPlanning();
-    AddFormat(RowFormats());
-    auto& find = options_.find;
-    Value("--seed", "S", "Seed for the engine gsat",
-          [&find](Text t) { find.set_seed(Checked(ParseUnsigned(t))); });
-    Value("--max-flips", "N", "Flips in one try of gsat",
-          [&find](Text t) { find.set_max_flips(Checked(ParseInteger(t, 0))); });
-    Value("--max-restarts", "N", "How often gsat starts again",
-          [&find](Text t) { find.set_max_restarts(Checked(ParseInteger(t, 0))); });
+    if (Begin(Command::kFind, "find", "Find one model", help::kFind)) {
+      AddQuestion();
+      AddPlanning();
+      AddFormat(RowFormats());
+      auto& find = options_.find;
+      Value("--seed", "S", "Seed for the engine gsat",
+            [&find](Text t) { find.set_seed(Checked(ParseUnsigned(t))); });
+      Value("--max-flips", "N", "Flips in one try of gsat",
+            [&find](Text t) { find.set_max_flips(Checked(ParseInteger(t, 0))); });
+      Value("--max-restarts", "N", "How often gsat starts again",
+            [&find](Text t) { find.set_max_restarts(Checked(ParseInteger(t, 0))); });
+    }
 
-    Begin(Command::kPropagate, "propagate", "Show the literals that unit propagation fixes",
-          help::kPropagate);
-    AddQuestion();
-    AddFormat(LiteralFormats());
-    Flag("--backbone", "Find every literal that holds in all models",
-         [this] { options_.propagate.set_backbone(true); });
+    if (Begin(Command::kPropagate, "propagate", "Show the literals that unit propagation fixes",
+              help::kPropagate)) {
+      AddQuestion();
+      AddFormat(LiteralFormats());
+      Flag("--backbone", "Find every literal that holds in all models",
+           [this] { options_.propagate.set_backbone(true); });
+    }
 
-    Begin(Command::kInspect, "inspect", "Show a theory's classes and what each query would get",
-          help::kInspect);
-    AddTheory();
-    AddFormat(ReportFormats());
-    Flag("--join-tree", "Print the join tree instead, in Graphviz's dot language",
-         [this] { options_.join_tree = true; });
+    if (Begin(Command::kInspect, "inspect", "Show a theory's classes and what each query would get",
+              help::kInspect)) {
+      AddTheory();
+      AddFormat(ReportFormats());
+      Flag("--join-tree", "Print the join tree instead, in Graphviz's dot language",
+           [this] { options_.join_tree = true; });
+    }
   }
 
   void AddServerCommands() {
-    Begin(Command::kLoad, "load", "Keep a theory on a server, and print the session's name",
-          help::kSessions);
-    AddFile("FILE")->required();
-    Value("--base", "SESSION", "Add the file's constraints to this session's theory",
-          [this](Text t) { options_.base_session = Token(NotEmpty(t)); });
+    if (Begin(Command::kLoad, "load", "Keep a theory on a server, and print the session's name",
+              help::kSessions)) {
+      AddFile("FILE")->required();
+      Value("--base", "SESSION", "Add the file's constraints to this session's theory",
+            [this](Text t) { options_.base_session = Token(NotEmpty(t)); });
+    }
 
-    Begin(Command::kSessions, "sessions", "List a server's sessions", help::kSessions);
-    AddFormat(ReportFormats());
+    if (Begin(Command::kSessions, "sessions", "List a server's sessions", help::kSessions)) {
+      AddFormat(ReportFormats());
+    }
 
-    Begin(Command::kDrop, "drop", "Delete a session", help::kSessions);
-    AddSession("NAME", "", "The session, as load printed it")->required();
+    if (Begin(Command::kDrop, "drop", "Delete a session", help::kSessions)) {
+      AddSession("NAME", "", "The session, as load printed it")->required();
+    }
 
     Begin(Command::kHealth, "health", "Check that a server is serving", help::kHealth);
   }
@@ -300,10 +313,13 @@ class Grammar {
     });
   }
 
-  void Begin(Command command, const char* name, const char* purpose, const char* examples) {
+  // Returns whether the command needs its options. Declaring all of them would slow every start.
+  bool Begin(Command command, const char* name, const char* purpose, const char* examples) {
     command_ = app_.add_subcommand(name, purpose)->group("Commands")->footer(examples);
     command_->callback([this, command] { options_.command = command; });
+    if (std::ranges::find(arguments_, name) == arguments_.end()) return false;
     AddServer();
+    return true;
   }
 
   // CLI11 puts the option's name before the message of an exception from `read`.
@@ -330,6 +346,7 @@ class Grammar {
   CLI::App& app_;
   // The one being declared.
   CLI::App* command_;
+  const std::vector<std::string>& arguments_;
   Options& options_;
 };
 
@@ -360,7 +377,7 @@ absl::StatusOr<CommandLine> ParseCommandLine(const std::vector<std::string>& arg
   app.set_help_flag("-h,--help", "Print this help");
   app.set_version_flag("--version", "modelstream " MODELSTREAM_VERSION, "Print the version");
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
-  Grammar grammar(app, line.options);
+  Grammar grammar(app, arguments, line.options);
 
   std::string problem;
   try {

@@ -105,6 +105,8 @@ class StreamPrinter {
     RETURN_IF_ERROR(writer_->Write(batch));
     RETURN_IF_ERROR(EndWriting());
     *outcome_.rows += batch.row_count();
+    *outcome_.received_bytes += std::ssize(batch.packed_rows()) + std::ssize(batch.packed_free()) +
+                                int64_t{8} * batch.packed_costs_size();
     if (!on_screen && context_.progress.enabled()) {
       context_.progress.Show(Tally(outcome_, options_));
     }
@@ -196,7 +198,7 @@ class StreamPrinter {
 absl::Status Enumerate(Context& context) {
   v1::StreamOptions stream = StreamOptionsOf(context.options);
   Outcome& outcome = context.outcome;
-  outcome.rows = 0;
+  outcome.rows = outcome.received_bytes = 0;
   if (context.checkpoint != nullptr && context.checkpoint->saved().has_value()) {
     const CheckpointRecord& saved = *context.checkpoint->saved();
     outcome.rows = outcome.earlier_rows = saved.rows;

@@ -10,6 +10,7 @@
 #include <string>
 #include <utility>
 
+#include "absl/synchronization/mutex.h"
 #include "client/cli/command_line.h"
 #include "client/cli/interrupts.h"
 #include "client/cli/outcome.h"
@@ -37,6 +38,8 @@ void KeepFreedMemory() {
 int Main(int argc, char** argv, Interrupts& interrupts) {
   FillStandardStreams();
   KeepFreedMemory();
+  // Debian's Abseil checks the order of all of gRPC's locks, under one lock of its own.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   absl::StatusOr<CommandLine> line = ParseCommandLine({argv + 1, argv + argc}, std::getenv);
   if (!line.ok()) {
     Note(std::string(line.status().message()));

@@ -47,6 +47,8 @@ struct Outcome {
   std::optional<int64_t> rows;
   // Those of them that a checkpoint had recorded before this run.
   std::optional<int64_t> earlier_rows;
+  // Of packed rows and their costs, in this run.
+  std::optional<int64_t> received_bytes;
   // Leaves exactly the rows that were not written. Empty for the very beginning.
   std::optional<std::string> cursor;
 

@@ -69,10 +69,12 @@ absl::Status Output::CheckReader() {
 
 void Output::MakeRoom(size_t size) {
   Drain();
-  if (buffer_.size() < size) buffer_.resize(size + kBufferBytes);
+  if (capacity_ >= size) return;
+  capacity_ = size + kBufferBytes;
+  buffer_ = std::make_unique_for_overwrite<char[]>(capacity_);
 }
 
-void Output::Drain() { Send({buffer_.data(), std::exchange(used_, 0)}); }
+void Output::Drain() { Send({buffer_.get(), std::exchange(used_, 0)}); }
 
 void Output::Send(std::string_view bytes) {
   while (!bytes.empty() && !failed()) {

@@ -3,9 +3,9 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "absl/status/statusor.h"
 #include "modelstream/internal/file.h"
@@ -24,10 +24,10 @@ class Output {
 
   // Room for `size` bytes. Write there, then pass the end of what should stay to Commit().
   char* Reserve(size_t size) {
-    if (buffer_.size() - used_ < size) MakeRoom(size);
-    return buffer_.data() + used_;
+    if (capacity_ - used_ < size) MakeRoom(size);
+    return buffer_.get() + used_;
   }
-  void Commit(const char* end) { used_ = end - buffer_.data(); }
+  void Commit(const char* end) { used_ = end - buffer_.get(); }
 
   // Large blocks are written without a copy.
   void Write(std::string_view bytes);
@@ -55,7 +55,8 @@ class Output {
   client::internal::File file_;
   std::string name_;
   bool is_terminal_;
-  std::vector<char> buffer_;
+  std::unique_ptr<char[]> buffer_;  // not cleared, so that a short output touches few pages
+  size_t capacity_ = 0;
   size_t used_ = 0;
   absl::Status status_;
   bool reader_gone_ = false;

@@ -1,11 +1,23 @@
 #include "client/cli/row_writer.h"
 
 #include <algorithm>
+#include <cstring>
+#include <string_view>
 
 #include "google/protobuf/io/coded_stream.h"
 
 namespace modelstream::cli {
 namespace {
+
+constexpr size_t kCopyStride = 32;
+
+// Copies of a fixed size compile to a few vector moves. The last one writes past the row's end.
+inline char* CopyRow(std::string_view rows, size_t start, size_t bytes, char* out) {
+  const char* const row = rows.data() + start;
+  if (rows.size() - start < bytes + kCopyStride) return std::copy_n(row, bytes, out);
+  for (size_t i = 0; i < bytes; i += kCopyStride) std::memcpy(out + i, row + i, kCopyStride);
+  return out + bytes;
+}
 
 class PackedWriter final : public RowWriter {
  public:
@@ -20,17 +32,24 @@ class PackedWriter final : public RowWriter {
       output_.Write(batch.packed_rows());
       return absl::OkStatus();
     }
-    for (int i = 0; i < batch.row_count(); ++i) {
-      char* out = output_.Reserve(sizeof(int64_t) + 2 * row_bytes_);
-      if (ranked_) {
+    // In locals, because the compiler must assume that writing characters changes any member.
+    const size_t count = batch.row_count();
+    const size_t bytes = row_bytes_;
+    const int64_t* const costs = ranked_ ? batch.packed_costs().data() : nullptr;
+    const std::string_view rows = batch.packed_rows();
+    const std::string_view free = batch.packed_free();
+    char* out =
+        output_.Reserve((ranked_ ? 8 * count : 0) + rows.size() + free.size() + kCopyStride);
+    for (size_t i = 0; i < count; ++i) {
+      if (costs != nullptr) {
         google::protobuf::io::CodedOutputStream::WriteLittleEndian64ToArray(
-            batch.packed_costs(i), reinterpret_cast<uint8_t*>(out));
-        out += sizeof(int64_t);
+            costs[i], reinterpret_cast<uint8_t*>(out));
+        out += 8;
       }
-      out = std::copy_n(batch.packed_rows().data() + i * row_bytes_, row_bytes_, out);
-      if (cubes_) out = std::copy_n(batch.packed_free().data() + i * row_bytes_, row_bytes_, out);
-      output_.Commit(out);
+      out = CopyRow(rows, i * bytes, bytes, out);
+      if (!free.empty()) out = CopyRow(free, i * bytes, bytes, out);
     }
+    output_.Commit(out);
     return absl::OkStatus();
   }
 

@@ -38,6 +38,7 @@ std::string StatsJson(const Outcome& outcome) {
   stats["max_delay_steps"] = OrNull(outcome.max_delay_steps);
   stats["cursor"] = OrNull(outcome.cursor);
   stats["earlier_rows"] = OrNull(outcome.earlier_rows);
+  stats["received_bytes"] = OrNull(outcome.received_bytes);
   stats["disconnections"] = outcome.disconnections.load();
   stats["load_seconds"] = OrNull(outcome.load_seconds);
   stats["planning_seconds"] = OrNull(outcome.planning_seconds);

@@ -6,22 +6,52 @@
 #include <tuple>
 
 #include "absl/container/flat_hash_set.h"
+#include "server/theory/row.h"
 
 namespace modelstream {
 namespace {
 
 constexpr int64_t kStepsPerLookup = 2;
 
+// Unordered pairs of vertices: a matrix of bits while that fits the processor's cache.
+class EdgeSet {
+ public:
+  explicit EdgeSet(Var num_vars)
+      : side_(num_vars <= kMostInMatrix ? num_vars : 0), matrix_(side_ * side_ / 64 + 1) {}
+
+  bool Has(Var a, Var b) const {
+    if (side_ == 0) return pairs_.contains(Key(a, b));
+    return (matrix_[(a * side_ + b) / 64] & BitOf(a * side_ + b)) != 0;
+  }
+
+  // False if it was there.
+  bool Add(Var a, Var b) {
+    if (side_ == 0) return pairs_.insert(Key(a, b)).second;
+    if (Has(a, b)) return false;
+    for (const size_t cell : {a * side_ + b, b * side_ + a}) matrix_[cell / 64] |= BitOf(cell);
+    return true;
+  }
+
+ private:
+  static constexpr Var kMostInMatrix = 2048;
+
+  static uint64_t Key(Var a, Var b) { return uint64_t{std::min(a, b)} << 32 | std::max(a, b); }
+
+  const size_t side_;
+  std::vector<Word> matrix_;
+  absl::flat_hash_set<uint64_t> pairs_;
+};
+
 class FillGraph {
  public:
   FillGraph(Var num_vars, const std::vector<bool>& late, Meter& meter)
-      : late_(late), meter_(meter), vertices_(num_vars) {}
+      : late_(late), meter_(meter), vertices_(num_vars), edges_(num_vars) {}
 
   // Makes `var` adjacent to each of `others`.
   void Join(Var var, std::span<const Var> others) {
     meter_.Charge(kStepsPerLookup * others.size());
     for (const Var other : others) {
-      if (edges_.insert(Key(var, other)).second) AddEdge(var, other);
+      if (edges_.Add(var, other)) AddEdge(var, other);
     }
   }
 
@@ -37,7 +67,9 @@ class FillGraph {
 
   std::vector<Var>& Neighbours(Var var) {
     std::vector<Var>& neighbours = vertices_[var].neighbours;
-    std::erase_if(neighbours, [&](Var other) { return vertices_[other].eliminated; });
+    if (neighbours.size() > vertices_[var].degree) {
+      std::erase_if(neighbours, [&](Var other) { return vertices_[other].eliminated; });
+    }
     return neighbours;
   }
 
@@ -70,8 +102,6 @@ class FillGraph {
     bool touched = false;
   };
 
-  static uint64_t Key(Var a, Var b) { return uint64_t{std::min(a, b)} << 32 | std::max(a, b); }
-
   Rank RankOf(Var var) const {
     const int64_t degree = vertices_[var].degree;
     return {!late_.empty() && late_[var], degree * (degree - 1) / 2 - vertices_[var].triangles,
@@ -81,13 +111,16 @@ class FillGraph {
   void AddEdge(Var a, Var b) {
     if (vertices_[a].degree > vertices_[b].degree) std::swap(a, b);
     meter_.Charge(kStepsPerLookup * (4 + vertices_[a].degree));
+    int64_t triangles = 0;
     for (const Var common : Neighbours(a)) {
-      if (!edges_.contains(Key(b, common))) continue;
-      for (const Var corner : {a, b, common}) ++vertices_[corner].triangles;
+      if (!edges_.Has(b, common)) continue;
+      ++triangles;
+      ++vertices_[common].triangles;
       Touch(common);
     }
     for (const auto& [from, to] : {std::pair(a, b), std::pair(b, a)}) {
       vertices_[from].neighbours.push_back(to);
+      vertices_[from].triangles += triangles;
       ++vertices_[from].degree;
       Touch(from);
     }
@@ -96,7 +129,7 @@ class FillGraph {
   const std::vector<bool>& late_;
   Meter& meter_;
   std::vector<Vertex> vertices_;
-  absl::flat_hash_set<uint64_t> edges_;
+  EdgeSet edges_;
   std::vector<Var> touched_;
   std::priority_queue<Rank, std::vector<Rank>, std::greater<>> queue_;
 };

@@ -18,7 +18,7 @@ namespace {
 constexpr uint32_t kWidestUsefulTree = 150;
 constexpr int64_t kDecompositionSteps = 5'000'000;
 constexpr int64_t kDecompositionStepsPerLiteral = 30;
-constexpr double kActivityWeight = 5;
+constexpr double kActivityWeight = 100;
 constexpr double kCentralityWeight = 300;
 
 // Components that have been compiled. Keys are kept whole: a collision must not cost a row.

@@ -1,5 +1,5 @@
 modelstream_layer(enumerate
-  SOURCES cursor.cc exclusions.cc feed.cc row_sink.cc sample.cc split.cc
+  SOURCES cursor.cc exclusions.cc feed.cc replay.cc row_sink.cc sample.cc split.cc
           all/affine.cc all/cutset.cc all/marking.cc all/search.cc all/tally.cc all/walker.cc
           minimal/almost_horn.cc minimal/completions.cc minimal/hitting_set.cc minimal/horn.cc
           minimal/join_tree.cc minimal/join_tree_subset.cc minimal/product.cc minimal/search.cc

@@ -1,7 +1,6 @@
 #include "server/enumerate/cursor.h"
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
 
 #include "absl/strings/escaping.h"
@@ -26,11 +25,6 @@ std::string Checksum(std::string_view bytes) {
   Hasher hasher;
   hasher.AddBytes(std::as_bytes(std::span(bytes)));
   return Prefix(std::move(hasher).Finish(), kChecksumBytes);
-}
-
-uint64_t Mix(uint64_t state, uint64_t word) {
-  const auto product = static_cast<unsigned __int128>(state ^ word) * 0x9e3779b97f4a7c15;
-  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
 }
 
 // A literal is the zigzag distance from the previous column, then its sign, then its mark.
@@ -67,23 +61,6 @@ std::optional<GuidingPath> TakePath(std::string_view& in, const Columns& columns
 }
 
 }  // namespace
-
-void Replay::Note(Penalty row_penalty, std::string_view row) {
-  if (row_penalty != penalty) {
-    penalty = row_penalty;
-    rows = checksum = 0;
-  }
-  uint64_t hash = 0x243f6a8885a308d3;
-  for (; row.size() >= 8; row.remove_prefix(8)) {
-    uint64_t word = 0;
-    std::memcpy(&word, row.data(), 8);
-    hash = Mix(hash, word);
-  }
-  uint64_t tail = 0;
-  for (const char byte : row) tail = tail << 8 | static_cast<uint8_t>(byte);
-  checksum += Mix(Mix(hash, tail), 1);
-  ++rows;
-}
 
 Digest BindingOf(const Digest& formula, const Query& query, const Selection& selection,
                  const Objective* objective) {

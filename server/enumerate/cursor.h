@@ -14,26 +14,12 @@
 
 #include "absl/status/statusor.h"
 #include "server/enumerate/guiding_path.h"
+#include "server/enumerate/replay.h"
 #include "server/theory/digest.h"
 #include "server/theory/objective.h"
 #include "server/theory/query.h"
 
 namespace modelstream {
-
-// For the streams that have no guiding path: run the same engine again, and pass over what it has
-// already sent. The checksum shows whether those were really the same rows.
-struct Replay {
-  // Takes account of a row that was sent.
-  void Note(Penalty row_penalty, std::string_view row);
-
-  bool operator==(const Replay&) const = default;
-
-  std::string engine;        // empty until a row has been sent
-  bool conditioned = false;  // the circuit was cut from one without the assumptions
-  Penalty penalty = 0;       // of the last row sent; all rows with less were sent too
-  uint64_t rows = 0;         // sent with that penalty
-  uint64_t checksum = 0;     // of those, in any order
-};
 
 struct Position {
   bool exhausted() const { return paths.empty(); }

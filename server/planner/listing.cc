@@ -74,21 +74,12 @@ absl::Status Listing::Advance(int64_t steps, size_t max_rows) {
 // Passes over rows that the cursor says were sent, and checks that they are those.
 absl::Status Listing::CatchUp() {
   if (rows_.room() != 0 && !done_) return absl::OkStatus();
-  Note(rows_.Take(), replay_);
+  replay_.Note(rows_.Take(), rows_.row_bytes());
   const bool on_course = replay_.penalty == start_.penalty &&
                          (catching_up() ? !done_ : replay_.checksum == start_.checksum);
   if (on_course) return absl::OkStatus();
   return Decline("the cursor cannot be honoured: engine ", start_.engine,
                  " no longer finds the rows in the order that it did; start again without it");
-}
-
-void Listing::Note(const RowBatch& batch, Replay& replay) const {
-  // Only the rows with the last penalty count.
-  if (batch.count == 0) return;
-  const size_t bytes = rows_.row_bytes();
-  for (size_t i = batch.runs.size() > 1 ? batch.runs.end()[-2].end : 0; i < batch.count; ++i) {
-    replay.Note(batch.runs.back().penalty, std::string_view(batch.packed).substr(i * bytes, bytes));
-  }
 }
 
 RowBatch Listing::Take() {
@@ -98,7 +89,7 @@ RowBatch Listing::Take() {
   if (replays()) {
     position_.replay.engine = plan_->engine;
     position_.replay.conditioned = conditioned_;
-    Note(batch, position_.replay);
+    position_.replay.Note(batch, rows_.row_bytes());
   }
   return batch;
 }

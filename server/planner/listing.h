@@ -72,7 +72,6 @@ class Listing {
   void ConfineToPart(Query& query);
   void Announce(const Situation& situation, const Offer& offer);
   absl::Status CatchUp();
-  void Note(const RowBatch& batch, Replay& replay) const;
 
   const std::shared_ptr<const Subject> subject_;
   ListingRequest request_;

@@ -1,4 +1,3 @@
-find_package(nlohmann_json CONFIG REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 
@@ -10,6 +9,7 @@ modelstream_layer(rpc
   SOURCES access.cc address.cc call.cc gate.cc log.cc memory_guard.cc messages.cc metrics.cc
           narrator.cc query_handlers.cc reactors.cc read_literal.cc read_network.cc read_query.cc
           read_theory.cc row_codec.cc server.cc session_handlers.cc tls_files.cc tokens.cc
+          unix_listener.cc wire.cc
   USES modelstream_scheduler modelstream_sessions modelstream_proto gRPC::grpc++_reflection
        nlohmann_json::nlohmann_json prometheus-cpp::pull spdlog::spdlog)
 # Reflection looks up the service's descriptor by name, so the linker sees no use of it.

@@ -36,7 +36,9 @@ bool IsNameOrIpv4(const std::string& host) {
 
 absl::StatusOr<ListenAddress> ListenAddress::Parse(const std::string& text) {
   if (text.starts_with(kUnix) && text.size() > kUnix.size()) {
-    return ListenAddress{.path = text.substr(kUnix.size())};
+    // gRPC also writes an absolute path as unix:///PATH.
+    return ListenAddress{.path =
+                             text.substr(kUnix.size() + (text.starts_with("unix:///") ? 2 : 0))};
   }
   const size_t colon = text.rfind(':');
   ListenAddress address{.host = text.substr(0, colon)};

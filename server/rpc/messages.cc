@@ -66,10 +66,6 @@ std::vector<Var> VisibleVariables(const Theory& theory, std::span<const Var> boo
   return vars;
 }
 
-const Domain* DomainOf(const Theory& theory, Var var) {
-  return theory.network ? theory.network->domains[var].get() : nullptr;
-}
-
 bool AnyHasDomain(const Theory& theory, std::span<const Var> vars) {
   return theory.network &&
          std::ranges::any_of(vars, [&](Var var) { return DomainOf(theory, var); });

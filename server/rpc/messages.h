@@ -33,8 +33,6 @@ void Write(const Plan& plan, v1::Plan& out);
 
 // The variables that users know, of which these Boolean ones are the encoding. Ascending.
 std::vector<Var> VisibleVariables(const Theory& theory, std::span<const Var> booleans);
-// Null for a Boolean variable.
-const Domain* DomainOf(const Theory& theory, Var var);
 bool AnyHasDomain(const Theory& theory, std::span<const Var> vars);
 void WriteValue(const Domain* domain, ValueIndex index, v1::Value& out);
 

@@ -1,13 +1,12 @@
 #include "server/rpc/reactors.h"
 
-#include <grpcpp/impl/codegen/proto_utils.h>
-
 #include <algorithm>
 #include <atomic>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "server/rpc/outbox.h"
+#include "server/rpc/wire.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -82,8 +81,8 @@ class UnaryCall final : public ReactingCall<grpc::ServerUnaryReactor> {
   std::optional<Task<absl::Status>> task_;
 };
 
-class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<v1::EnumerateResponse>>,
-                         private Outbox<v1::EnumerateResponse>::Wire {
+class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<grpc::ByteBuffer>>,
+                         private Outbox<grpc::ByteBuffer>::Wire {
  public:
   StreamCall(const CallSite& site, grpc::CallbackServerContext& context, Clock::duration max_stall,
              StreamOpener open)
@@ -137,7 +136,7 @@ class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<v1::Enumer
       if (!message.ok()) return End(message.status());
       if (*message) {
         const bool last = (*message)->has_summary();
-        outbox_.Send(**std::move(message));
+        outbox_.Send(Serialize(**std::move(message)));
         if (last) return End(absl::OkStatus());
       }
       if (aborted() || turn.over()) return true;
@@ -159,14 +158,14 @@ class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<v1::Enumer
     narrator_.reset();
   }
 
-  void Write(const v1::EnumerateResponse& message) override { StartWrite(&message); }
+  void Write(const grpc::ByteBuffer& message) override { StartWrite(&message); }
   void Hangup(const absl::Status& status) override { FinishWith(status); }
 
   std::recursive_mutex context_mutex_;  // TryCancel may run OnDone
   grpc::CallbackServerContext* context_;
   const Clock::duration max_stall_;
   const StreamOpener open_;
-  Outbox<v1::EnumerateResponse> outbox_;
+  Outbox<grpc::ByteBuffer> outbox_;
   std::unique_ptr<Narrator> narrator_;
 };
 
@@ -210,10 +209,8 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
 
   absl::Status TakePiece() {
     v1::UploadSessionRequest piece;
-    if (!grpc::SerializationTraits<v1::UploadSessionRequest>::Deserialize(&bytes_, &piece).ok()) {
-      return absl::InvalidArgumentError(
-          "a message is not an UploadSessionRequest; are its strings UTF-8?");
-    }
+    RETURN_IF_ERROR(Parse(bytes_, piece));
+    bytes_.Clear();
     if ((whole_ ? whole_->data().size() : 0) + piece.data().size() > limits_.max_bytes) {
       return absl::ResourceExhaustedError(
           absl::StrCat("the upload is larger than ", limits_.max_bytes,
@@ -259,9 +256,10 @@ grpc::ServerUnaryReactor* AnswerOnce(const CallSite& site, const absl::StatusOr<
   return Begin<UnaryCall>(site, timeout, std::move(answer));
 }
 
-grpc::ServerWriteReactor<v1::EnumerateResponse>* AnswerWithStream(
-    const CallSite& site, grpc::CallbackServerContext& context, Clock::duration max_stall,
-    StreamOpener open) {
+grpc::ServerWriteReactor<grpc::ByteBuffer>* AnswerWithStream(const CallSite& site,
+                                                             grpc::CallbackServerContext& context,
+                                                             Clock::duration max_stall,
+                                                             StreamOpener open) {
   return Begin<StreamCall>(site, context, max_stall, std::move(open));
 }
 

@@ -27,9 +27,10 @@ grpc::ServerUnaryReactor* AnswerOnce(const CallSite& site, const absl::StatusOr<
 
 // Sends what the narrator from `open` has to say, as fast as it is read. A reader that takes
 // nothing for `max_stall` loses its stream.
-grpc::ServerWriteReactor<v1::EnumerateResponse>* AnswerWithStream(
-    const CallSite& site, grpc::CallbackServerContext& context, Clock::duration max_stall,
-    StreamOpener open);
+grpc::ServerWriteReactor<grpc::ByteBuffer>* AnswerWithStream(const CallSite& site,
+                                                             grpc::CallbackServerContext& context,
+                                                             Clock::duration max_stall,
+                                                             StreamOpener open);
 
 struct UploadLimits {
   size_t max_bytes;

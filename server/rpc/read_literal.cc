@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "absl/strings/numbers.h"
-#include "server/rpc/messages.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {

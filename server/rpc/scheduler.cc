@@ -1,5 +1,6 @@
 #include "server/rpc/scheduler.h"
 
+#include <system_error>
 #include <utility>
 
 namespace modelstream {
@@ -11,8 +12,9 @@ constexpr int kMostYoungInARow = 8;
 
 }  // namespace
 
-Scheduler::Scheduler(int threads) {
-  for (int i = 0; i < threads; ++i) threads_.emplace_back([this] { Work(); });
+Scheduler::Scheduler(size_t most_threads) : most_threads_(most_threads) {
+  const std::scoped_lock lock(mutex_);
+  AddThread();
 }
 
 Scheduler::~Scheduler() {
@@ -29,9 +31,23 @@ void Scheduler::Wake(std::shared_ptr<Job> job) {
     const std::scoped_lock lock(mutex_);
     if (job->state_ == Job::State::kRunning) job->state_ = Job::State::kRunningAndWoken;
     if (job->state_ != Job::State::kWaiting) return;
+    if (young_.size() + old_.size() >= idle_threads_ && threads_.size() < most_threads_ &&
+        !stopping_) {
+      AddThread();
+    }
     Enqueue(std::move(job));
   }
   has_work_.notify_one();
+}
+
+void Scheduler::AddThread() {
+  try {
+    threads_.emplace_back([this] { Work(); });
+    ++idle_threads_;
+  } catch (const std::system_error&) {
+    // The system has no more to give, and those that exist can do the work.
+    if (threads_.empty()) throw;
+  }
 }
 
 void Scheduler::Enqueue(std::shared_ptr<Job> job) {
@@ -42,8 +58,7 @@ void Scheduler::Enqueue(std::shared_ptr<Job> job) {
 
 void Scheduler::Work() {
   std::unique_lock lock(mutex_);
-  for (;;) {
-    ++idle_threads_;
+  for (;; ++idle_threads_) {
     has_work_.wait(lock, [&] { return stopping_ || !young_.empty() || !old_.empty(); });
     --idle_threads_;
     if (stopping_) return;

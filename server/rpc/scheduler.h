@@ -1,4 +1,4 @@
-// A fixed pool of threads that take turns over the jobs that have something to do.
+// A bounded pool of threads that take turns over the jobs that have something to do.
 
 #pragma once
 
@@ -53,7 +53,8 @@ class Job {
 // short the turns of the others, so a small query is quick on a busy server.
 class Scheduler {
  public:
-  explicit Scheduler(int threads);
+  // Threads after the first start when there is work for them, and then stay.
+  explicit Scheduler(size_t most_threads);
   // Waits for the turns under way, and drops the jobs in the queues.
   ~Scheduler();
 
@@ -61,9 +62,11 @@ class Scheduler {
   void Wake(std::shared_ptr<Job> job);
 
  private:
+  void AddThread();
   void Work();
   void Enqueue(std::shared_ptr<Job> job);
 
+  const size_t most_threads_;
   std::mutex mutex_;
   std::condition_variable has_work_;
   std::deque<std::shared_ptr<Job>> young_;

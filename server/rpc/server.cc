@@ -13,6 +13,7 @@
 #include "server/rpc/metrics.h"
 #include "server/rpc/service.h"
 #include "server/rpc/ticker.h"
+#include "server/rpc/unix_listener.h"
 
 namespace modelstream {
 namespace {
@@ -43,7 +44,15 @@ struct Server::Parts {
     });
     ASSIGN_OR_RETURN(ListenAddress where, ListenAddress::Parse(options.listen));
     grpc::ServerBuilder builder;
-    builder.AddListeningPort(where.ToString(), gate.Credentials(report), &where.port);
+    std::shared_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor;
+    if (where.is_unix()) {
+      ASSIGN_OR_RETURN(unix_listener, UnixListener::Bind(where.path));
+      acceptor = builder.experimental().AddExternalConnectionAcceptor(
+          grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+          gate.Credentials(report));
+    } else {
+      builder.AddListeningPort(where.ToString(), gate.Credentials(report), &where.port);
+    }
     // Otherwise a second server would share the port in silence.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     // Clients ping to notice a dead server, and to keep a stalled stream alive through proxies.
@@ -53,12 +62,18 @@ struct Server::Parts {
     builder.SetMaxReceiveMessageSize(options.max_request_bytes);
     builder.RegisterService(&service);
     grpc = builder.BuildAndStart();
-    if (!grpc || where.port == 0) {
+    if (!grpc || (!acceptor && where.port == 0)) {
       return absl::UnavailableError("cannot listen on " + options.listen + "; is it in use?");
     }
     grpc->GetHealthCheckService()->SetServingStatus(v1::EnumerationService::service_full_name(),
                                                     true);
     address = where.ToString();
+    if (!acceptor) return absl::OkStatus();
+    unix_listener->Start([acceptor](int fd) {
+      grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
+      connection.fd = fd;
+      acceptor->HandleNewConnection(&connection);
+    });
     return absl::OkStatus();
   }
 
@@ -95,6 +110,7 @@ struct Server::Parts {
   std::unique_ptr<Metrics> metrics;
   Service service{options, gate, *sessions, memory, calls};
   std::unique_ptr<grpc::Server> grpc;
+  std::unique_ptr<UnixListener> unix_listener;
   std::string address;
   // Apart, so that a slow disk delays neither of the others.
   Ticker memory_watch{100ms, [this] { memory.Refresh(); }};
@@ -118,6 +134,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
 Server::~Server() {
   if (!parts_->grpc) return;
   parts_->grpc->GetHealthCheckService()->Shutdown();
+  parts_->unix_listener.reset();
   parts_->calls.AbortAll(absl::UnavailableError(
       "the server is shutting down; resume from the last cursor on another"));
   parts_->grpc->Shutdown(WallClock::now() + parts_->options.grace);

@@ -6,11 +6,24 @@
 #include "server/rpc/gate.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/reactors.h"
+#include "server/rpc/wire.h"
 
 namespace modelstream {
 
-class Service final : public v1::EnumerationService::WithRawCallbackMethod_UploadSession<
-                          v1::EnumerationService::CallbackService> {
+// Streams handle their own bytes; see wire.h.
+using Generated = v1::EnumerationService;
+// clang-format off
+using WithRawStreams =
+    Generated::WithRawCallbackMethod_UploadSession<
+    Generated::WithRawCallbackMethod_EnumerateAll<
+    Generated::WithRawCallbackMethod_EnumerateByWeight<
+    Generated::WithRawCallbackMethod_EnumerateMinimal<
+    Generated::WithRawCallbackMethod_SampleModels<
+    Generated::WithRawCallbackMethod_Project<
+    Generated::CallbackService>>>>>>;
+// clang-format on
+
+class Service final : public WithRawStreams {
  public:
   Service(const ServerOptions& options, const Gate& gate, SessionStore& sessions,
           MemoryGuard& memory, Calls& calls)
@@ -19,7 +32,7 @@ class Service final : public v1::EnumerationService::WithRawCallbackMethod_Uploa
  private:
   using Context = grpc::CallbackServerContext;
   using Unary = grpc::ServerUnaryReactor;
-  using Stream = grpc::ServerWriteReactor<v1::EnumerateResponse>;
+  using Stream = grpc::ServerWriteReactor<grpc::ByteBuffer>;
 
   Unary* CreateSession(Context* context, const v1::CreateSessionRequest* request,
                        v1::Session* response) override {
@@ -47,21 +60,20 @@ class Service final : public v1::EnumerationService::WithRawCallbackMethod_Uploa
     return Answer(Site(CallKind::kUpkeep, "DeleteSession", *context, request->name()), *request,
                   *response);
   }
-  Stream* EnumerateAll(Context* context, const v1::EnumerateAllRequest* request) override {
-    return Narrate("EnumerateAll", *context, *request);
+  Stream* EnumerateAll(Context* context, const grpc::ByteBuffer* request) override {
+    return Narrate<v1::EnumerateAllRequest>("EnumerateAll", *context, *request);
   }
-  Stream* EnumerateByWeight(Context* context,
-                            const v1::EnumerateByWeightRequest* request) override {
-    return Narrate("EnumerateByWeight", *context, *request);
+  Stream* EnumerateByWeight(Context* context, const grpc::ByteBuffer* request) override {
+    return Narrate<v1::EnumerateByWeightRequest>("EnumerateByWeight", *context, *request);
   }
-  Stream* EnumerateMinimal(Context* context, const v1::EnumerateMinimalRequest* request) override {
-    return Narrate("EnumerateMinimal", *context, *request);
+  Stream* EnumerateMinimal(Context* context, const grpc::ByteBuffer* request) override {
+    return Narrate<v1::EnumerateMinimalRequest>("EnumerateMinimal", *context, *request);
   }
-  Stream* SampleModels(Context* context, const v1::SampleModelsRequest* request) override {
-    return Narrate("SampleModels", *context, *request);
+  Stream* SampleModels(Context* context, const grpc::ByteBuffer* request) override {
+    return Narrate<v1::SampleModelsRequest>("SampleModels", *context, *request);
   }
-  Stream* Project(Context* context, const v1::ProjectRequest* request) override {
-    return Narrate("Project", *context, *request);
+  Stream* Project(Context* context, const grpc::ByteBuffer* request) override {
+    return Narrate<v1::ProjectRequest>("Project", *context, *request);
   }
   Unary* SplitQuery(Context* context, const v1::SplitQueryRequest* request,
                     v1::SplitQueryResponse* response) override {
@@ -106,11 +118,14 @@ class Service final : public v1::EnumerationService::WithRawCallbackMethod_Uploa
   }
 
   template <typename Request>
-  Stream* Narrate(std::string_view method, Context& context, const Request& request) {
-    return AnswerWithStream(Site(CallKind::kQuery, method, context, request.session()), context,
-                            options_.max_stall, [&, this](Call& call, Clock::time_point began) {
-                              return OpenStream(BackendOf(call), request, began);
-                            });
+  Stream* Narrate(std::string_view method, Context& context, const grpc::ByteBuffer& bytes) {
+    const auto request = std::make_shared<Request>();
+    const absl::Status parsed = Parse(bytes, *request);
+    const auto open = [=, this](Call& call, Clock::time_point began) {
+      return parsed.ok() ? OpenStream(BackendOf(call), *request, began) : parsed;
+    };
+    return AnswerWithStream(Site(CallKind::kQuery, method, context, request->session()), context,
+                            options_.max_stall, open);
   }
 
   const ServerOptions& options_;

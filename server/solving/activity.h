@@ -16,16 +16,17 @@ class Activity {
   explicit Activity(Var num_vars) : scores_(num_vars), places_(num_vars, kAbsent) {}
 
   void Bump(Var var);
-  void Decay() { increment_ /= 0.95; }
+  void Decay() { increment_ /= kDecay; }
 
-  // Between 0 and 20: roughly in how many of the last twenty conflicts it took part.
-  double of(Var var) const { return scores_[var] / increment_; }
+  // Between 0 and 1: roughly the share of recent conflicts that it took part in.
+  double of(Var var) const { return (1 - kDecay) * scores_[var] / increment_; }
 
   void Insert(Var var);
   std::optional<Var> PopMostActive();
   void Clear();
 
  private:
+  static constexpr double kDecay = 0.98;
   static constexpr uint32_t kAbsent = UINT32_MAX;
 
   void SiftUp(uint32_t place, Var var);

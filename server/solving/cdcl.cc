@@ -8,7 +8,8 @@
 namespace modelstream {
 namespace {
 
-constexpr int64_t kRestartUnit = 256;
+// Listing must refute whole regions, which restarts do little for.
+constexpr int64_t kRestartUnit = 2048;
 
 // 1, 1, 2, 1, 1, 2, 4, ... for n = 1, 2, 3, ...
 int64_t Luby(uint64_t n) {

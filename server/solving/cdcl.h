@@ -153,7 +153,7 @@ class Cdcl {
   std::vector<Var> marked_;
   size_t first_learned_ = 0;
   size_t num_learned_ = 0;
-  size_t max_learned_ = 2000;
+  size_t max_learned_ = 1000;
   float usefulness_increment_ = 1;
 };
 

@@ -117,7 +117,9 @@ void Cdcl::Reduce() {
   displaced_.clear();
   const auto usefulness = [&](size_t clause) {
     const float score = std::bit_cast<float>(arena_[clause + kUsefulness]) / usefulness_increment_;
-    return arena_[clause + kSize] == 2 ? score + 1 : score;
+    // A long clause costs more to keep watching, and seldom propagates.
+    const auto size = static_cast<float>(arena_[clause + kSize]);
+    return size == 2 ? score + 1 : score / (size * size * size);
   };
   const auto after = [&](size_t clause) { return clause + kHeaderWords + arena_[clause + kSize]; };
   std::vector<float> scores;
@@ -151,7 +153,7 @@ void Cdcl::Reduce() {
   }
   arena_.resize(kept);
   usefulness_increment_ = 1;
-  max_learned_ = std::max(std::min(max_learned_ + 50, kMostLearnedClauses), num_learned_ + 1000);
+  max_learned_ = std::max(std::min(max_learned_ + 10, kMostLearnedClauses), num_learned_ + 500);
 }
 
 }  // namespace modelstream

@@ -1,9 +1,10 @@
 #include "server/theory/digest.h"
 
-#include <openssl/evp.h>
+// The later interface takes milliseconds to load its providers, at every start.
+#define OPENSSL_API_COMPAT 10101
+#include <openssl/sha.h>
 
 #include <bit>
-#include <new>
 #include <utility>
 #include <vector>
 
@@ -12,19 +13,16 @@ namespace modelstream {
 static_assert(std::endian::native == std::endian::little,
               "digests and packed rows take words as they lie in memory");
 
-Hasher::Hasher() : context_(EVP_MD_CTX_new(), EVP_MD_CTX_free) {
-  if (!context_ || EVP_DigestInit_ex(context_.get(), EVP_sha256(), nullptr) != 1) {
-    throw std::bad_alloc();
-  }
-}
+Hasher::Hasher() : context_(std::make_unique<SHA256_CTX>()) { SHA256_Init(context_.get()); }
+Hasher::~Hasher() = default;
 
 void Hasher::AddBytes(std::span<const std::byte> bytes) {
-  EVP_DigestUpdate(context_.get(), bytes.data(), bytes.size());
+  SHA256_Update(context_.get(), bytes.data(), bytes.size());
 }
 
 Digest Hasher::Finish() && {
   Digest digest{};
-  EVP_DigestFinal_ex(context_.get(), digest.data(), nullptr);
+  SHA256_Final(digest.data(), context_.get());
   return digest;
 }
 

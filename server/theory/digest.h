@@ -10,7 +10,7 @@
 
 #include "server/theory/formula.h"
 
-struct evp_md_ctx_st;
+struct SHA256state_st;
 
 namespace modelstream {
 
@@ -20,6 +20,7 @@ using Digest = std::array<uint8_t, 32>;
 class Hasher {
  public:
   Hasher();
+  ~Hasher();
 
   void AddBytes(std::span<const std::byte> bytes);
 
@@ -34,7 +35,7 @@ class Hasher {
   Digest Finish() &&;
 
  private:
-  std::unique_ptr<evp_md_ctx_st, void (*)(evp_md_ctx_st*)> context_;
+  std::unique_ptr<SHA256state_st> context_;
 };
 
 // Depends on the number of variables and on the constraints in their order, and on nothing else.

@@ -38,4 +38,9 @@ struct Theory {
   std::optional<std::vector<Var>> projection;
 };
 
+// Null for a Boolean variable.
+inline const Domain* DomainOf(const Theory& theory, Var var) {
+  return theory.network ? theory.network->domains[var].get() : nullptr;
+}
+
 }  // namespace modelstream

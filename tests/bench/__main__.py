@@ -1,8 +1,8 @@
 """Times the whole modelstream command beside clasp, and prints Markdown tables.
 
-Without a list it generates its own theories, for the areas all, hard, ranked, minimal, islands
-and networks.
-Lists are tab-separated with a row of headings, and their paths are relative to the list.
+Without a list it generates its own theories, for the areas all, hard, ranked, minimal, text,
+islands and networks, and measures a running server in the areas latency, crowd, load, python and
+capacity. Lists are tab-separated with a row of headings, and their paths are relative to them.
 
 A list of cases has the columns area, arguments and rows. The row count must equal clasp's and,
 unless that cell is empty, the list's.
@@ -15,7 +15,7 @@ A list of checks has the columns area, measure, at_most, arguments and baseline.
 A baseline is other arguments; after the word clasp, clasp does that job. Peak memory is that of
 the server or the client, whichever is larger.
 
-Exits with 1 after a wrong count or a failed command, else with 3 if a check missed its bound.
+Exits with 1 after a wrong count or a failed command, else with 3 if a figure missed its bound.
 """
 
 import argparse
@@ -25,8 +25,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import lists, report, results, suite
+from bench import lists, report, results, service, suite
 from bench.clasp import Clasp
+from bench.process import Failure
 from bench.product import Modelstream
 
 
@@ -39,9 +40,11 @@ def make_parser() -> argparse.ArgumentParser:
     add("--area", nargs="+", action="extend", metavar="AREA", help="run only these areas")
     add("--only", default="", metavar="TEXT", help="run only commands that contain this text")
     add("--repeat", type=int, default=1, metavar="N", help="report the median of N runs")
+    add("--peer-repeat", type=int, default=0, metavar="N", help="for clasp, if it differs")
     add("--time-limit", type=float, default=120, metavar="SECONDS",
         help="for each run of either program (default: %(default)s)")
     add("--json", type=Path, metavar="FILE", help="also write every measurement here")
+    add("--plots", type=Path, metavar="DIRECTORY", help="draw speed.svg and delay.svg here")
     add("--peer-cache", type=Path, metavar="FILE", help="keep clasp's results here and reuse them")
     add("--keep", type=Path, metavar="DIRECTORY", help="leave the generated theories here")
     add("--bin", type=Path, default=Path(__file__).resolve().parents[2] / "build/bin/modelstream",
@@ -49,61 +52,79 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def select(options: argparse.Namespace,
-           scratch: Path) -> tuple[list[lists.Case], list[lists.Check]]:
-    if options.cases or options.checks:
-        cases = lists.read_cases(options.cases) if options.cases else []
-        checks = lists.read_checks(options.checks) if options.checks else []
-    else:
-        directory = options.keep or scratch
-        directory.mkdir(parents=True, exist_ok=True)
-        cases, checks = suite.generate(directory)
+@dataclasses.dataclass(frozen=True)
+class Selection:
+    cases: list[lists.Case]
+    checks: list[lists.Check]
+    services: list[str]
 
-    areas = {case.area for case in cases} | {check.area for check in checks}
+
+def select(options: argparse.Namespace, directory: Path) -> Selection:
+    if options.cases or options.checks:
+        whole = Selection(lists.read_cases(options.cases) if options.cases else [],
+                          lists.read_checks(options.checks) if options.checks else [], [])
+    else:
+        whole = Selection(*suite.lists(directory), list(service.AREAS))
+    areas = {*(case.area for case in whole.cases), *(check.area for check in whole.checks),
+             *whole.services}
     if unknown := set(options.area or ()) - areas:
         raise ValueError(f"there is no area {min(unknown)}; choose from {', '.join(sorted(areas))}")
 
-    def wanted(item: lists.Case | lists.Check) -> bool:
-        return item.area in (options.area or areas) and options.only in item.arguments
+    def wanted(area: str, arguments: str = "") -> bool:
+        return area in (options.area or areas) and options.only in arguments
 
-    cases, checks = list(filter(wanted, cases)), list(filter(wanted, checks))
-    if not cases and not checks:
-        raise ValueError("no case or check is selected")
-    return cases, checks
+    chosen = Selection([case for case in whole.cases if wanted(case.area, case.arguments)],
+                       [check for check in whole.checks if wanted(check.area, check.arguments)],
+                       list(filter(wanted, whole.services)))
+    if chosen == Selection([], [], []):
+        raise ValueError("nothing is selected")
+    return chosen
 
 
-def run(options: argparse.Namespace, cases: list[lists.Case], checks: list[lists.Check]) -> int:
+def run(options: argparse.Namespace, selection: Selection, directory: Path) -> results.Results:
     modelstream = Modelstream(options.bin, options.time_limit, options.repeat)
-    clasp = Clasp(options.time_limit, options.repeat, options.peer_cache)
-    timed, checked = [], []
-    for case in cases:
+    clasp = Clasp(options.time_limit, options.peer_repeat or options.repeat, options.peer_cache)
+    server = service.Service(modelstream, directory)
+    found = results.Results(bare_bytes_per_second=server.bare_stream() if selection.cases else 0)
+    for case in selection.cases:
         print(f"{case.area}: {case.arguments}", file=sys.stderr)
-        timed.append(results.run_case(case, modelstream, clasp))
-    for check in checks:
+        found.cases.append(results.run_case(case, modelstream, clasp))
+    for check in selection.checks:
         print(f"{check.area}: {check.measure} of {check.arguments}", file=sys.stderr)
-        checked.append(results.run_check(check, modelstream, clasp))
-
-    print(report.markdown(timed, checked))
-    if options.json:
-        record = {"cases": [dataclasses.asdict(result) for result in timed],
-                  "checks": [dataclasses.asdict(result) for result in checked]}
-        options.json.write_text(json.dumps(record, indent=2, default=str) + "\n")
-    if any(result.error for result in timed) or any(result.error for result in checked):
-        return 1
-    return 0 if all(result.met for result in checked) else 3
+        found.checks.append(results.run_check(check, modelstream, clasp))
+    for area in selection.services:
+        print(area, file=sys.stderr)
+        try:
+            found.figures[area] = list(service.AREAS[area](server))
+        except Failure as failure:
+            found.errors.append(f"{area}: {failure}")
+    if options.plots:
+        from bench import plots  # Matplotlib is slow to load.
+        options.plots.mkdir(parents=True, exist_ok=True)
+        plots.draw_speed(found.cases, options.plots / "speed.svg")
+        plots.draw_delays(suite.trace_delays(directory, modelstream, clasp),
+                          options.plots / "delay.svg")
+    return found
 
 
 def main() -> int:
     parser = make_parser()
     options = parser.parse_args()
-    if options.repeat < 1 or options.time_limit <= 0:
-        parser.error("--repeat and --time-limit must be positive")
+    if options.repeat < 1 or options.peer_repeat < 0 or options.time_limit <= 0:
+        parser.error("--repeat, --peer-repeat and --time-limit must be positive")
     with tempfile.TemporaryDirectory() as scratch:
+        directory = (options.keep or Path(scratch)).resolve()
         try:
-            cases, checks = select(options, Path(scratch))
+            selection = select(options, directory)
+            directory.mkdir(parents=True, exist_ok=True)
         except (OSError, ValueError) as error:
             parser.error(str(error))
-        return run(options, cases, checks)
+        suite.write_files(directory)
+        found = run(options, selection, directory)
+    print(report.markdown(found))
+    if options.json:
+        options.json.write_text(json.dumps(dataclasses.asdict(found), indent=2, default=str) + "\n")
+    return found.exit_code()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Gives clasp the same job as a modelstream command, made easier.
 
-clasp gets a cleaned file, prints no rows (except for `project`) and, for `ranked`, does not sort.
+clasp gets a cleaned file and, for `ranked`, does not sort. It prints rows only for `project` and
+`--format dimacs`.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bench import cnf, process
+from bench.arrivals import Arrivals
 from bench.cnf import Unsupported
 
 MINIMAL_FLAGS = ["--heuristic=Domain", "--enum-mode=domRec", "--dom-mod=false,show"]
@@ -24,6 +26,7 @@ SOLVED_STATUSES = (10, 20, 30)
 class Job:
     flags: list[str]
     dimacs: str
+    prints: bool = False  # into /dev/null, and a quiet run then counts the rows
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ def _parse(arguments: str) -> argparse.Namespace:
     for option in ("--limit", "--max-cost", "--weights", "--project", "--assume", "--engine"):
         parser.add_argument(option)
     parser.add_argument("--require-polynomial", action="store_true")
+    parser.add_argument("--format", choices=["dimacs"])
     query, rest = parser.parse_known_args(shlex.split(arguments))
     if len(rest) != 2:
         raise Unsupported(" ".join(rest[2:]) or "no theory")
@@ -73,7 +77,9 @@ def translate(arguments: str, directory: Path) -> Job:
     if theory.projection:
         flags.append("--project")
     if query.command == "all":
-        return Job(flags, theory.dimacs())
+        return Job(flags, theory.dimacs(), prints=query.format is not None)
+    if query.format:
+        raise Unsupported(f"--format with {query.command}")
     if query.command == "project" and theory.projection:
         # It has no clauses to offer, so it prints the rows that they describe.
         return Job([flag for flag in flags if flag != "-q"], theory.dimacs())
@@ -108,16 +114,38 @@ class Clasp:
         self._cache.write_text(json.dumps(known | {key: dataclasses.asdict(run)}))
         return run
 
+    def delays(self, arguments: str, directory: Path, seconds: float,
+               *flags: str) -> list[tuple[float, float]]:
+        """Of as many rows as it lists in that time. It prints only one variable of each."""
+        job = translate(arguments, directory)
+        arrivals = Arrivals(mark=b"A")  # as in "Answer: 1"
+        with tempfile.NamedTemporaryFile("w") as theory:
+            theory.write(job.dimacs.replace("\n", "\nc output 1 x\n", 1))
+            theory.flush()
+            command = ["clasp", *(flag for flag in job.flags if flag != "-q"), *flags, theory.name]
+            process.run(command, directory, seconds, arrivals.record)
+        return arrivals.delays()
+
     def _run_repeatedly(self, job: Job) -> PeerRun:
         runs = []
         with tempfile.TemporaryDirectory() as scratch:
             theory = Path(scratch) / "theory.cnf"
             theory.write_text(job.dimacs)
             for _ in range(self._repeat):
-                runs.append(self._run(job.flags, theory))
+                runs.append(self._print(job.flags, theory) if job.prints
+                            else self._run(job.flags, theory))
                 if runs[-1].rows is None:
                     return runs[-1]
         return PeerRun(process.median_usage([run.usage for run in runs]), runs[0].rows)
+
+    def _print(self, flags: list[str], theory: Path) -> PeerRun:
+        command = ["clasp", *(flag for flag in flags if flag != "-q"), theory.name]
+        ended = process.run(command, theory.parent, self._time_limit)
+        if ended.status is None:
+            return PeerRun(ended.usage, None)
+        if ended.status not in SOLVED_STATUSES:
+            raise process.Failure(f"clasp: {ended.failure()}")
+        return PeerRun(ended.usage, self._run(flags, theory).rows)
 
     def _run(self, flags: list[str], theory: Path) -> PeerRun:
         output = bytearray()

@@ -43,17 +43,21 @@ def median_usage(usages: Sequence[Usage]) -> Usage:
                  statistics.median(usage.peak_mib for usage in usages))
 
 
+def environment() -> dict[str, str]:
+    """This process's, without the programs' settings."""
+    return {key: value for key, value in os.environ.items() if not key.startswith("MODELSTREAM")}
+
+
 def run(command: Sequence[str], directory: Path, time_limit: float,
         read_output: Callable[[int], None] | None = None) -> Exit:
     """`read_output` drains the descriptor of the output; without it that goes to /dev/null."""
-    environment = {key: value for key, value in os.environ.items()
-                   if not key.startswith("MODELSTREAM_")}
     with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile() as stderr:
         # A child starts with its parent's peak memory, so the parent must be smaller than Python.
         measured = ["/usr/bin/time", "--quiet", "--format=%M", f"--output={peak.name}", *command]
         before = os.times()
         start = time.perf_counter()
-        with subprocess.Popen(measured, cwd=directory, env=environment, stdin=subprocess.DEVNULL,
+        with subprocess.Popen(measured, cwd=directory, env=environment(),
+                              stdin=subprocess.DEVNULL,
                               stdout=subprocess.PIPE if read_output else subprocess.DEVNULL,
                               stderr=stderr, start_new_session=True) as child:
 

@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Iterable, Sequence
 
-from bench.results import CaseResult, CheckResult
+from bench.results import CaseResult, CheckResult, Figure, Results
 
 CACHED = " (cached)"
 
@@ -19,12 +19,13 @@ def _figure(value: float, lower_bound: bool = False) -> str:
     return f"{'> ' if lower_bound else ''}{value:.{decimals}f}"
 
 
-def _case_row(result: CaseResult) -> list[str]:
-    ours = [""] * 5
+def _case_row(result: CaseResult, bare_bytes_per_second: float) -> list[str]:
+    ours = [""] * 6
     if run := result.ours:
         ours = ["" if run.rows is None else f"{run.rows:,}", run.engine,
                 _figure(run.usage.wall_seconds), f"{run.usage.cpu_seconds:.2f}",
-                f"{run.usage.peak_mib:.0f}"]
+                f"{run.usage.peak_mib:.0f}",
+                f"{run.bytes / run.usage.wall_seconds / bare_bytes_per_second:.0%}"]
     peer = ""
     if result.peer:
         peer = _figure(result.peer.usage.wall_seconds, result.is_lower_bound)
@@ -54,21 +55,36 @@ def _check_row(result: CheckResult) -> list[str]:
             f"**FAILED**: {result.error}" if result.error else verdict]
 
 
-def markdown(cases: list[CaseResult], checks: list[CheckResult]) -> str:
+def _figure_row(area: str, figure: Figure) -> list[str]:
+    bounds = [f"{word} {bound:g}" for word, bound in
+              (("at most", figure.at_most), ("at least", figure.at_least)) if bound is not None]
+    verdict = "" if not bounds else "met" if figure.met else "**missed**"
+    return [area, figure.what, _figure(figure.value), ", ".join(bounds), verdict]
+
+
+def markdown(results: Results) -> str:
+    cases, checks, bare = results.cases, results.checks, results.bare_bytes_per_second
     parts = []
     if cases:
         areas: dict[str, list[CaseResult]] = {}
         for result in cases:
             areas.setdefault(result.case.area, []).append(result)
         parts += [
-            _table(["area", "command", "rows", "engine", "wall s", "CPU s", "peak MiB", "clasp s",
-                    "speed-up", "remark"], map(_case_row, cases)),
+            _table(["area", "command", "rows", "engine", "wall s", "CPU s", "peak MiB", "wire",
+                    "clasp s", "speed-up", "remark"], (_case_row(case, bare) for case in cases)),
+            f"Wire is the bytes of rows a second, as a share of a bare gRPC stream's "
+            f"{bare / 1e9:.2f} GB/s.",
             _table(["area", "cases compared", "geometric mean", "minimum"],
                    (_area_row(*area) for area in areas.items())),
         ]
     if checks:
         headings = ["area", "measure", "command", "baseline", "value", "at most", "result"]
         parts.append(_table(headings, map(_check_row, checks)))
+    if results.figures:
+        parts.append(_table(["area", "measure", "value", "bound", "result"],
+                            (_figure_row(area, figure) for area in results.figures
+                             for figure in results.figures[area])))
+    parts += [f"**FAILED**: {error}" for error in results.errors]
     if any(CACHED in part for part in parts):
         parts.append("Cached times are clasp's from an earlier run: use them only for tuning.")
     return "\n\n".join(parts)

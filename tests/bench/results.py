@@ -1,6 +1,6 @@
 """Runs a case or a check, and judges what came out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bench.clasp import Clasp, PeerRun
 from bench.cnf import Unsupported
@@ -33,6 +33,35 @@ class CheckResult:
     @property
     def met(self) -> bool:
         return self.value is not None and self.value <= self.check.at_most
+
+
+@dataclass(frozen=True)
+class Figure:
+    what: str
+    value: float
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @property
+    def met(self) -> bool:
+        return ((self.at_most is None or self.value <= self.at_most)
+                and (self.at_least is None or self.value >= self.at_least))
+
+
+@dataclass
+class Results:
+    cases: list[CaseResult] = field(default_factory=list)
+    checks: list[CheckResult] = field(default_factory=list)
+    figures: dict[str, list[Figure]] = field(default_factory=dict)  # by area
+    errors: list[str] = field(default_factory=list)  # of areas that gave no figures
+    bare_bytes_per_second: float = 0
+
+    def exit_code(self) -> int:
+        if any([*self.errors, *(case.error for case in self.cases),
+                *(check.error for check in self.checks)]):
+            return 1
+        figures_met = all(figure.met for area in self.figures.values() for figure in area)
+        return 0 if figures_met and all(check.met for check in self.checks) else 3
 
 
 def run_case(case: Case, modelstream: Modelstream, clasp: Clasp) -> CaseResult:

@@ -4,7 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from bench import theories
+from bench.clasp import Clasp
 from bench.lists import Case, Check
+from bench.product import Modelstream
 
 ISLANDS = [f"all {name}.cnf --require-polynomial --limit 1000000"
            for name in ("horn", "two-cnf", "affine")]
@@ -16,11 +18,13 @@ CASES = {
     "ranked": ["ranked large-line.cnf --max-cost 15", "ranked circuit.cnf --max-cost 40",
                "ranked large-line.cnf --weights large-line.txt --max-cost 640"],
     "minimal": ["minimal sets.cnf", "minimal small-grid.cnf", "minimal small-circuit.cnf"],
+    "text": [f"all {name}.cnf --limit {limit} --format dimacs" for name, limit in
+             (("circuit", 1_000_000), ("small-line", 2_000_000), ("wide-circuit", 50_000))],
     "islands": [*ISLANDS, "ranked horn.cnf --engine horn --weights horn.txt --max-cost 8"],
 }
 
 
-def _write_files(directory: Path) -> None:
+def write_files(directory: Path) -> None:
     files = {
         "circuit": theories.circuit(1, inputs=22, gates=120, window=8),
         "projected": replace(theories.circuit(2, inputs=30, gates=150, window=8),
@@ -46,9 +50,21 @@ def _write_files(directory: Path) -> None:
         (directory / f"{name}.wcsp").write_text(theories.chain(length))
 
 
-def generate(directory: Path) -> tuple[list[Case], list[Check]]:
-    """Writes the theories into `directory`."""
-    _write_files(directory)
+def trace_delays(directory: Path, modelstream: Modelstream,
+                 clasp: Clasp) -> dict[str, list[tuple[float, float]]]:
+    """For the plot of delay against rows sent, all on one product line."""
+    every = "all large-line.cnf"
+    series = {f"modelstream {arguments}":
+              modelstream.delays(f"{arguments} large-line.cnf --limit {limit}", directory)
+              for arguments, limit in (("all", 140_000_000), ("ranked", 70_000_000),
+                                       ("ranked --weights large-line.txt", 5_000_000))}
+    series["clasp, backtracking"] = clasp.delays(every, directory, 10)
+    series["clasp, blocking each row"] = clasp.delays(every, directory, 10, "--enum-mode=record")
+    return series
+
+
+def lists(directory: Path) -> tuple[list[Case], list[Check]]:
+    """They need the files that write_files puts in `directory`."""
     cases = [Case(area, arguments, directory) for area in CASES for arguments in CASES[area]]
     checks = [Check("islands", arguments, directory, "pace", 1.5) for arguments in ISLANDS]
     checks.append(Check("ranked", "ranked large-line.cnf --limit 10000000", directory, "memory",

@@ -1,6 +1,7 @@
 """Seeded generators of theories, and of weights for them."""
 
 import itertools
+from pathlib import Path
 from random import Random
 
 from bench.cnf import Cnf
@@ -76,6 +77,18 @@ def graph_colouring(seed: int, vertices: int, edges: int, colours: int) -> Cnf:
 def random_3sat(seed: int, variables: int, clauses: int) -> Cnf:
     random = Random(seed)
     return Cnf(variables, [_signed(random, _some(random, variables, 3)) for _ in range(clauses)])
+
+
+def write_large_3sat(path: Path, clauses: int) -> None:
+    """With a variable for every four clauses, and never all in memory."""
+    random = Random(1)
+    variables = clauses // 4
+    with path.open("w") as file:
+        file.write(f"p cnf {variables} {clauses}\n")
+        for start in range(0, clauses, 100_000):
+            count = min(100_000, clauses - start)
+            drawn = random.choices(range(-variables, variables), k=3 * count)
+            file.write("%d %d %d 0\n" * count % tuple(number or variables for number in drawn))
 
 
 def hypergraph(seed: int, elements: int, sets: int, size: int) -> Cnf:

@@ -69,6 +69,21 @@ class GrpcioTest(api.TestCase):
         self.assertEqual((session.filename, session.format), ("small.cnf.gz", pb.FORMAT_DIMACS))
         self.check_streams(session)
 
+    def test_large_batches_have_all_their_fields(self):
+        session = self.stub.CreateSession(
+            pb.CreateSessionRequest(document={"text": "p cnf 14 0\n"}))
+        messages = list(self.stub.EnumerateByWeight(pb.EnumerateByWeightRequest(
+            session=session.name, options={"encoding": pb.ROW_ENCODING_PACKED})))
+        rows = unpack(messages)
+        self.assertEqual(len(set(rows)), 2**14)
+        self.assertEqual([cost for _, cost in rows], sorted(len(row) for row, _ in rows))
+        self.assertTrue(all(message.batch.cursor for message in messages[1:-1]
+                            if message.HasField("batch")))
+
+    def test_a_request_for_a_stream_that_is_no_message(self):
+        with self.refused("INVALID_ARGUMENT", "EnumerateAllRequest"):
+            list(self.channel.unary_stream(f"/{SERVICE}/EnumerateAll")(b"\xff\xff"))
+
     def test_health(self):
         for service in ("", SERVICE):
             response = pb.HealthStub(self.channel).Check(pb.HealthCheckRequest(service=service))

@@ -166,5 +166,23 @@ class OperationTest(api.TestCase):
                 self.assertEqual(server.process.wait(PATIENCE), 0)
 
 
+class UnixSocketTest(api.TestCase):
+    def test_a_socket_is_taken_over_only_from_a_dead_server(self):
+        path = self.folder / "socket"
+        first = self.serve("--listen", f"unix:{path}")
+        self.assertIn("in use", self.refusal_to_start("--listen", f"unix:{path}"))
+        self.assertEqual(self.connect(first).names(), [])
+        first.kill()
+        second = self.serve("--listen", f"unix://{path}")
+        self.assertEqual(self.connect(second).names(), [])
+        second.process.terminate()
+        self.assertEqual((second.process.wait(harness.PATIENCE), path.exists()), (0, False))
+
+    def test_another_kind_of_file_is_left_alone(self):
+        path = self.write("notes", "mine")
+        self.assertIn("cannot listen", self.refusal_to_start("--listen", f"unix:{path}"))
+        self.assertEqual(path.read_text(), "mine")
+
+
 if __name__ == "__main__":
     unittest.main()

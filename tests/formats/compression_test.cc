@@ -14,7 +14,7 @@ constexpr size_t kAmple = 1 << 24;
 
 struct Codec {
   const char* name;
-  int filter;
+  int (*add_filter)(archive*);
   // With fewer bytes than this, a file is not recognised as compressed.
   size_t magic_bytes;
 };
@@ -27,7 +27,7 @@ class Compression : public ::testing::TestWithParam<Codec> {
     archive* const writer = archive_write_new();
     archive_entry* const entry = archive_entry_new();
     archive_entry_set_filetype(entry, AE_IFREG);
-    EXPECT_EQ(archive_write_add_filter(writer, GetParam().filter), ARCHIVE_OK);
+    EXPECT_EQ(GetParam().add_filter(writer), ARCHIVE_OK);
     archive_write_set_format_raw(writer);
     archive_write_set_bytes_in_last_block(writer, 1);
     archive_write_open_memory(writer, bytes.data(), bytes.size(), &used);
@@ -89,7 +89,7 @@ TEST_P(Compression, NeverReturnsDamagedText) {
   using namespace std::string_literals;
   const std::string text = "p cnf 1 1\n1 0\n";
   // Unlike the zstd program, libarchive writes frames without a checksum.
-  const std::string bytes = GetParam().filter == ARCHIVE_FILTER_ZSTD
+  const std::string bytes = GetParam().add_filter == archive_write_add_filter_zstd
                                 ? "\x28\xb5\x2f\xfd\x04\x58\x71\0\0"s + text + "\x58\xd2\xc5\x46"
                                 : Compress(text);
   ASSERT_EQ(Decompress(bytes, kAmple).value(), text);
@@ -101,10 +101,10 @@ TEST_P(Compression, NeverReturnsDamagedText) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Codecs, Compression,
-                         ::testing::Values(Codec{"gzip", ARCHIVE_FILTER_GZIP, 2},
-                                           Codec{"bzip2", ARCHIVE_FILTER_BZIP2, 4},
-                                           Codec{"xz", ARCHIVE_FILTER_XZ, 5},
-                                           Codec{"zstd", ARCHIVE_FILTER_ZSTD, 4}),
+                         ::testing::Values(Codec{"gzip", archive_write_add_filter_gzip, 2},
+                                           Codec{"bzip2", archive_write_add_filter_bzip2, 4},
+                                           Codec{"xz", archive_write_add_filter_xz, 5},
+                                           Codec{"zstd", archive_write_add_filter_zstd, 4}),
                          [](const auto& test) { return test.param.name; });
 
 TEST(PlainText, HasTheSameLimit) {

@@ -8,9 +8,9 @@ project(modelstream_fuzz LANGUAGES CXX)
 if(NOT PROJECT_IS_TOP_LEVEL)
   # The main build only compiles the targets, so that they keep up with the code.
   add_library(fuzzers OBJECT
-    checks.cc cursor_fuzzer.cc input_fuzzer.cc reader_fuzzer.cc weights_fuzzer.cc)
+    checks.cc cursor_fuzzer.cc input_fuzzer.cc json_fuzzer.cc reader_fuzzer.cc weights_fuzzer.cc)
   target_compile_definitions(fuzzers PRIVATE FUZZED_FORMAT=kDimacs)
-  target_link_libraries(fuzzers PRIVATE modelstream_formats network_oracle)
+  target_link_libraries(fuzzers PRIVATE modelstream_rpc network_oracle)
   return()
 endif()
 
@@ -49,3 +49,15 @@ endforeach()
 fuzzer(weights weights_fuzzer.cc)
 fuzzer(input input_fuzzer.cc)
 fuzzer(cursor cursor_fuzzer.cc ${root}/server/enumerate/cursor.cc)
+
+find_package(Protobuf REQUIRED)
+add_custom_command(
+  OUTPUT modelstream/v1/theory.pb.cc modelstream/v1/theory.pb.h
+  COMMAND protobuf::protoc -I ${root}/proto --cpp_out=. modelstream/v1/theory.proto
+  DEPENDS ${root}/proto/modelstream/v1/theory.proto)
+set(json_reader rpc/read_literal.cc rpc/read_network.cc rpc/read_theory.cc sessions/extend.cc
+                sessions/soft_clauses.cc)
+list(TRANSFORM json_reader PREPEND ${root}/server/)
+fuzzer(json json_fuzzer.cc ${json_reader} modelstream/v1/theory.pb.cc)
+target_include_directories(json_fuzzer PRIVATE ${PROJECT_BINARY_DIR})
+target_link_libraries(json_fuzzer PRIVATE protobuf::libprotobuf)

@@ -97,8 +97,19 @@ TEST(Cursor, StoredOnesStillResume) {
   };
   EXPECT_THAT(rest(Everything(), "ASMfui9j3DLrzQjji9RStEQBAwMLCDhpjZ_oHAjS"),
               ElementsAre("0110", "1000", "1001", "1010", "1011", "1100", "1101"));
-  EXPECT_THAT(rest(Ranking(), "AaOh8hz_mbgdFa61rsP7n7sBAAACAbzN8qKsl-q-uQFjaXJjdWl0gLEe3V89Ds4"),
+  EXPECT_THAT(rest(Ranking(), "AaOh8hz_mbgdFa61rsP7n7sBAAACAcORxMeHmpna_QFjaXJjdWl0Jm_D-PYy5yU"),
               ElementsAre("1001", "1010", "1011", "1100", "1101", "1110", "1111"));
+}
+
+TEST(Cursor, StoredOnesOfWideRowsStillResume) {
+  for (const auto& [variables, cursor] :
+       {std::pair(100, "ActlXzjpbOmw4DsemuONAI0BAAABO9DJ1JjCg7XE0AF0d28teG9yVhxFXiSUlSc"),
+        std::pair(300, "AfZIIz_ub_FPUf3tUK87OIIBAAABO6aEzo2B8ODeyQF0d28teG9yOPogw7bFgPw")}) {
+    Driver driver("p cnf " + std::to_string(variables) + " 0\n");
+    const Ranking ranking{.max_cost = 1};
+    const Outcome rest = driver.List({driver.Whole(), ranking, std::nullopt, cursor});
+    EXPECT_EQ(rest.lines.size(), variables + 1 - 60) << rest.status;
+  }
 }
 
 }  // namespace

@@ -39,6 +39,17 @@ grpc::ChannelArguments Arguments() {
   grpc::ChannelArguments arguments;
   // One model of millions of variables is more than gRPC's default allows.
   arguments.SetMaxReceiveMessageSize(256 << 20);
+  // A whole batch in one frame.
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 1 << 20);
+  return arguments;
+}
+
+// There is no distance to measure. A window that grows by probing starts small, and ends up holding
+// more fresh memory than the processor's caches do.
+grpc::ChannelArguments PrivateArguments() {
+  grpc::ChannelArguments arguments = Arguments();
+  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 4 << 20);
   return arguments;
 }
 
@@ -86,8 +97,8 @@ class Endpoint::Connection {
   std::shared_ptr<Link> link() {
     const std::lock_guard lock(mutex_);
     if (link_ == nullptr) {
-      link_ = std::make_shared<Link>(
-          grpc::CreateCustomChannel(address_, Credentials(options_.tls), NetworkArguments(options_.tls)));
+      link_ = std::make_shared<Link>(grpc::CreateCustomChannel(address_, Credentials(options_.tls),
+                                                               NetworkArguments(options_.tls)));
     }
     return link_;
   }
@@ -217,7 +228,7 @@ Endpoint::Endpoint(File socket, const ConnectOptions& options)
     : connection_(std::make_unique<Connection>(
           "", options,
           std::make_shared<Link>(grpc::CreateCustomInsecureChannelFromFd(
-              "private", socket.Release(), Arguments())))) {}
+              "private", socket.Release(), PrivateArguments())))) {}
 
 Endpoint::~Endpoint() = default;
 

@@ -1,11 +1,11 @@
 #include "server/enumerate/all/walker.h"
 
-#include <cstring>
 #include <utility>
 
 #include "server/circuit/condition.h"
 #include "server/circuit/cubes.h"
 #include "server/enumerate/all/odometer.h"
+#include "server/enumerate/block.h"
 
 namespace modelstream {
 namespace {
@@ -16,28 +16,6 @@ constexpr size_t kMostBlockBytes = 32 << 10;  // to stay in the first-level cach
 constexpr size_t kMostTableWords = 2 << 20;
 // A table costs about as much as walking its node, so a node earns one by coming up again.
 constexpr uint8_t kVisitsBeforeTable = 2;
-
-using Lane = Word __attribute__((vector_size(16)));
-
-Lane Load(const Word* words) {
-  Lane lane;
-  std::memcpy(&lane, words, sizeof lane);
-  return lane;
-}
-
-// Writes each of `rows` joined with `entry`, `stride` bytes apart. Works in place too.
-template <size_t kWords>
-void Join(const Word* rows, size_t count, const Word* entry, size_t words, char* out,
-          size_t stride) {
-  if constexpr (kWords != 0) words = kWords;
-  for (size_t row = 0; row < count; ++row, rows += words, out += stride) {
-#pragma GCC unroll 4
-    for (size_t i = 0; i < words; i += 2) {
-      const Lane lane = Load(rows + i) | Load(entry + i);
-      std::memcpy(out + i * sizeof(Word), &lane, sizeof lane);
-    }
-  }
-}
 
 std::vector<uint16_t> CountRowsFromSlots(const Circuit& circuit) {
   std::vector<uint16_t> rows_from(circuit.child_slots().size());
@@ -118,19 +96,7 @@ class Walker {
       if (table.rows == 0 && !Tabulate(list)) return false;
       tables[count++] = &table;
     }
-    switch (words_) {
-      case 2:
-        Cross<2>({tables, count});
-        break;
-      case 4:
-        Cross<4>({tables, count});
-        break;
-      case 6:
-        Cross<6>({tables, count});
-        break;
-      default:
-        Cross<0>({tables, count});
-    }
+    WithFixedWords(words_, [&](auto fixed) { Cross<fixed()>({tables, count}); });
     problem_.rows.Commit(rows);
     return true;
   }
@@ -148,15 +114,16 @@ class Walker {
       // Backwards, so that the rows being read are the last to be overwritten.
       const Word* const entries = &table_words_[tables[i]->begin + words];
       for (size_t entry = tables[i]->rows; entry-- > 0;) {
-        Join<kWords>(block, rows, entries + entry * words, words,
-                     reinterpret_cast<char*>(block + entry * rows * words), words * sizeof(Word));
+        WriteXors<kWords>(block, rows, entries + entry * words, words,
+                          reinterpret_cast<char*>(block + entry * rows * words),
+                          words * sizeof(Word));
       }
     }
     const size_t stride = problem_.rows.row_bytes();
     const Word* entry = &table_words_[tables[0]->begin + words];
     char* out = problem_.rows.next();
     for (size_t left = tables[0]->rows; left > 0; --left, entry += words, out += rows * stride) {
-      Join<kWords>(block, rows, entry, words, out, stride);
+      WriteXors<kWords>(block, rows, entry, words, out, stride);
     }
   }
 

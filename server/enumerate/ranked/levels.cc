@@ -2,256 +2,216 @@
 
 #include <algorithm>
 #include <bit>
+#include <ranges>
 #include <utility>
 #include <vector>
 
+#include "server/enumerate/block.h"
+#include "server/enumerate/ranked/detours.h"
 #include "server/work/out_of_memory.h"
 
 namespace modelstream {
 namespace {
 
-// Sets of sums, each of the same number of words. Most streams never leave the first word, so that
-// case is compiled on its own, with kWords = 1; 0 means that the number is known only at run time.
+constexpr uint32_t kMostEndingRows = 512;
+constexpr int64_t kMostStepsForEnding = 16'000;
+
+// Remembers the ways to spend a level from a slot on, as differences to a row. Most rows of a large
+// level end in one of a few such ways, and a table gives them in the order that the walk would.
 template <size_t kWords>
-class SumSets {
+class Endings {
  public:
-  explicit SumSets(size_t words) : words_(words) {}
+  struct Table {
+    const Word* rows = nullptr;
+    size_t count = 0;
+  };
 
-  size_t words() const { return kWords != 0 ? kWords : words_; }
-  void resize(size_t sets) { data_.resize(sets * words()); }
-  size_t size() const { return data_.size() / words(); }
-  Word* operator[](size_t set) { return &data_[set * words()]; }
-
-  static bool Has(const Word* set, uint64_t sum) {
-    return ((set[sum / 64] >> (sum % 64)) & 1) != 0;
+  // Keeps only the first `columns` of each row.
+  Endings(const DetourMap<kWords>& map, Column columns)
+      : walk_(map),
+        blank_(map.priced().circuit().num_columns()),
+        kept_(columns),
+        entries_(std::bit_ceil(std::min(kMostEntries, kLevelsPerSlot * (map.end() + size_t{1})))) {
+    for (Column column = 0; column < columns; ++column) kept_.Set(column, true);
+    words_.reserve(kMostWords);
   }
 
-  // Word `i` of the set with `by` added to each sum.
-  Word Raised(const Word* set, uint64_t by, size_t i) const {
-    if (i < by / 64) return 0;
-    if constexpr (kWords == 1) return set[0] << by;
-    const size_t from = i - by / 64;
-    const Word carry = from == 0 || by % 64 == 0 ? 0 : set[from - 1] >> (64 - by % 64);
-    return set[from] << (by % 64) | carry;
+  // The first words of `row`, without the columns that are not kept.
+  void Cut(const Row& row, Word* out) const {
+    for (size_t i = 0; i < width(); ++i) out[i] = row.words()[i] & kept_.words()[i];
   }
+  size_t width() const { return kept_.words().size(); }
 
-  void AddRaised(const Word* set, uint64_t by, Word* to) const {
-    for (size_t i = 0; i < words(); ++i) to[i] |= Raised(set, by, i);
-  }
+  // Tables are paid for from a share of the other work, so a walk without repeats loses little.
+  void Earn(int64_t steps) { credit_ = std::min(credit_ + steps, kMostCredit); }
+  // Only one is attempted between two rows, which bounds the delay.
+  void NoteRow() { may_build_ = true; }
 
-  void AddLowered(const Word* set, uint64_t by, Word* to) const {
-    if constexpr (kWords == 1) {
-      to[0] |= set[0] >> by;
-    } else {
-      for (size_t from = by / 64; from < words(); ++from) {
-        const Word carry =
-            from + 1 == words() || by % 64 == 0 ? 0 : set[from + 1] << (64 - by % 64);
-        to[from - by / 64] |= set[from] >> (by % 64) | carry;
-      }
+  // Empty if there is none. Valid until the next call.
+  Table Find(uint32_t slot, uint64_t level, Meter& meter) {
+    Entry& entry = EntryFor(slot, level);
+    if (entry.slot != slot || entry.level != level) {
+      entry = {slot, static_cast<uint32_t>(level)};
+    } else if (entry.count == 0 && !entry.too_long && credit_ > 0 &&
+               std::exchange(may_build_, false)) {
+      const int64_t steps = Tabulate(slot, level);
+      meter.Charge(steps);
+      credit_ -= kPriceOfStep * steps;
     }
-  }
-
-  // Whether `by` plus a sum of `set` is in `goals`.
-  bool Meets(const Word* set, uint64_t by, const Word* goals) const {
-    for (size_t i = 0; i < words(); ++i) {
-      if ((Raised(set, by, i) & goals[i]) != 0) return true;
-    }
-    return false;
-  }
-
-  // Calls `visit(sum)` for the sums up to `most`, which is within the sets' range.
-  template <typename Visit>
-  void ForEachUpTo(const Word* set, uint64_t most, const Visit& visit) const {
-    const size_t last = kWords == 1 ? 0 : most / 64;
-    for (size_t i = 0; i < last; ++i) ForEachBit(i, set[i], visit);
-    ForEachBit(last, set[last] & (~Word{0} >> (63 - most % 64)), visit);
+    return {words_.data() + entry.begin, entry.count};
   }
 
  private:
-  size_t words_;
-  std::vector<Word> data_;
+  static constexpr size_t kMostEntries = 1 << 14;
+  static constexpr size_t kLevelsPerSlot = 8;
+  static constexpr size_t kMostWords = 1 << 17;
+  static constexpr int64_t kPriceOfStep = 4;
+  static constexpr int64_t kMostCredit = 1 << 22;
+
+  struct Entry {
+    uint32_t slot = UINT32_MAX;
+    uint32_t level = 0;
+    uint32_t begin = 0;  // in words_
+    uint16_t count = 0;
+    bool too_long = false;
+  };
+
+  Entry& EntryFor(uint32_t slot, uint64_t level) {
+    return entries_[(slot * kLevelsPerSlot + level) & (entries_.size() - 1)];
+  }
+
+  // Returns its steps.
+  int64_t Tabulate(uint32_t first, uint64_t level) {
+    const size_t most_words = std::min(kMostEndingRows * width(), kMostWords / 8);
+    int64_t steps = 0;
+    if (words_.size() + most_words > kMostWords) {
+      credit_ = -kMostCredit;  // so that the next tables last for a while
+      words_.clear();
+      std::ranges::fill(entries_, Entry());
+    }
+    const size_t begin = words_.size();
+    // The tables of later slots are the tails of this one.
+    tails_.clear();
+    const auto note_tail = [&](uint32_t slot, uint64_t /*level*/) {
+      if (walk_.on_last_leg()) tails_.emplace_back(slot, words_.size());
+      return false;
+    };
+    using Event = typename DetourWalk<kWords>::Event;
+    walk_.Begin(first, level, blank_);
+    for (Event event = Event::kMoved; event != Event::kDone; event = walk_.Step(note_tail)) {
+      steps += walk_.TakeSteps();
+      if (steps > kMostStepsForEnding ||
+          (event == Event::kRow && words_.size() + width() > begin + most_words)) {
+        words_.resize(begin);
+        EntryFor(first, level) = {first, static_cast<uint32_t>(level), 0, 0, /*too_long=*/true};
+        return steps;
+      }
+      if (event != Event::kRow) continue;
+      words_.resize(words_.size() + width());
+      Cut(walk_.row(), &words_[words_.size() - width()]);
+      steps += width() / 2;
+    }
+    // Backwards, so that the first slot keeps its entry if another shares it.
+    for (const auto& [slot, tail] : std::views::reverse(tails_)) {
+      EntryFor(slot, level) = {slot, static_cast<uint32_t>(level), tail,
+                               static_cast<uint16_t>((words_.size() - tail) / width())};
+    }
+    return steps;
+  }
+
+  DetourWalk<kWords> walk_;
+  const Row blank_;
+  Row kept_;
+  std::vector<Entry> entries_;  // a cache with one place for each key
+  std::vector<Word> words_;
+  std::vector<std::pair<uint32_t, uint32_t>> tails_;
+  int64_t credit_ = 0;
+  bool may_build_ = false;
 };
 
 template <size_t kWords>
 class LevelWalker {
  public:
-  LevelWalker(Problem problem, const PricedCircuit& priced, Penalty unit, size_t words)
+  LevelWalker(Problem problem, const DetourMap<kWords>& map)
       : problem_(problem),
-        priced_(priced),
-        circuit_(priced.circuit()),
-        unit_(unit),
-        row_(priced.cheapest()),
-        sums_(words),
-        goals_(words) {}
+        map_(map),
+        walk_(map),
+        endings_(map, problem.rows.num_columns()),
+        stem_(endings_.width()) {}
 
-  // Lists the levels from `level` up to `last`, which the tables must be wide enough for.
-  Task<> Run(uint64_t level, uint64_t last) {
-    co_await Tabulate();
-    for (; level <= last; ++level) {
-      const Penalty penalty = priced_.least() + level * unit_;
-      if (penalty > problem_.rows.window().ceiling) break;
-      problem_.meter.Charge(1);
-      if (level > 0 && !sums_.Has(sums_[First(*circuit_.root())], level)) continue;
-      problem_.rows.RaisePenalty(penalty);
+  Task<> List(uint64_t level) {
+    co_await problem_.meter.Checkpoint();
+    walk_.Begin(map_.root(), level, map_.priced().cheapest());
+    if (level == 0) problem_.rows.Add(walk_.row());
+    do {
       co_await problem_.meter.Checkpoint();
-      Begin(level);
-      do {
-        co_await problem_.meter.Checkpoint();
-      } while (Continue());
-    }
+    } while (Continue());
   }
 
  private:
-  static constexpr uint32_t kNone = UINT32_MAX;
+  using Event = typename DetourWalk<kWords>::Event;
 
-  // A child slot. Its set in sums_ has what one or more detours can add, in that child and its
-  // later siblings. The last slot stands for the end of any product, and its set is empty.
-  struct Slot {
-    NodeId node;
-    uint32_t next;
-    uint32_t usual;  // the first slots of the node's branches
-    uint32_t detour;
-    uint64_t surcharge;
-  };
-
-  // What is left to choose in: some slots of one product, and then what `sequel` has.
-  struct Place {
-    uint32_t slot;
-    uint32_t sequel;
-    uint64_t spent;
-  };
-
-  // A detour under way, and where to go on looking for others once it is exhausted.
-  struct Detour {
-    uint32_t slot;
-    uint32_t inside;       // the sequel for the inside of its node
-    uint32_t last_sequel;  // that this or an earlier detour will come back to
-    uint64_t spent;
-  };
-
-  uint32_t end() const { return circuit_.child_slots().size(); }
-  uint32_t First(const Product& product) const {
-    return product.children_begin == product.children_end ? end() : product.children_begin;
-  }
-
-  Task<> Tabulate() {
-    const size_t words = sums_.words();
-    slots_.resize(end());
-    sums_.resize(end() + 1);
-    std::vector<const Product*> products;
-    circuit_.ForEachProduct([&](const Product& product) { products.push_back(&product); });
-    std::vector<Word> own(words);
-    for (const Product* product : products) {
-      uint32_t next = end();
-      for (uint32_t i = product->children_end; i-- > product->children_begin; next = i) {
-        const NodeId node = circuit_.child_slots()[i];
-        const Slot slot =
-            slots_[i] = {node, next, First(priced_.usual(node)), First(priced_.detour(node)),
-                         priced_.surcharge(node) / unit_};
-        std::copy_n(sums_[slot.usual], words, own.begin());
-        if (slot.surcharge < 64 * words) own[slot.surcharge / 64] |= BitOf(slot.surcharge);
-        sums_.AddRaised(sums_[slot.detour], slot.surcharge, own.data());
-        for (size_t word = 0; word < words; ++word) sums_[i][word] = own[word] | sums_[next][word];
-        problem_.meter.Charge(4 * words);
-        if (next != end()) {
-          sums_.ForEachUpTo(own.data(), 64 * words - 1, [&](uint64_t sum) {
-            sums_.AddRaised(sums_[next], sum, sums_[i]);
-            problem_.meter.Charge(words);
-          });
-        }
-        co_await problem_.meter.Checkpoint();
-      }
-    }
-  }
-
-  // Each sequel has two sets of what may have been spent when it begins: one from which its own
-  // detours can hit the level, and the same with the level itself, which needs none.
-  Word* by_detours(uint32_t sequel) { return goals_[2 * sequel]; }
-  Word* by_any_means(uint32_t sequel) { return goals_[2 * sequel + 1]; }
-
-  void Begin(uint64_t level) {
-    level_ = level;
-    sequels_.assign(1, {end(), kNone});
-    goals_.resize(0);
-    goals_.resize(2);
-    by_any_means(0)[level / 64] = BitOf(level);
-    place_ = {First(*circuit_.root()), 0, 0};
-    if (level == 0) problem_.rows.Add(row_);
-  }
-
-  uint32_t LastNeeded(uint32_t sequel) const {
-    return detours_.empty() ? sequel : std::max(sequel, detours_.back().last_sequel);
-  }
-
-  // The sequel for the inside of the current slot's node.
-  uint32_t EnterNode() {
-    const uint32_t next = slots_[place_.slot].next;
-    if (next == end()) return place_.sequel;
-    const uint32_t sequel = LastNeeded(place_.sequel) + 1;
-    if (sequel == sequels_.size()) {
-      sequels_.emplace_back();
-      goals_.resize(2 * sequels_.size());
-    }
-    sequels_[sequel] = {next, place_.sequel};
-    const size_t words = goals_.words();
-    std::copy_n(by_detours(place_.sequel), words, by_detours(sequel));
-    goals_.ForEachUpTo(sums_[next], level_ - place_.spent, [&](uint64_t sum) {
-      goals_.AddLowered(by_any_means(place_.sequel), sum, by_detours(sequel));
-      steps_ += words;
-    });
-    std::copy_n(by_detours(sequel), words, by_any_means(sequel));
-    by_any_means(sequel)[level_ / 64] |= BitOf(level_);
-    return sequel;
-  }
-
-  // Looks for detours until the turn is over. Returns false at the end of the level.
+  // Writes rows until the turn is over. Returns false at the end of the level.
   bool Continue() {
+    const auto look_up = [&](uint32_t slot, uint64_t level) {
+      table_ = endings_.Find(slot, level, problem_.meter);
+      return table_.count > 0;
+    };
     do {
-      problem_.meter.Charge(std::exchange(steps_, 0) + 2 * goals_.words());
-      const auto [at, sequel, spent] = place_;
-      if (goals_.Meets(sums_[at], spent, by_any_means(sequel))) {
-        const Slot& slot = slots_[at];
-        const uint32_t inside = EnterNode();
-        const uint64_t after = spent + slot.surcharge;
-        if (after <= level_ && (goals_.Has(by_any_means(inside), after) ||
-                                goals_.Meets(sums_[slot.detour], after, by_any_means(inside)))) {
-          Toggle(priced_.toggles(slot.node), row_.words());
-          steps_ += 2 * priced_.toggles(slot.node).size();
-          detours_.push_back({at, inside, LastNeeded(inside), spent});
-          place_ = {slot.detour, inside, after};
-          if (after == level_) problem_.rows.Add(row_);
-        } else {
-          place_ = {slot.usual, inside, spent};
+      if (table_.count == 0) {
+        const Event event = walk_.Step(look_up);
+        const int64_t steps = walk_.TakeSteps();
+        problem_.meter.Charge(steps);
+        endings_.Earn(steps);
+        if (event == Event::kDone) return false;
+        if (event == Event::kRow) {
+          problem_.rows.Add(walk_.row());
+          endings_.NoteRow();
         }
-      } else if (goals_.Has(by_detours(sequel), spent)) {
-        place_ = {sequels_[sequel].first, sequels_[sequel].second, spent};
-      } else if (!detours_.empty()) {
-        const Detour done = detours_.back();
-        detours_.pop_back();
-        Toggle(priced_.toggles(slots_[done.slot].node), row_.words());
-        place_ = {slots_[done.slot].usual, done.inside, done.spent};
-      } else {
-        return false;
       }
+      if (table_.count > 0) WriteFromTable();
     } while (!problem_.meter.turn_over());
     return true;
   }
 
-  const Problem problem_;
-  const PricedCircuit& priced_;
-  const Circuit& circuit_;
-  const Penalty unit_;
-  Row row_;
-  std::vector<Slot> slots_;
-  SumSets<kWords> sums_;
+  void WriteFromTable() {
+    RowSink& rows = problem_.rows;
+    const size_t count = std::min(table_.count, rows.room());
+    endings_.Cut(walk_.row(), stem_.data());
+    WithFixedWords(stem_.size(), [&](auto fixed) {
+      WriteXors<fixed()>(table_.rows, count, stem_.data(), stem_.size(), rows.next(),
+                         rows.row_bytes());
+    });
+    table_ = {table_.rows + count * stem_.size(), table_.count - count};
+    endings_.Earn(count);
+    endings_.NoteRow();
+    rows.Commit(count);
+  }
 
-  uint64_t level_ = 0;
-  Place place_{};
-  std::vector<Detour> detours_;
-  std::vector<std::pair<uint32_t, uint32_t>> sequels_;  // a slot, and the sequel after its product
-  SumSets<kWords> goals_;
-  int64_t steps_ = 0;
+  const Problem problem_;
+  const DetourMap<kWords>& map_;
+  DetourWalk<kWords> walk_;
+  Endings<kWords> endings_;
+  typename Endings<kWords>::Table table_;  // the rows that the walk has passed over
+  std::vector<Word> stem_;
 };
+
+// Lists the levels from `level` up to `last`, which sets of so many words must be wide enough for.
+template <size_t kWords>
+Task<> ListLevels(Problem problem, const PricedCircuit& priced, Penalty unit, size_t words,
+                  uint64_t level, uint64_t last) {
+  DetourMap<kWords> map(priced, words);
+  co_await map.Build(unit, problem.meter);
+  LevelWalker<kWords> walker(problem, map);
+  for (; level <= last; ++level) {
+    const Penalty penalty = priced.least() + level * unit;
+    if (penalty > problem.rows.window().ceiling) break;
+    problem.meter.Charge(1);
+    if (level > 0 && !SumSets<kWords>::Has(map.sums(map.root()), level)) continue;
+    problem.rows.RaisePenalty(penalty);
+    co_await walker.List(level);
+  }
+}
 
 }  // namespace
 
@@ -267,13 +227,8 @@ Task<absl::Status> ListByLevels(Problem problem, const PricedCircuit& priced, Pe
     if (sets * words * sizeof(Word) > static_cast<uint64_t>(problem.max_bytes)) {
       co_return OutOfMemory("the table of reachable costs", problem.max_bytes);
     }
-    if (words == 1) {
-      LevelWalker<1> walker(problem, priced, unit, words);
-      co_await walker.Run(level, last);
-    } else {
-      LevelWalker<0> walker(problem, priced, unit, words);
-      co_await walker.Run(level, last);
-    }
+    const auto list = words == 1 ? ListLevels<1> : ListLevels<0>;
+    co_await list(problem, priced, unit, words, level, last);
     level = last + 1;
   }
   co_return absl::OkStatus();
@@ -285,7 +240,8 @@ double ListByLevelsDelay(const Circuit& circuit, uint64_t top) {
   const double columns = circuit.num_columns() + 1.0;
   const double tables = 2 * (circuit.child_slots().size() + 1.0) * sums * words;
   // Between two rows the walk backs out of its detours and goes down one path of the circuit.
-  return tables + 8 * columns * (sums * words + columns / 32);
+  const double walk = 10 * columns * (sums * words + columns / 32);
+  return tables + 2 * walk + kMostStepsForEnding + kMostEndingRows * (1 + columns / 256);
 }
 
 }  // namespace modelstream

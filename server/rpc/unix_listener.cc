@@ -1,0 +1,72 @@
+#include "server/rpc/unix_listener.h"
+
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <chrono>
+#include <utility>
+
+namespace modelstream {
+namespace {
+
+// A wish: the kernel grants no more than net.core.wmem_max.
+constexpr int kSendBufferBytes = 1 << 20;
+
+bool IsAbandoned(const sockaddr_un& address) {
+  struct stat facts = {};
+  if (lstat(address.sun_path, &facts) != 0 || !S_ISSOCK(facts.st_mode)) return false;
+  const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+  const bool refused =
+      connect(probe, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 &&
+      errno == ECONNREFUSED;
+  close(probe);
+  return refused;
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<UnixListener>> UnixListener::Bind(const std::string& path) {
+  const auto failure = [&](int error) {
+    return absl::ErrnoToStatus(error, "cannot listen on unix:" + path);
+  };
+  sockaddr_un address = {.sun_family = AF_UNIX};
+  if (path.size() >= sizeof address.sun_path) return failure(ENAMETOOLONG);
+  path.copy(address.sun_path, path.size());
+  if (IsAbandoned(address)) unlink(path.c_str());
+
+  const int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  if (fd < 0) return failure(errno);
+  std::unique_ptr<UnixListener> listener(new UnixListener(fd));
+  if (bind(fd, reinterpret_cast<sockaddr*>(&address), sizeof address) != 0) return failure(errno);
+  listener->path_ = path;
+  if (listen(fd, SOMAXCONN) != 0) return failure(errno);
+  return listener;
+}
+
+UnixListener::~UnixListener() {
+  if (!path_.empty()) unlink(path_.c_str());
+  shutdown(fd_, SHUT_RDWR);
+  if (thread_.joinable()) thread_.join();
+  close(fd_);
+}
+
+void UnixListener::Start(std::function<void(int)> take) {
+  thread_ = std::thread([this, take = std::move(take)] {
+    while (true) {
+      const int connection = accept4(fd_, nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK);
+      if (connection >= 0) {
+        setsockopt(connection, SOL_SOCKET, SO_SNDBUF, &kSendBufferBytes, sizeof kSendBufferBytes);
+        take(connection);
+      } else if (errno == EINVAL) {  // after shutdown
+        return;
+      } else {  // most likely out of descriptors, for now
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+      }
+    }
+  });
+}
+
+}  // namespace modelstream

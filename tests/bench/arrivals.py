@@ -1,0 +1,57 @@
+"""When each part of a command's output arrived."""
+
+import bisect
+import fcntl
+import os
+import time
+
+from bench.process import Failure
+
+PIPE_BYTES = 1 << 20
+
+
+class Arrivals:
+    """Counts bytes, or else occurrences of the byte `mark`."""
+
+    def __init__(self, mark: bytes = b"") -> None:
+        self._mark = mark
+        self._times: list[float] = []
+        self._totals: list[int] = []
+
+    def record(self, descriptor: int) -> None:
+        # A large pipe and one reused buffer keep this reader from setting the pace.
+        fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
+        buffer = bytearray(PIPE_BYTES)
+        total = 0
+        while size := os.readv(descriptor, [buffer]):
+            total += buffer.count(self._mark, 0, size) if self._mark else size
+            self._times.append(time.perf_counter())
+            self._totals.append(total)
+
+    def last_tenth_over_first(self) -> float:
+        """Packed rows have one size, so a tenth of the bytes is a tenth of the rows.
+
+        The first tenth starts with the first row: counting the start-up would flatter the ratio.
+        """
+        total = self._totals[-1] if self._totals else 0
+        first, last = (bisect.bisect_left(self._totals, total * tenths // 10) for tenths in (1, 9))
+        if first == 0 or last == len(self._totals) - 1:
+            raise Failure("too little output to time a tenth of it")
+        return (self._times[-1] - self._times[last]) / (self._times[first] - self._times[0])
+
+    def delays(self, rows: int | None = None) -> list[tuple[float, float]]:
+        """The rows so far and the mean seconds between two, each time that they have doubled.
+
+        With `rows`, what was counted is bytes, which that many rows share equally.
+        """
+        scale = rows / self._totals[-1] if rows else 1
+        points = []
+        begin = bisect.bisect_left(self._totals, 1)
+        while begin < len(self._totals):
+            end = bisect.bisect_left(self._totals, 2 * self._totals[begin])
+            if end < len(self._totals):
+                count = (self._totals[end] - self._totals[begin]) * scale
+                seconds = self._times[end] - self._times[begin]
+                points.append((self._totals[end] * scale, seconds / count))
+            begin = end
+        return points

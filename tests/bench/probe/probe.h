@@ -1,0 +1,34 @@
+// The measurements that Python is too slow to take. Each prints one line of JSON, and throws
+// std::runtime_error if it cannot.
+
+#pragma once
+
+#include <grpcpp/support/status.h>
+
+#include <chrono>
+#include <stdexcept>
+#include <string>
+
+namespace modelstream::probe {
+
+using Clock = std::chrono::steady_clock;
+
+inline double SecondsSince(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+inline void Require(const grpc::Status& status) {
+  if (!status.ok()) throw std::runtime_error(status.error_message());
+}
+
+// The bytes a second of a gRPC stream that nobody computes, serialises or parses, between two
+// processes over a Unix socket.
+void MeasureBareStream(double seconds);
+
+// Median times of a health call, and of listing `theory` in a session that has answered nothing.
+void MeasureLatency(const std::string& address, const std::string& theory, int rounds);
+
+// Opens streams of `theory`, says so, and reads only `active` of them until its input closes.
+void HoldStreams(const std::string& address, const std::string& theory, int streams, int active);
+
+}  // namespace modelstream::probe

@@ -1,0 +1,107 @@
+"""Tries out the image that `./dev image` has built. Needs root, so it is not among the tests."""
+
+import json
+import os
+import signal
+import subprocess
+import unittest
+from pathlib import Path
+
+import harness
+from cli_case import CliTest, choices
+
+IMAGE = "localhost/modelstream"
+ISOLATION = {"BUILDAH_ISOLATION": "chroot"}
+
+
+def buildah(*arguments):
+    return subprocess.run(["buildah", *arguments], env=ISOLATION | os.environ, check=True,
+                          stdout=subprocess.PIPE, text=True).stdout.strip()
+
+
+def descendant_named(name, pid):
+    for task in Path(f"/proc/{pid}/task").iterdir():
+        for child in (task / "children").read_text().split():
+            if Path(f"/proc/{child}/comm").read_text().strip() == name:
+                return int(child)
+            if found := descendant_named(name, child):
+                return found
+    return None
+
+
+class ImageTest(CliTest):
+    @classmethod
+    def setUpClass(cls):
+        cls.config = json.loads(buildah("inspect", "--type", "image", IMAGE))["Docker"]["config"]
+        cls.container = buildah("from", "--pull-never", IMAGE)
+        cls.addClassCleanup(buildah, "rm", cls.container)
+        cls.root = Path(buildah("mount", cls.container))
+        size = subprocess.check_output(["du", "-s", "--apparent-size", "-BMB", cls.root], text=True)
+        print(f"the image holds {size.split()[0]}")
+
+    def setUp(self):
+        super().setUp()
+        self.address = self.reserve_address()
+        self.volume = self.folder / "data"
+        self.volume.mkdir()
+        os.chown(self.volume, 10001, 10001)
+
+    def inside(self, *command, **options):
+        """The container shares this machine's network, so only the address is changed."""
+        process = self.enterContext(subprocess.Popen(
+            ["buildah", "run", "--env", f"MODELSTREAMD_LISTEN={self.address}",
+             "--volume", f"{self.volume}:/var/lib/modelstream", self.container, "--", *command],
+            env=ISOLATION | os.environ, stdin=subprocess.DEVNULL, **options))
+        self.addCleanup(process.terminate)
+        return process
+
+    def is_healthy(self):
+        kind, command = self.config["Healthcheck"]["Test"]
+        self.assertEqual(kind, "CMD-SHELL")
+        probe = self.inside("sh", "-c", command, stdout=subprocess.DEVNULL,
+                            stderr=subprocess.DEVNULL)
+        return probe.wait(harness.PATIENCE) == 0
+
+    def serve(self):
+        """Returns buildah's process and the server's ID."""
+        # buildah has no option for a read-only root. The shell waits while it is made so.
+        script = 'until [ -e /var/lib/modelstream/go ]; do sleep 0.1; done; exec "$@"'
+        (self.volume / "go").unlink(missing_ok=True)
+        runner = self.inside("sh", "-c", script, "sh", *self.config["Cmd"])
+        self.wait_until(lambda: descendant_named("sh", runner.pid))
+        pid = descendant_named("sh", runner.pid)
+        root = os.path.realpath(f"/proc/{pid}/root")
+        subprocess.run(["nsenter", "--mount", "--target", str(pid),
+                        "mount", "-o", "remount,bind,ro", root], check=True)
+        self.assertTrue(os.statvfs(f"/proc/{pid}/root/tmp").f_flag & os.ST_RDONLY)
+        (self.volume / "go").touch()
+        self.wait_until(self.is_healthy)
+        return runner, pid
+
+    def test_it_has_no_build_tools(self):
+        programs = {path.name for path in (self.root / "usr/bin").iterdir()}
+        self.assertEqual(programs & {"modelstreamd", "c++", "cmake", "python3"}, {"modelstreamd"})
+
+    def test_it_serves_a_stream_and_drains_it_to_its_successor(self):
+        self.assertFalse(self.is_healthy())
+        runner, pid = self.serve()
+        self.assertRegex(Path(f"/proc/{pid}/status").read_text(), r"Uid:\t10001\t")
+        server = ["--server", self.address]
+        session, = self.lines("load", self.theory(choices(11, padding=4000)), *server)
+        reader = self.start("all", "--session", session, "--format", "ones", *server,
+                            "--retry-for", harness.PATIENCE, "--stats", "stats.json")
+        first = reader.stdout.readline()
+
+        os.kill(pid, signal.SIGTERM)
+        self.assertEqual(runner.wait(harness.PATIENCE), 0)
+        self.assertFalse(self.is_healthy())
+
+        self.serve()
+        rest, errors = reader.communicate()
+        rows = (first + rest).splitlines()
+        self.assertEqual((reader.returncode, self.stats()["disconnections"]), (0, 1), errors)
+        self.assertEqual((len(rows), len(set(rows))), (3**11, 3**11))
+
+
+if __name__ == "__main__":
+    unittest.main()
