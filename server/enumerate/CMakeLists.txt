@@ -1,8 +1,9 @@
 modelstream_layer(enumerate
   SOURCES cursor.cc exclusions.cc feed.cc replay.cc row_sink.cc sample.cc split.cc
           all/affine.cc all/cutset.cc all/marking.cc all/search.cc all/tally.cc all/walker.cc
-          minimal/almost_horn.cc minimal/completions.cc minimal/hitting_set.cc minimal/horn.cc
-          minimal/join_tree.cc minimal/join_tree_subset.cc minimal/product.cc minimal/search.cc
+          minimal/almost_horn.cc minimal/completions.cc minimal/founded.cc minimal/hitting_set.cc
+          minimal/horn.cc minimal/join_tree.cc minimal/join_tree_subset.cc minimal/product.cc
+          minimal/search.cc
           ranked/any_k.cc ranked/bands.cc ranked/circuit.cc ranked/horn.cc ranked/levels.cc
           ranked/priced_circuit.cc ranked/search.cc ranked/two_xor.cc
   USES modelstream_circuit)

@@ -17,7 +17,6 @@
 #include "server/enumerate/minimal/product.h"
 #include "server/enumerate/minimal/search.h"
 #include "server/enumerate/ranked/circuit.h"
-#include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -25,7 +24,7 @@ namespace {
 
 // For the circuit, and as much again for minimising it. A search takes about this for each row.
 constexpr int64_t kMinimizingSteps = 100'000'000;
-constexpr int64_t kStepsPerMinimalRow = 20'000;
+constexpr int64_t kStepsPerMinimalRow = 2000;
 constexpr int64_t kMin2Steps = 20'000'000;
 // The logarithm of the number of leaves up to which the near-Horn engines are chosen.
 constexpr double kMostBitsByChoice = 8;
@@ -35,8 +34,9 @@ constexpr size_t kLargestCover = 32;
 struct MinimalGoal {
   const Minimality& minimality;
   Columns compared;
-  bool shows_compared;  // every compared variable is reported
-  bool exact;           // no other is, and no other is in the filter
+  bool shows_compared;    // every compared variable is reported
+  bool filters_compared;  // no other is in the filter
+  bool exact;             // both, and no other is reported
 };
 
 Class HornClass(const Minimality& minimality) {
@@ -71,8 +71,7 @@ Offer OfferMinimal(Situation& situation, const MinimalGoal& goal, Plan plan,
     };
   }
   // Minimal rows that a filter on other variables rules out are passed over one by one.
-  const bool drops = OnComparedColumns(minimality).containing != minimality.containing &&
-                     offer.plan.guarantee != Guarantee::kPolynomial;
+  const bool drops = !goal.filters_compared && offer.plan.guarantee != Guarantee::kPolynomial;
   if (!which || drops) {
     offer.plan.guarantee = Guarantee::kNone;
     offer.plan.reason += ", but completing its rows has no bound";
@@ -142,8 +141,8 @@ Proposal ProposeHorn(Situation& situation, const MinimalGoal& goal) {
 
 Proposal ProposeNearHorn(Situation& situation, const MinimalGoal& goal) {
   CO_RETURN_IF_ERROR(CheckShape(situation, goal, false));
-  const auto [count, bits] = FindNonHornClauses(WithoutXors(situation.formula()),
-                                                !goal.minimality.maximal, situation.meter());
+  const auto [count, bits] =
+      FindNonHornClauses(situation.clauses(), !goal.minimality.maximal, situation.meter());
   if (!situation.insists() && bits > kMostBitsByChoice) co_return Pass();
   if (count > kMostNonHornClauses) {
     co_return Decline(count, " clauses are not Horn, and the limit is ", kMostNonHornClauses);
@@ -157,7 +156,7 @@ Proposal ProposeNearHorn(Situation& situation, const MinimalGoal& goal) {
 Proposal ProposeVertexCover(Situation& situation, const MinimalGoal& goal) {
   CO_RETURN_IF_ERROR(CheckShape(situation, goal, false));
   const std::vector<Var> cover =
-      VertexCover(WithoutXors(situation.formula()), !goal.minimality.maximal, situation.meter());
+      VertexCover(situation.clauses(), !goal.minimality.maximal, situation.meter());
   if (!situation.insists() && cover.size() > kMostBitsByChoice) co_return Pass();
   const std::string size = absl::StrCat("the positive graph has a vertex cover of ", cover.size());
   if (cover.size() > kLargestCover) co_return Decline(size, ", and the limit is ", kLargestCover);
@@ -288,8 +287,10 @@ Proposal PlanMinimal(Situation& situation, const Minimality& minimality) {
   MinimalGoal goal{minimality, ComparedColumns(minimality)};
   const Columns& reported = situation.query().columns;
   goal.shows_compared = std::ranges::includes(reported.vars(), goal.compared.vars());
-  goal.exact = goal.shows_compared && reported.size() == goal.compared.size() &&
-               OnComparedColumns(minimality).containing == minimality.containing;
+  goal.filters_compared = std::ranges::all_of(
+      minimality.containing, [&](Lit lit) { return goal.compared.reports(lit.var()); });
+  goal.exact =
+      goal.shows_compared && goal.filters_compared && reported.size() == goal.compared.size();
   const std::array horn = {HornClass(minimality)};
   const bool is_horn = situation.classes().Is(horn[0]);
   const Island island{

@@ -28,6 +28,12 @@ Task<> Situation::Prepare(ListOfLists<Lit> soft_clauses) {
   classes_.emplace(formula_, meter_);
 }
 
+const Formula& Situation::clauses() {
+  if (formula_.xors.empty()) return formula_;
+  if (!clauses_) clauses_ = WithoutXors(formula_);
+  return *clauses_;
+}
+
 int64_t Situation::Patience(int64_t steps, int64_t per_row) const {
   if (insists()) return limits_.compile_steps;
   if (rows_wanted && *rows_wanted < steps / per_row) steps = *rows_wanted * per_row;

@@ -38,6 +38,8 @@ class Situation {
   const EngineLimits& limits() const { return limits_; }
   Meter& meter() const { return meter_; }
   const Formula& formula() const { return formula_; }
+  // The same without XORs. Valid as long as the situation.
+  const Formula& clauses();
   Classifier& classes() { return *classes_; }
 
   // How many rows the caller needs at most.
@@ -81,6 +83,7 @@ class Situation {
   ListOfLists<Lit> soft_clauses_;
   std::optional<Formula> extended_;
   Formula formula_;
+  std::optional<Formula> clauses_;
   std::optional<Classifier> classes_;
 };
 

@@ -94,7 +94,7 @@ void Cdcl::Backtrack(uint32_t level) {
   level_starts_.resize(level);
   while (assignment_.size() > propagated_) {
     const Lit lit = assignment_.Pop();
-    phases_[lit.var()] = lit;
+    if (saves_phases_) phases_[lit.var()] = lit;
     if (by_activity_ && in_scope_[lit.var()]) activity_.Insert(lit.var());
   }
   while (!paid_.empty() && !assignment_.has(paid_.back().var())) {

@@ -36,11 +36,18 @@ class Cdcl {
   // Where in the trail a level from 1 up begins.
   size_t level_start(uint32_t level) const { return level_starts_[level - 1]; }
 
+  // Of an assigned variable. Also true of some that a learned unit clause has set above level 0.
+  bool is_decision(Var var) const {
+    return origins_[var].level > 0 && origins_[var].reason == kNoReason;
+  }
+
   // Opens a level on which `lit` is true, and propagates. After false, backtrack from that level.
   bool Decide(Lit lit);
 
   // Solve tries this value first, until the variable has had another.
   void Prefer(Lit lit) { phases_[lit.var()] = lit; }
+  // From now on, a preference outlasts the values that its variable has.
+  void StopSavingPhases() { saves_phases_ = false; }
 
   // From now on, the charges on the true literals may add up to `most`. Call it once, on level 0.
   // This constraint links all their variables.
@@ -48,6 +55,10 @@ class Cdcl {
 
   // Takes back the levels above `level`.
   void Backtrack(uint32_t level);
+
+  // Learns from a clause of false literals as if the formula had it. Backtracks to the first level
+  // on which it is false, and returns that: backtrack from it too.
+  uint32_t Reject(std::span<const Lit> clause);
 
   // Poses the question for Solve: can the variables of `scope` be assigned without a conflict?
   // They are tried in order until the first conflict. No open clause may link them to other
@@ -116,6 +127,7 @@ class Cdcl {
   Activity activity_;
   std::vector<Origin> origins_;
   std::vector<Lit> phases_;
+  bool saves_phases_ = true;
   std::vector<size_t> level_starts_;
   size_t propagated_ = 0;
   bool refuted_ = false;

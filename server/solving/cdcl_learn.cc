@@ -44,6 +44,16 @@ void Cdcl::Learn() {
   usefulness_increment_ *= 1.001F;
 }
 
+uint32_t Cdcl::Reject(std::span<const Lit> clause) {
+  floor_ = 0;
+  for (const Lit lit : clause) floor_ = std::max(floor_, origins_[lit.var()].level);
+  Backtrack(floor_);
+  conflict_ = clause;
+  refuted_ = floor_ == 0;
+  if (!refuted_) Learn();
+  return floor_;
+}
+
 // The false literals that forced `var`.
 std::span<const Lit> Cdcl::Antecedents(Var var, Lit& storage) {
   const Reason reason = origins_[var].reason;

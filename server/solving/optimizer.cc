@@ -12,6 +12,10 @@ namespace {
 // Shrinking takes a call for each literal, which a large core does not repay.
 constexpr size_t kLargestCoreToShrink = 64;
 constexpr int64_t kConflictsPerShrinkCall = 1000;
+// Most of those calls find a whole model, so in a large formula they are rationed, in variables.
+constexpr int64_t kFirstShrinkCredit = 2'000'000;
+constexpr int64_t kCreditPerCore = 5000;
+constexpr int64_t kCreditPerLiteralRemoved = 10'000;
 constexpr int64_t kMostGroupingSteps = 20'000'000;
 
 Penalty StratumOf(Penalty heaviest) { return heaviest - heaviest / 2; }
@@ -23,7 +27,8 @@ Optimizer::Optimizer(const Formula& formula, std::span<const Charge> charges, Me
       clauses_(WithoutXors(formula)),
       oracle_(meter),
       synced_clauses_(clauses_.clauses.size()),
-      synced_vars_(clauses_.num_vars) {
+      synced_vars_(clauses_.num_vars),
+      shrink_credit_(kFirstShrinkCredit) {
   for (const auto [lit, penalty] : charges) softs_.push_back({lit, penalty});
 }
 
@@ -64,8 +69,13 @@ Task<Optimizer::Progress> Optimizer::Step(Penalty ceiling) {
   const Answer answer = co_await oracle_.Solve(question);
   if (answer == Answer::kUnsatisfiable) {
     std::vector<Lit> core = oracle_.core();
-    if (core.size() <= kLargestCoreToShrink)
+    shrink_credit_ += kCreditPerCore;
+    if (core.size() <= kLargestCoreToShrink && shrink_credit_ > 0) {
+      const int64_t before = std::ssize(core);
       core = co_await oracle_.ShrinkCore(kConflictsPerShrinkCall);
+      shrink_credit_ +=
+          kCreditPerLiteralRemoved * (before - std::ssize(core)) - before * clauses_.num_vars;
+    }
     if (core.empty()) co_return Progress::kExhausted;
     Relax(core);
   } else if (!due_.empty()) {

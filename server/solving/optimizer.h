@@ -70,6 +70,7 @@ class Optimizer {
   Oracle oracle_;
   size_t synced_clauses_;
   Var synced_vars_;
+  int64_t shrink_credit_;
   bool grouped_ = false;
 
   Penalty lower_bound_ = 0;

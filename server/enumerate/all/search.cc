@@ -67,6 +67,7 @@ class Search {
       co_return;
     }
     for (const Lit lit : options_.hint) solver_.Prefer(lit);
+    if (options_.censor != nullptr) solver_.StopSavingPhases();
     for (Var var = 0; var < clauses_.num_vars; ++var) order_[var] = var;
     std::ranges::stable_partition(order_, [&](Var var) { return problem_.columns.reports(var); });
 
@@ -88,7 +89,16 @@ class Search {
       }
       if (answer == Answer::kSatisfiable) {
         if (options_.bound != nullptr) problem_.rows.RaisePenalty(PriceOfModel());
+        const size_t unchanged = settled_;
         ExtendPathToRow();
+        if (options_.censor != nullptr) {
+          const bool rejected = co_await options_.censor->Objects(solver_, unchanged, objection_);
+          if (rejected) {
+            path_.AdvancePast(solver_.Reject(objection_));
+            continue;
+          }
+          co_await meter.Checkpoint();
+        }
         problem_.rows.Add(row_);
         ++rows_;
         budget_.Searched(meter.steps() - std::exchange(row_began, meter.steps()));
@@ -160,7 +170,7 @@ class Search {
   }
 
   int64_t StepsForPiece() const {
-    if (options_.bound != nullptr) return 0;
+    if (options_.bound != nullptr || options_.censor != nullptr) return 0;
     const double sibling_rows = path_.size() == 0 ? 0 : rows_ - rows_before_.back();
     return sibling_rows < options_.rows_before_piece ? 0 : budget_.For(sibling_rows);
   }
@@ -205,6 +215,7 @@ class Search {
   std::vector<Var> order_;
   size_t settled_ = 0;
   std::vector<Var> leftover_;
+  std::vector<Lit> objection_;
 
   double rows_ = 0;
   std::vector<double> rows_before_;  // rows_ when each literal joined the path

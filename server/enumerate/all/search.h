@@ -15,6 +15,7 @@
 
 #include "server/enumerate/guiding_path.h"
 #include "server/enumerate/problem.h"
+#include "server/solving/cdcl.h"
 
 namespace modelstream {
 
@@ -26,6 +27,18 @@ struct SearchBound {
   std::span<const Charge> prices;
 };
 
+// Has a say on each model before it becomes a row.
+class Censor {
+ public:
+  // The search's decisions are all on reported variables, and the first `unchanged` literals of its
+  // trail are those of the last call. To reject its model, gives a clause over reported variables
+  // that the model falsifies and no wanted one does.
+  virtual Task<bool> Objects(const Cdcl& search, size_t unchanged, std::vector<Lit>& objection) = 0;
+
+ protected:
+  ~Censor() = default;
+};
+
 struct SearchOptions {
   // A side is compiled only after the other one had this many rows.
   int64_t rows_before_piece = 32;
@@ -33,6 +46,8 @@ struct SearchOptions {
   std::span<const Lit> hint;
   // With a bound nothing is independent, so no pieces are compiled.
   const SearchBound* bound = nullptr;
+  // Nor with a censor, which must see every row. The hint is then always tried first.
+  Censor* censor = nullptr;
   // If set, the rows of compiled pieces are added to it instead of being listed.
   mpz_class* unlisted = nullptr;
 };

@@ -14,16 +14,11 @@ Columns ComparedColumns(const Minimality& goal) {
   return Columns(std::move(vars));
 }
 
-Minimality OnComparedColumns(Minimality goal) {
-  const Columns compared = ComparedColumns(goal);
-  std::erase_if(goal.containing, [&](Lit lit) { return !compared.reports(lit.var()); });
-  return goal;
-}
-
 Task<absl::Status> ListCompletions(Problem problem, const Minimality& goal, MinimalEngine engine,
                                    Completer completer) {
   const Columns compared = ComparedColumns(goal);
-  const Minimality inner_goal = OnComparedColumns(goal);
+  Minimality inner_goal = goal;
+  std::erase_if(inner_goal.containing, [&](Lit lit) { return !compared.reports(lit.var()); });
   Feed feed(problem, problem.formula, compared);
   feed.Start(engine(feed.problem(), inner_goal));
   Row row(compared.size());

@@ -17,9 +17,6 @@ using Completer = std::function<Task<absl::Status>(Problem, GuidingPath&)>;
 // The minimised and given variables, as columns.
 Columns ComparedColumns(const Minimality& goal);
 
-// `goal` with only the part of its filter that those columns can check.
-Minimality OnComparedColumns(Minimality goal);
-
 // The problem's columns include the compared ones, unless `engine` has at most one row; so no row
 // comes twice. Its filter may speak of any variable. Costs one simplification for each minimal row.
 Task<absl::Status> ListCompletions(Problem problem, const Minimality& goal, MinimalEngine engine,

@@ -6,6 +6,7 @@
 
 #include "server/circuit/components.h"
 #include "server/enumerate/feed.h"
+#include "server/enumerate/minimal/founded.h"
 #include "server/enumerate/minimal/search.h"
 #include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
@@ -48,14 +49,17 @@ class Factor {
     }
     columns_ = Columns(std::move(reported));
     row_ = Row(columns_.size());
+    on_show_.resize((columns_.size() + 63) / 64);
     feed_ = std::make_unique<Feed>(outer, formula_, columns_);
-    feed_->Start(MinimizeBySearch(feed_->problem(), goal_, most_clauses));
+    feed_->Start(columns_.size() == formula_.num_vars
+                     ? ListFoundedModels(feed_->problem(), goal_)
+                     : MinimizeBySearch(feed_->problem(), goal_, most_clauses));
   }
 
   bool small() const { return formula_.num_vars <= kSmallComponentVars; }
   size_t count() const { return count_; }
   bool complete() const { return !feed_; }
-  int64_t bytes() const { return rows_.size() / 8; }
+  int64_t bytes() const { return rows_.size() * sizeof(Word); }
 
   // Finds one more row, if there is one. Without `keep`, the earlier ones are forgotten.
   Task<absl::Status> Extend(bool keep) {
@@ -66,7 +70,7 @@ class Factor {
         rows_.clear();
         forgotten_ = count_;
       }
-      for (Column column = 0; column < columns_.size(); ++column) rows_.push_back(row_[column]);
+      rows_.insert(rows_.end(), row_.words().begin(), row_.words().begin() + on_show_.size());
       ++count_;
     } else {
       feed_.reset();
@@ -74,13 +78,18 @@ class Factor {
     co_return absl::OkStatus();
   }
 
-  size_t shown() const { return shown_; }
+  // Touches only the columns that differ from the last row shown. Before the first,
+  // they must all be false.
   void Show(size_t index, Row& row, Meter& meter) {
     shown_ = index;
-    auto bit = rows_.begin() + (index - forgotten_) * outer_columns_.size();
-    for (const Column column : outer_columns_) row.Set(column, *bit++);
-    meter.Charge(1 + outer_columns_.size());
+    const Word* const next = rows_.data() + (index - forgotten_) * on_show_.size();
+    for (size_t i = 0; i < on_show_.size(); ++i) {
+      const Word changes = std::exchange(on_show_[i], next[i]) ^ next[i];
+      ForEachBit(i, changes, [&](Column column) { row.Flip(outer_columns_[column]); });
+      meter.Charge(1 + CountBits(changes));
+    }
   }
+  size_t shown() const { return shown_; }
 
  private:
   Formula formula_;
@@ -89,7 +98,8 @@ class Factor {
   std::vector<Column> outer_columns_;
   std::unique_ptr<Feed> feed_;
   Row row_;
-  std::vector<bool> rows_;
+  std::vector<Word> rows_;
+  std::vector<Word> on_show_;
   size_t count_ = 0;
   size_t forgotten_ = 0;
   size_t shown_ = 0;
@@ -105,7 +115,8 @@ bool IsTrivial(const Formula& clauses, const Component& component, const Minimal
          std::ranges::none_of(component.vars, is_given);
 }
 
-// The components that need a search, largest first. Sets the other columns of `row`.
+// The components that need a search, largest first. Makes their columns of `row` false, and sets
+// the others.
 std::vector<Component> Decompose(Problem problem, const Formula& clauses, const Minimality& goal,
                                  Components& storage, Row& row) {
   const Assignment fixed = FixedBy(clauses);
@@ -122,6 +133,11 @@ std::vector<Component> Decompose(Problem problem, const Formula& clauses, const 
   }
   for (const Var& var : storage.free) {
     if (std::ranges::binary_search(goal.given, var)) components.push_back({{&var, 1}});
+  }
+  for (const Component& component : components) {
+    for (const Var var : component.vars) {
+      if (problem.columns.reports(var)) row.Set(problem.columns.of(var), false);
+    }
   }
   std::ranges::stable_sort(components, std::greater(),
                            [](const Component& component) { return component.vars.size(); });

@@ -13,7 +13,8 @@
 
 namespace modelstream {
 
-// `most_clauses` is passed to MinimizeBySearch.
+// A component whose variables all have columns goes to ListFoundedModels. Any other goes, with
+// `most_clauses`, to MinimizeBySearch.
 Task<absl::Status> MinimizeByComponents(Problem problem, const Minimality& goal,
                                         size_t most_clauses);
 

@@ -1,7 +1,5 @@
 #include "server/enumerate/ranked/circuit.h"
 
-#include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "server/enumerate/ranked/any_k.h"
@@ -18,16 +16,11 @@ constexpr uint64_t kDearestSmallCost = 64;
 
 RankedCircuit::RankedCircuit(std::shared_ptr<const Circuit> circuit, Prices prices)
     : circuit_(std::move(circuit)), prices_(std::move(prices)) {
-  Penalty dearest = 0;
-  Penalty sum = 0;
-  for (const Penalty penalty : prices_.penalties) {
-    unit_ = std::gcd(unit_, penalty);
-    dearest = std::max(dearest, penalty);
-    sum += penalty;
-  }
-  unit_ = std::max<Penalty>(unit_, 1);
-  top_ = sum / unit_;
-  by_levels_ = dearest / unit_ <= kDearestSmallCost;
+  Scale scale;
+  for (const Penalty penalty : prices_.penalties) scale.Add(penalty);
+  unit_ = scale.unit();
+  top_ = scale.sum() / unit_;
+  by_levels_ = scale.dearest() / unit_ <= kDearestSmallCost;
 }
 
 double RankedCircuit::Delay() const {

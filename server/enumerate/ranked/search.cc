@@ -1,7 +1,6 @@
 #include "server/enumerate/ranked/search.h"
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "server/enumerate/all/search.h"
@@ -19,13 +18,9 @@ constexpr size_t kRoundsPerCharge = 2;
 
 bool AreSmall(std::span<const Charge> charges) {
   constexpr Penalty kDearestInUnits = 8;
-  Penalty unit = 0;
-  Penalty dearest = 0;
-  for (const Charge& charge : charges) {
-    unit = std::gcd(unit, charge.penalty);
-    dearest = std::max(dearest, charge.penalty);
-  }
-  return dearest / kDearestInUnits <= unit;
+  Scale scale;
+  for (const Charge& charge : charges) scale.Add(charge.penalty);
+  return scale.dearest() / kDearestInUnits <= scale.unit();
 }
 
 Task<absl::Status> ListLevel(Problem problem, const Optimizer& optimizer) {
