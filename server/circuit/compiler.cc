@@ -60,7 +60,8 @@ struct Compiler::Attempt {
 Task<std::optional<Circuit>> Compile(const Formula& formula, const Columns& columns, Budget budget,
                                      Meter& meter) {
   const int64_t start = meter.steps();
-  const Formula clauses = WithoutXors(formula);
+  const Clausal clausal(formula);
+  const Formula& clauses = *clausal;
   Cdcl solver(clauses, meter);
   if (solver.refuted()) co_return CircuitBuilder(columns.size()).Finish(std::nullopt);
   co_await meter.Checkpoint();

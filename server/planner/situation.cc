@@ -7,7 +7,6 @@
 #include "server/circuit/compiler.h"
 #include "server/circuit/condition.h"
 #include "server/circuit/from_join_tree.h"
-#include "server/solving/simplify.h"
 
 namespace modelstream {
 namespace {
@@ -29,9 +28,8 @@ Task<> Situation::Prepare(ListOfLists<Lit> soft_clauses) {
 }
 
 const Formula& Situation::clauses() {
-  if (formula_.xors.empty()) return formula_;
-  if (!clauses_) clauses_ = WithoutXors(formula_);
-  return *clauses_;
+  if (!clausal_) clausal_.emplace(formula_);
+  return **clausal_;
 }
 
 int64_t Situation::Patience(int64_t steps, int64_t per_row) const {

@@ -11,6 +11,7 @@
 #include "server/analysis/classes.h"
 #include "server/analysis/join_tree.h"
 #include "server/planner/subject.h"
+#include "server/solving/simplify.h"
 #include "server/theory/query.h"
 
 namespace modelstream {
@@ -83,7 +84,7 @@ class Situation {
   ListOfLists<Lit> soft_clauses_;
   std::optional<Formula> extended_;
   Formula formula_;
-  std::optional<Formula> clauses_;
+  std::optional<Clausal> clausal_;
   std::optional<Classifier> classes_;
 };
 

@@ -56,7 +56,7 @@ absl::Status Narrator::Compose(int64_t quantum, const std::function<bool()>& sto
   if (listing_->plan() && !codec_) {
     planning_ = Clock::now() - began_;
     codec_.emplace(*listing_, encoding_);
-    most_batch_rows_ = codec_->rows_per_batch();
+    bytes_per_row_ = codec_->BytesPerRow();
     codec_->WriteHeader(*message.mutable_header());
     codec_->WriteVariables(*message.mutable_header()->mutable_variables());
   } else if (listing_->waiting() > 0) {
@@ -70,7 +70,8 @@ absl::Status Narrator::Compose(int64_t quantum, const std::function<bool()>& sto
 void Narrator::WriteBatch(v1::Batch& batch) {
   codec_->WriteBatch(listing_->Take(), batch);
   batch.set_cursor(listing_->Cursor());
-  batch_rows_ = std::min(most_batch_rows_, kBatchGrowth * batch.row_count());
+  batch_rows_ =
+      std::clamp<size_t>(batch_bytes_ / bytes_per_row_, 1, kBatchGrowth * batch.row_count());
 }
 
 void Narrator::WriteProgress(v1::Progress& progress) const {

@@ -25,6 +25,9 @@ class Narrator {
   absl::StatusOr<std::optional<v1::EnumerateResponse>> Next(int64_t quantum,
                                                             const std::function<bool()>& stop);
 
+  // For the batches that begin from now on. Each still has room for one row.
+  void set_batch_bytes(size_t bytes) { batch_bytes_ = bytes; }
+
   const Listing& listing() const { return *listing_; }
 
  private:
@@ -46,7 +49,8 @@ class Narrator {
   bool started_ = false;
   // The first row leaves alone. Later batches may be several times the size of the last.
   size_t batch_rows_ = 1;
-  size_t most_batch_rows_ = 1;
+  size_t batch_bytes_ = 0;
+  size_t bytes_per_row_ = 1;
 };
 
 }  // namespace modelstream

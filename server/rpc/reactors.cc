@@ -12,6 +12,12 @@
 namespace modelstream {
 namespace {
 
+// Each batch costs several wake-ups on both sides, so large ones are faster. But a stalled stream
+// holds three, which only a few streams can afford.
+constexpr size_t kBatchBytes = 256 << 10;
+constexpr size_t kLargeBatchBytes = 768 << 10;
+constexpr size_t kFewCalls = 16;
+
 grpc::Status ToGrpc(const absl::Status& status) {
   // A status travels in a header, which clients refuse beyond 8 KiB.
   constexpr size_t kMostBytes = 2000;
@@ -127,6 +133,7 @@ class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<grpc::Byte
       if (!opened.ok()) return End(opened.status());
       narrator_ = *std::move(opened);
     }
+    narrator_->set_batch_bytes(calls().size() <= kFewCalls ? kLargeBatchBytes : kBatchBytes);
     while (outbox_.has_room()) {
       const Listing& listing = narrator_->listing();
       const int64_t before = listing.meter().steps();

@@ -10,7 +10,6 @@
 namespace modelstream {
 namespace {
 
-constexpr size_t kBatchBytes = 256 << 10;
 constexpr size_t kVariableListBytes = 1 << 20;
 
 // Calls `visit(row, index)` for each row of a batch.
@@ -72,7 +71,7 @@ void RowCodec::WriteVariables(v1::VariableList& list) {
   }
 }
 
-size_t RowCodec::rows_per_batch() const {
+size_t RowCodec::BytesPerRow() const {
   size_t bytes = std::max<size_t>(1, RowBytes(width_)) + (listing_.objective() != nullptr ? 8 : 0);
   if (!packed_) {
     bytes += 16 + 4 * vars_.size();
@@ -85,7 +84,7 @@ size_t RowCodec::rows_per_batch() const {
       bytes += longest;
     }
   }
-  return std::max<size_t>(1, kBatchBytes / bytes);
+  return bytes;
 }
 
 void RowCodec::WriteBatch(RowBatch rows, v1::Batch& batch) const {

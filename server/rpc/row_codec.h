@@ -21,8 +21,8 @@ class RowCodec {
   void WriteVariables(v1::VariableList& list);
   bool has_variables_left() const { return next_variable_ < vars_.size(); }
 
-  // As many rows as make a batch of about 256 KiB.
-  size_t rows_per_batch() const;
+  // About the most that a row takes in a batch. At least 1.
+  size_t BytesPerRow() const;
 
   // All but the cursor.
   void WriteBatch(RowBatch rows, v1::Batch& batch) const;

@@ -30,6 +30,7 @@ Cdcl::Cdcl(const Formula& formula, Meter& meter)
       marks_(formula.num_vars) {
   assert(formula.xors.empty());
   for (Var var = 0; var < formula.num_vars; ++var) phases_[var] = Lit(var, false);
+  arena_.reserve(formula.clauses.items().size() + kHeaderWords * formula.clauses.size());
   for (const auto clause : formula.clauses) {
     if (clause.size() == 2) {
       watches_[clause[0].index()].push_back({clause[1], kBinary});

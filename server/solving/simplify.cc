@@ -32,6 +32,8 @@ Task<Formula> Simplify(const Formula& formula, std::span<const Lit> assumptions,
     co_return rest;
   }
   const Assignment& fixed = propagator.assignment();
+  rest.clauses.Reserve(fixed.size() + formula.clauses.size(),
+                       fixed.size() + formula.clauses.items().size());
   for (Var var = 0; var < formula.num_vars; ++var) {
     const Lit lit(var, fixed.is_true(Lit(var, true)));
     if (fixed.has(var)) rest.clauses.Add(std::span(&lit, 1));

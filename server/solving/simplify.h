@@ -28,4 +28,19 @@ Formula WithHelpers(Formula formula, const ListOfLists<Lit>& soft_clauses);
 // Writes each XOR as clauses. Long ones are cut by new variables, which the old ones determine.
 Formula WithoutXors(Formula formula);
 
+// The same, without a copy if there are none. The formula must outlive it.
+class Clausal {
+ public:
+  explicit Clausal(const Formula& formula)
+      : rewritten_(formula.xors.empty() ? Formula() : WithoutXors(formula)),
+        clauses_(formula.xors.empty() ? formula : rewritten_) {}
+  Clausal(const Clausal&) = delete;
+
+  const Formula& operator*() const { return clauses_; }
+
+ private:
+  const Formula rewritten_;
+  const Formula& clauses_;
+};
+
 }  // namespace modelstream

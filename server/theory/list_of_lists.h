@@ -39,6 +39,11 @@ class ListOfLists {
     return lists;
   }
 
+  void Reserve(size_t lists, size_t items) {
+    starts_.reserve(lists + 1);
+    items_.reserve(items);
+  }
+
   void Add(std::span<const T> list) {
     items_.insert(items_.end(), list.begin(), list.end());
     starts_.push_back(items_.size());

@@ -64,7 +64,8 @@ class Service:
                      times["first_row"] / times["health"], at_most=3)
 
     def crowd(self) -> Iterator[Figure]:
-        with self._serve() as server:
+        # Loaders start when they are first needed, which would blur the count of threads.
+        with self._serve("--loaders", "1") as server:
             idle = self._ask("latency", server.address, SMALL, str(ROUNDS))["query"]
             with self._hold(server, STREAMS // 10):
                 few_threads = server.status("Threads")
@@ -129,13 +130,13 @@ class Service:
             yield Figure(f"{name}: the same in MB", sum(run.bytes for run in runs) / seconds / 1e6)
 
     @contextlib.contextmanager
-    def _serve(self) -> Iterator[Server]:
+    def _serve(self, *flags: str) -> Iterator[Server]:
         """On loopback, and ended by the closing of its lifeline."""
         lifeline, far_end = socket.socketpair()
         log = self._scratch / "log"
         with lifeline, far_end, log.open("wb") as errors, subprocess.Popen(
                 [self._daemon, "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0",
-                 "--log-format", "json", "--parent-fd", str(far_end.fileno())],
+                 "--log-format", "json", "--parent-fd", str(far_end.fileno()), *flags],
                 pass_fds=[far_end.fileno()], stderr=errors, env=process.environment()) as daemon:
             try:
                 far_end.close()
@@ -160,6 +161,8 @@ class Service:
                     raise Failure("the unread streams did not stall")
                 time.sleep(0.1)
             yield
+            if holder.poll() is not None:
+                raise Failure(f"the holder of the streams ended with {holder.returncode}")
             if server.metric("modelstream_active_streams") < streams:
                 raise Failure("some streams did not stay open")
             holder.communicate()

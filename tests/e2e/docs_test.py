@@ -1,38 +1,70 @@
-"""The sessions shown in the README and the worked example print what they say."""
+"""The manual's commands do what it says, and its links lead somewhere."""
 
 import os
 import re
 import subprocess
 import unittest
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+import harness
 
-
-def transcripts(page):
-    """Each command of a page's console blocks, with the output that follows it."""
-    for block in re.findall(r"^```console\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S):
-        yield from re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.M)
+PAGES = [harness.ROOT / "README.md", *sorted((harness.ROOT / "docs").glob("*.md"))]
 
 
-class DocsTest(unittest.TestCase):
-    def check(self, page):
-        binaries = Path(os.environ["MODELSTREAM_BIN"]).resolve()
-        environment = {"PATH": f"{binaries}:{os.environ['PATH']}", "LC_ALL": "C"}
-        shown = list(transcripts(page))
-        self.assertTrue(shown)
-        for command, output in shown:
-            with self.subTest(command):
-                run = subprocess.run(
-                    ["bash", "-o", "pipefail", "-c", command.replace("./dev run", "modelstream")],
-                    cwd=ROOT, env=environment, capture_output=True, text=True, timeout=60)
-                self.assertEqual((run.returncode, run.stdout), (0, output), run.stderr)
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
 
-    def test_readme(self):
-        self.check("README.md")
 
-    def test_diagnosis(self):
-        self.check("docs/diagnosis.md")
+def anchors(page):
+    prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-")
+            for title in re.findall(r"^#+ (.*)", prose, re.M)}
+
+
+class DocsTest(harness.TestCase):
+    def setUp(self):
+        super().setUp()
+        for name in ("docs", "proto"):
+            (self.folder / name).symlink_to(harness.ROOT / name)
+        self.address = self.start_server().address
+
+    def output_of(self, script):
+        script = script.replace("./dev run", "modelstream").replace("127.0.0.1:50051", self.address)
+        run = subprocess.run(["bash", "-eo", "pipefail", "-c", script], cwd=self.folder,
+                             env={"PATH": f"{harness.BIN}:{os.environ['PATH']}", "LC_ALL": "C"},
+                             capture_output=True, text=True, timeout=harness.PATIENCE)
+        self.assertEqual(run.returncode, 0, run.stderr)
+        return run.stdout
+
+    def test_each_transcript(self):
+        transcripts = [block for page in PAGES for block in blocks(page, "console")]
+        self.assertGreater(len(transcripts), 10)
+        for transcript in transcripts:
+            with self.subTest(transcript):
+                commands = re.findall(r"^\$ (.*)", transcript, re.M)
+                script = "".join(f"echo '$'\n{command}\n" for command in commands)
+                self.assertEqual(self.output_of(script), re.sub(r"(?m)^\$ .*", "$", transcript))
+
+    def test_the_server_starts_as_shown(self):
+        start, add_token = blocks(harness.ROOT / "docs/operation.md", "sh")
+        self.output_of(add_token + "openssl req -x509 -newkey ed25519 -noenc -subj /CN=test "
+                       "-keyout server.key -out server.pem")
+        flags = start.replace("\\\n", "").split()[1:]
+        here = {"0.0.0.0:50051": "127.0.0.1:0", "127.0.0.1:9090": "127.0.0.1:0",
+                "/var/lib/modelstream": self.folder / "data"}
+        here |= {path.name: path for path in self.folder.iterdir()}
+        self.assertTrue(self.start_server(*(here.get(flag, flag) for flag in flags)).address)
+
+    def test_python_stubs_are_generated_as_shown(self):
+        self.output_of(blocks(harness.ROOT / "docs/api.md", "sh")[0])
+        self.assertTrue((self.folder / "modelstream/v1/service_pb2_grpc.py").exists())
+
+    def test_each_link(self):
+        for page in PAGES:
+            for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+                with self.subTest(page=page.name, path=path, anchor=anchor):
+                    target = page.parent / path if path else page
+                    self.assertTrue(target.exists())
+                    self.assertTrue(not anchor or anchor in anchors(target))
 
 
 if __name__ == "__main__":

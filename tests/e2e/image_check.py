@@ -78,6 +78,15 @@ class ImageTest(CliTest):
         self.wait_until(self.is_healthy)
         return runner, pid
 
+    def stop(self, runner, pid):
+        os.kill(pid, signal.SIGTERM)
+        self.assertEqual(runner.wait(harness.PATIENCE), 0)
+        self.assertFalse(self.is_healthy())
+
+    def test_the_volume_belongs_to_the_server(self):
+        self.assertEqual(list(self.config["Volumes"]), ["/var/lib/modelstream"])
+        self.assertEqual((self.root / "var/lib/modelstream").stat().st_uid, 10001)
+
     def test_it_has_no_build_tools(self):
         programs = {path.name for path in (self.root / "usr/bin").iterdir()}
         self.assertEqual(programs & {"modelstreamd", "c++", "cmake", "python3"}, {"modelstreamd"})
@@ -92,12 +101,11 @@ class ImageTest(CliTest):
                             "--retry-for", harness.PATIENCE, "--stats", "stats.json")
         first = reader.stdout.readline()
 
-        os.kill(pid, signal.SIGTERM)
-        self.assertEqual(runner.wait(harness.PATIENCE), 0)
-        self.assertFalse(self.is_healthy())
+        self.stop(runner, pid)
 
-        self.serve()
+        runner, pid = self.serve()
         rest, errors = reader.communicate()
+        self.stop(runner, pid)
         rows = (first + rest).splitlines()
         self.assertEqual((reader.returncode, self.stats()["disconnections"]), (0, 1), errors)
         self.assertEqual((len(rows), len(set(rows))), (3**11, 3**11))

@@ -131,7 +131,7 @@ TEST_F(Streams, AStalledReaderStopsTheWorkAndMemoryStaysFlat) {
 
   for (size_t bytes = 0; bytes < 100 << 20;) {
     const size_t size = stream->Await(Event::kBatch).batch().packed_rows().size();
-    ASSERT_THAT(size, ::testing::AllOf(::testing::Gt(0), ::testing::Le(256 << 10)));
+    ASSERT_THAT(size, ::testing::AllOf(::testing::Gt(0), ::testing::Le(768 << 10)));
     bytes += size;
   }
   EXPECT_GT(StepsAtRest(), stalled_at + 1'000'000);

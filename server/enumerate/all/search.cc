@@ -53,7 +53,7 @@ class Search {
       : problem_(problem),
         path_(path),
         options_(options),
-        clauses_(WithoutXors(problem.formula)),
+        clausal_(problem.formula),
         solver_(clauses_, problem.meter),
         row_(problem.rows.num_columns()),
         order_(clauses_.num_vars) {}
@@ -204,7 +204,8 @@ class Search {
   const Problem problem_;
   GuidingPath& path_;
   const SearchOptions options_;
-  const Formula clauses_;
+  const Clausal clausal_;
+  const Formula& clauses_ = *clausal_;
   Cdcl solver_;
   std::optional<Compiler> compiler_;
   PieceBudget budget_;

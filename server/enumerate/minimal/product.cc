@@ -151,7 +151,8 @@ Task<absl::Status> MinimizeByComponents(Problem problem, const Minimality& goal,
   if (IsRefuted(problem.formula)) co_return absl::OkStatus();
   // A bound on the size ties the components together.
   if (goal.max_size) co_return co_await MinimizeBySearch(problem, goal, most_clauses);
-  const Formula clauses = WithoutXors(problem.formula);
+  const Clausal clausal(problem.formula);
+  const Formula& clauses = *clausal;
   Components storage;
   Row row(problem.columns.size());
   std::deque<Factor> factors;

@@ -18,7 +18,7 @@ namespace modelstream::probe {
 namespace {
 
 // As between the command and its private server.
-constexpr size_t kMessageBytes = 256 << 10;
+constexpr size_t kMessageBytes = 768 << 10;
 constexpr int kSendBufferBytes = 1 << 20;
 constexpr int kWindowBytes = 4 << 20;
 constexpr int kFrameBytes = 1 << 20;
