@@ -73,8 +73,9 @@ class Service:
                 crowded = self._ask("latency", server.address, SMALL, str(ROUNDS))["query"]
                 threads, peak_kib = server.status("Threads"), server.status("VmHWM")
         yield Figure(f"the server's threads with {STREAMS // 10} streams", few_threads)
+        # gRPC's own pool starts small, and grows to two threads a core.
         yield Figure(f"with {STREAMS:,} streams, of which {ACTIVE_STREAMS} are read", threads,
-                     at_most=few_threads)
+                     at_most=few_threads + 2 * (os.cpu_count() or 1))
         yield Figure("its peak memory, in MiB", peak_kib / 1024, at_most=2048)
         yield Figure("a small query on the idle server, in microseconds", idle * 1e6)
         yield Figure("the same among those streams, over that", crowded / idle, at_most=5)
