@@ -12,7 +12,7 @@ FROM ${BASE}
 # The package names the libraries that it needs, so the image has those and no others.
 RUN --mount=type=bind,from=build,source=/src/build/packages,target=/mnt \
     apt-get update \
-    && apt-get install --yes --no-install-recommends /mnt/modelstream_*.deb \
+    && apt-get install --yes --no-install-recommends ca-certificates /mnt/modelstream_*.deb \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 10001 modelstream \
     && useradd --uid 10001 --gid 10001 --no-create-home --shell /usr/sbin/nologin modelstream \

@@ -64,7 +64,8 @@ std::variant<Flags, int> ParseFlags(int argc, char** argv) {
   parser.Add("token-file", server.access.token_file,
              "require bearer tokens; lines of CALLER TOKEN");
   parser.AddSwitch("insecure", server.insecure,
-                   "listen beyond loopback without both encryption and authentication");
+                   "listen beyond loopback without both encryption and authentication; implies "
+                   "--insecure-metrics");
   parser.Add("metrics-listen", server.metrics_listen, "HOST:PORT for Prometheus's /metrics");
   parser.AddSwitch("insecure-metrics", server.insecure_metrics, "serve metrics beyond loopback");
   parser.AddLimit("workers", server.workers, 1024, "threads that work on queries");

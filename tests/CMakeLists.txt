@@ -21,3 +21,7 @@ add_subdirectory(planner)
 add_subdirectory(sessions)
 add_subdirectory(rpc)
 add_subdirectory(bench)
+
+# The end-to-end tests build it as a project of its own. This tells the linter how.
+add_library(example OBJECT EXCLUDE_FROM_ALL ../docs/examples/cpp/cheapest.cc)
+target_link_libraries(example PRIVATE modelstream::client)

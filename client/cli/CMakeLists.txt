@@ -6,6 +6,7 @@ add_library(modelstream_cli STATIC
   checkpoint_file.cc
   clause_writer.cc
   command_line.cc
+  context.cc
   cube_writer.cc
   enumerate.cc
   field_table.cc

@@ -53,9 +53,8 @@ class Assignment {
     v1::VariableList& variables = *header_.mutable_variables();
     for (const int32_t literal : response.literals()) variables.add_numbers(std::abs(literal));
     if (response.names_size() == count) *variables.mutable_names() = response.names();
-    header_.set_has_domains(count > 0 && response.values_size() == count);
-    format_ = count > 0 ? context.options.format.value_or(DefaultFormat(header_.has_domains()))
-                        : FormatWithoutRows(context);
+    header_.set_has_domains(response.has_domains() && response.values_size() == count);
+    format_ = context.options.format.value_or(DefaultFormat(header_.has_domains()));
     batch_.set_row_count(1);
     if (header_.has_domains()) {
       // A domain of one value takes no bits of the row.
@@ -181,7 +180,7 @@ absl::Status Propagate(Context& context) {
   context.outcome.satisfiability = satisfiability;
   const Assignment fixed(*response, context);
   if (fixed.format() == RowFormat::kJsonl) {
-    const bool values = response->literals().empty() ? HasDomains(context) : fixed.has_domains();
+    const bool values = fixed.has_domains();
     context.output.Write(R"({"satisfiability":")" + Word(satisfiability) + R"(",)" +
                          (values ? JsonValues(fixed.variables()) : JsonLiterals(*response)) +
                          "}\n");

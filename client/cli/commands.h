@@ -2,34 +2,10 @@
 
 #pragma once
 
-#include <optional>
-#include <string>
-
 #include "absl/status/status.h"
-#include "client/cli/checkpoint.h"
-#include "client/cli/options.h"
-#include "client/cli/outcome.h"
-#include "client/cli/output.h"
-#include "client/cli/progress_line.h"
-#include "modelstream/client.h"
+#include "client/cli/context.h"
 
 namespace modelstream::cli {
-
-struct Context {
-  // With the cursor and the weights read from their files.
-  const Options& options;
-  client::Client& client;
-  client::Cancellation* cancellation;
-  // The session that was named, or made from the theory's file.
-  std::string session;
-  Output& output;
-  // Null without --checkpoint.
-  Checkpoint* checkpoint;
-  ProgressLine& progress;
-  Outcome& outcome;
-  // Of the theory, once it is known.
-  std::optional<bool> has_domains;
-};
 
 // enumerate.cc
 absl::Status Enumerate(Context& context);
@@ -48,8 +24,5 @@ absl::Status Load(Context& context);
 absl::Status Sessions(Context& context);
 absl::Status Drop(Context& context);
 absl::Status Health(Context& context);
-// For when no row says whether the variables are Boolean. They may ask the server.
-bool HasDomains(Context& context);
-RowFormat FormatWithoutRows(Context& context);
 
 }  // namespace modelstream::cli

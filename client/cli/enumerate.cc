@@ -149,10 +149,15 @@ class StreamPrinter {
 
   absl::Status Save() {
     if (checkpoint_ == nullptr || !HasCursor()) return absl::OkStatus();
-    return checkpoint_->Save(*outcome_.rows, stream_.cursor());
+    return checkpoint_->Save(*outcome_.rows, *stream_.cursor());
   }
 
   absl::Status WriteEnding() {
+    if (ListsClauses() && writer_ == nullptr && checkpoint_ == nullptr) {
+      // Printing nothing would pass for a theory without clauses.
+      ASSIGN_OR_RETURN(writer_, MakeClauseWriter(options_.format.value_or(RowFormat::kDimacs),
+                                                 stream_.header(), output()));
+    }
     if (ListsClauses() && writer_ != nullptr) {
       RETURN_IF_ERROR(writer_->Close(outcome_.exhausted && options_.cursor.empty()));
     }
@@ -168,7 +173,7 @@ class StreamPrinter {
     return writer_ == nullptr && Continues() ? absl::OkStatus() : checkpoint_->Finish(ending);
   }
 
-  bool HasCursor() const { return !torn_ && (*outcome_.rows == 0 || !stream_.cursor().empty()); }
+  bool HasCursor() const { return !torn_ && stream_.cursor().has_value(); }
   bool Continues() const { return outcome_.earlier_rows.has_value(); }
   bool ListsClauses() const { return options_.listing == Listing::kClauses; }
   Output& output() { return context_.output; }

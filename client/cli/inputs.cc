@@ -1,5 +1,7 @@
 #include "client/cli/inputs.h"
 
+#include <utility>
+
 #include "absl/strings/ascii.h"
 #include "client/cli/quoting.h"
 #include "modelstream/internal/file.h"
@@ -49,12 +51,13 @@ absl::Status ReadSideFiles(Options& options, Cancellation* cancellation) {
     document.set_filename(Filename(options.weights_path));
   }
   if (!options.cursor_path.empty()) {
-    ASSIGN_OR_RETURN(options.cursor, ReadSideFile(options.cursor_path, cancellation));
-    absl::StripAsciiWhitespace(&options.cursor);
+    ASSIGN_OR_RETURN(std::string cursor, ReadSideFile(options.cursor_path, cancellation));
+    absl::StripAsciiWhitespace(&cursor);
     // An empty file is more likely a failed save than a wish to see every row again.
-    if (options.cursor.empty() || Printable(options.cursor) != options.cursor) {
+    if (cursor.empty() || Printable(cursor) != cursor) {
       return absl::InvalidArgumentError(options.cursor_path + " does not hold a cursor");
     }
+    options.cursor = std::move(cursor);
   }
   return absl::OkStatus();
 }

@@ -54,7 +54,7 @@ absl::Status LoadTheory(const File& theory, Context& context) {
   const client::LoadOptions load = {.filename = Filename(options.theory_path),
                                     .format = options.input_format,
                                     .base = options.base_session,
-                                    .reload = true};
+                                    .resend_if_missing = true};
   ASSIGN_OR_RETURN(const v1::Session session,
                    context.client.Load(theory.fd(), load, context.cancellation));
   context.progress.Hide();
@@ -122,9 +122,6 @@ absl::Status Execute(Options& options, Cancellation* cancellation, Outcome& outc
                      .progress = progress,
                      .outcome = outcome};
   absl::Status status = LoadAndDispatch(theory, context);
-  if (options.command == Command::kEnumerate && !outcome.rows.has_value() && !checkpoint) {
-    outcome.cursor = options.cursor;  // The stream never began.
-  }
   if (absl::Status closed = output.Close(); !closed.ok()) {
     outcome.end = output.reader_gone() ? End::kClosed : End::kError;
     outcome.cursor.reset();
@@ -163,6 +160,11 @@ int Run(Options options, Interrupts& interrupts) {
     }
     return Execute(options, interrupts.cancellation(), outcome);
   }();
+  // A stream that never began leaves what its cursor did, once that has been read.
+  if (options.command == Command::kEnumerate && !outcome.rows.has_value() &&
+      options.checkpoint_path.empty() && (options.cursor_path.empty() || !options.cursor.empty())) {
+    outcome.cursor = options.cursor;
+  }
   if (!status.ok()) Classify(std::move(status), interrupts.signal(), outcome);
   outcome.total_seconds = outcome.Elapsed();
 

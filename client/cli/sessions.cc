@@ -4,7 +4,6 @@
 #include "absl/time/time.h"
 #include "client/cli/commands.h"
 #include "client/cli/quoting.h"
-#include "client/cli/row_writer.h"
 #include "client/cli/wording.h"
 #include "modelstream/internal/status_macros.h"
 
@@ -19,22 +18,6 @@ std::string Expiry(const v1::Session& session) {
 }
 
 }  // namespace
-
-bool HasDomains(Context& context) {
-  if (!context.has_domains.has_value()) {
-    v1::GetSessionRequest request;
-    request.set_name(context.session);
-    // The answer is in hand, and is worth more than the choice of its format.
-    const auto session = context.client.GetSession(request, context.cancellation);
-    context.has_domains = session.ok() && session->has_domains();
-  }
-  return *context.has_domains;
-}
-
-RowFormat FormatWithoutRows(Context& context) {
-  const std::optional<RowFormat>& format = context.options.format;
-  return format.has_value() ? *format : DefaultFormat(HasDomains(context));
-}
 
 absl::Status Load(Context& context) {
   context.output.Write(Printable(context.session) + "\n");

@@ -13,8 +13,8 @@ namespace modelstream::client {
 // Thread-safe. Must outlive the calls and streams that it is given to.
 class Cancellation {
  public:
-  // Runs an action once if the cancellation comes before or during the subscription's life. The
-  // action must be quick, and must not use the Cancellation.
+  // Internal to the library. Runs an action once if the cancellation comes before or during the
+  // subscription's life. The action must be quick, and must not use the Cancellation.
   class Subscription {
    public:
     // `cancellation` may be null.

@@ -77,6 +77,19 @@ v1::StreamOptions& InnerOptions(v1::SplitQueryRequest& request) {
   return *WithInner(request, [](auto& inner) { return inner.mutable_options(); });
 }
 
+// A cursor from EnumerateInParts continues in those parts.
+template <typename Request>
+RowStream OpenWholeOrInParts(Client& client, internal::Replicas& replicas, Request request,
+                             Request* (v1::SplitQueryRequest::*inner)(),
+                             Cancellation* cancellation) {
+  if (!internal::IsPartsCursor(request.options().cursor())) {
+    return Open(replicas, std::move(request), cancellation);
+  }
+  v1::SplitQueryRequest whole;
+  *(whole.*inner)() = std::move(request);
+  return client.EnumerateInParts(std::move(whole), cancellation);
+}
+
 }  // namespace
 
 Client::Client(std::unique_ptr<Replicas> replicas) : replicas_(std::move(replicas)) {}
@@ -101,7 +114,7 @@ absl::StatusOr<v1::Session> Client::Load(int fd, const LoadOptions& options,
   v1::Session session;
   RETURN_IF_ERROR(
       route.Run([&](Endpoint& endpoint) { return endpoint.Send(*upload, session, cancellation); }));
-  if (options.reload && may_repeat) {
+  if (options.resend_if_missing && may_repeat) {
     replicas_->Remember(session.name(), std::make_shared<internal::SessionCopies>(
                                             std::move(upload), session, route.replica()));
   }
@@ -148,32 +161,20 @@ absl::Status Client::DeleteSession(const std::string& name, Cancellation* cancel
 }
 
 RowStream Client::EnumerateAll(v1::EnumerateAllRequest request, Cancellation* cancellation) {
-  if (!internal::IsPartsCursor(request.options().cursor())) {
-    return Open(*replicas_, std::move(request), cancellation);
-  }
-  v1::SplitQueryRequest whole;
-  *whole.mutable_all() = std::move(request);
-  return EnumerateInParts(std::move(whole), cancellation);
+  return OpenWholeOrInParts(*this, *replicas_, std::move(request),
+                            &v1::SplitQueryRequest::mutable_all, cancellation);
 }
 
 RowStream Client::EnumerateByWeight(v1::EnumerateByWeightRequest request,
                                     Cancellation* cancellation) {
-  if (!internal::IsPartsCursor(request.options().cursor())) {
-    return Open(*replicas_, std::move(request), cancellation);
-  }
-  v1::SplitQueryRequest whole;
-  *whole.mutable_by_weight() = std::move(request);
-  return EnumerateInParts(std::move(whole), cancellation);
+  return OpenWholeOrInParts(*this, *replicas_, std::move(request),
+                            &v1::SplitQueryRequest::mutable_by_weight, cancellation);
 }
 
 RowStream Client::EnumerateMinimal(v1::EnumerateMinimalRequest request,
                                    Cancellation* cancellation) {
-  if (!internal::IsPartsCursor(request.options().cursor())) {
-    return Open(*replicas_, std::move(request), cancellation);
-  }
-  v1::SplitQueryRequest whole;
-  *whole.mutable_minimal() = std::move(request);
-  return EnumerateInParts(std::move(whole), cancellation);
+  return OpenWholeOrInParts(*this, *replicas_, std::move(request),
+                            &v1::SplitQueryRequest::mutable_minimal, cancellation);
 }
 
 RowStream Client::SampleModels(v1::SampleModelsRequest request, Cancellation* cancellation) {

@@ -14,7 +14,7 @@
 namespace modelstream::client {
 
 struct TlsOptions {
-  // The authorities to trust. If empty, the system's. This and the next two are PEM text, not paths.
+  // The authorities to trust. If empty, the system's. These three are PEM text, not paths.
   std::string ca;
   // For mutual TLS, both; otherwise neither.
   std::string certificate;
@@ -53,7 +53,7 @@ struct LoadOptions {
   std::string base;
   // Keeps the file open until DeleteSession, and sends it again to any replica that does not know
   // the session. The first name then stands for all the copies, in this client's calls.
-  bool reload = false;
+  bool resend_if_missing = false;
 };
 
 }  // namespace modelstream::client

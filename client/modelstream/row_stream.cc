@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "modelstream/internal/headers.h"
+#include "modelstream/internal/source.h"
 #include "modelstream/internal/status_macros.h"
 
 namespace modelstream::client {
@@ -47,8 +48,17 @@ absl::Status CheckRowSize(const v1::Header& header) {
 
 }  // namespace
 
-RowStream::RowStream(std::unique_ptr<Source> source, std::string cursor)
+RowStream::RowStream(std::unique_ptr<internal::Source> source, std::string cursor)
     : source_(std::move(source)), cursor_(std::move(cursor)) {}
+
+RowStream::RowStream(RowStream&& other) noexcept = default;
+RowStream& RowStream::operator=(RowStream&& other) noexcept = default;
+RowStream::~RowStream() = default;
+
+std::optional<std::string> RowStream::cursor() const {
+  if (cursor_.empty() && rows_ > 0) return std::nullopt;
+  return cursor_;
+}
 
 absl::StatusOr<RowStream::Event> RowStream::Next() {
   if (latest_.ok() && *latest_ != Event::kSummary) latest_ = Advance();
@@ -113,7 +123,7 @@ absl::Status RowStream::Resume() {
     return absl::DataLossError("the stream ended without a summary, so rows may be missing");
   }
   // Starting from the beginning would repeat rows.
-  if (cursor_.empty() && rows_ > 0) return failure;
+  if (!cursor().has_value()) return failure;
   arriving_.reset();
   call_has_header_ = false;
   call_rows_ = 0;

@@ -12,32 +12,21 @@
 
 namespace modelstream::client {
 
+namespace internal {
+class Source;
+}
+
 // The server works only as fast as Next() is called, and destroying the stream cancels the call.
 // Rows are always packed. Not thread-safe: stop it from another thread with a Cancellation.
 class RowStream {
  public:
-  // Where the messages come from.
-  class Source {
-   public:
-    virtual ~Source() = default;
-    // Waits for a message. False once the call has ended.
-    virtual bool Read(v1::EnumerateResponse& message) = 0;
-    // How the call ended. Called at most once for each, after Read has returned false.
-    virtual absl::Status Finish() = 0;
-    // After a failure: starts another call, for what `cursor` leaves once `rows` rows have been
-    // delivered in all, or says why not.
-    virtual absl::Status Resume(absl::Status failure, const std::string& /*cursor*/,
-                                int64_t /*rows*/) {
-      return failure;
-    }
-    // After a header: corrects its plan, if the source has since learned better.
-    virtual void RevisePlan(v1::Plan& /*plan*/) const {}
-  };
-
   enum class Event { kProgress, kHeader, kBatch, kSummary };
 
-  // `cursor` is the one that the request starts from.
-  RowStream(std::unique_ptr<Source> source, std::string cursor);
+  // Made by a Client. `cursor` is the one that the request starts from.
+  RowStream(std::unique_ptr<internal::Source> source, std::string cursor);
+  RowStream(RowStream&& other) noexcept;
+  RowStream& operator=(RowStream&& other) noexcept;
+  ~RowStream();
 
   // Waits for the next event. The header comes once, before any batch, unless the stream times out
   // first. The stream ends with the summary or with an error, and later calls repeat that. A broken
@@ -55,8 +44,8 @@ class RowStream {
   const v1::Summary& summary() const { return message_.summary(); }
 
   // Leaves exactly the rows that Next() has not delivered, also after an error. Empty stands for
-  // the very beginning, or, once there have been rows, for no cursor.
-  const std::string& cursor() const { return cursor_; }
+  // the very beginning. Unset if no cursor fits, as can happen early in EnumerateInParts.
+  std::optional<std::string> cursor() const;
 
  private:
   absl::StatusOr<Event> Advance();
@@ -67,7 +56,7 @@ class RowStream {
   absl::Status AcceptBatch();
   absl::Status AcceptSummary();
 
-  std::unique_ptr<Source> source_;
+  std::unique_ptr<internal::Source> source_;
   v1::EnumerateResponse message_;
   v1::Header header_;
   bool has_header_ = false;

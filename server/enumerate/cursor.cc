@@ -21,11 +21,7 @@ std::string Prefix(const Digest& digest, size_t bytes) {
   return {digest.begin(), digest.begin() + bytes};
 }
 
-std::string Checksum(std::string_view bytes) {
-  Hasher hasher;
-  hasher.AddBytes(std::as_bytes(std::span(bytes)));
-  return Prefix(std::move(hasher).Finish(), kChecksumBytes);
-}
+std::string Checksum(std::string_view bytes) { return Prefix(Sha256(bytes), kChecksumBytes); }
 
 // A literal is the zigzag distance from the previous column, then its sign, then its mark.
 void AppendPath(const GuidingPath& path, const Columns& columns, std::string& out) {

@@ -72,8 +72,8 @@ class RowSink {
     Commit(1);
   }
 
-  // A ranked engine's promise that no row to come has less. The rows added next have exactly this.
-  void RaisePenalty(Penalty penalty) {
+  // Of the rows added next. From a ranked engine, also a promise that no row to come has less.
+  void SetPenalty(Penalty penalty) {
     if (penalty == penalty_) return;
     CloseRun();
     penalty_ = penalty;

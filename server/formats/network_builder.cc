@@ -50,7 +50,7 @@ absl::Status NetworkBuilder::CheckNesting(size_t depth, std::string_view at) con
 
 absl::StatusOr<Var> NetworkBuilder::AddVariable(std::shared_ptr<const Domain> domain,
                                                 std::string name, std::string_view at) {
-  encoded_vars_ += !domain || domain->size() == 2 ? 1 : domain->size();
+  encoded_vars_ += BooleansFor(domain ? domain->size() : 2);
   if (encoded_vars_ > limits_.max_variables) {
     return source_.Error(
         at,

@@ -18,6 +18,12 @@ Task<absl::StatusOr<Counted>> Count(const Subject& subject, Query query,
   const absl::StatusOr<Offer> offer = co_await PlanAll(situation, everything, !at_least);
   CO_RETURN_IF_ERROR(offer.status());
 
+  // A bound on the delay between rows is no bound on the time that all of them take.
+  const bool one_by_one = !at_least && !offer->count;
+  if (one_by_one && situation.query().require_polynomial) {
+    co_return Decline("engine ", offer->plan.engine, " counts row by row; let the planner choose");
+  }
+
   meter.set_phase("counting");
   const Columns& columns = situation.query().columns;
   RowSink rows(columns.size(), meter);
@@ -33,8 +39,7 @@ Task<absl::StatusOr<Counted>> Count(const Subject& subject, Query query,
   }
   CO_RETURN_IF_ERROR(count.status());
   Counted counted{offer->plan, *std::move(count)};
-  // A bound on the delay between rows is no bound on the time that all of them take.
-  if (!at_least && !offer->count) {
+  if (one_by_one) {
     counted.plan.guarantee = Guarantee::kNone;
     counted.plan.reason += ", but each row is counted on its own";
   }

@@ -19,6 +19,9 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
   const bool is_everything = std::holds_alternative<Everything>(selection);
   // Each part would stop at its own optimum, which need not be the whole's.
   if (ranking != nullptr && ranking->optimal_only) parts = 1;
+  // A part is a filter, and among given variables a filter forfeits the guarantee.
+  const auto* minimality = std::get_if<Minimality>(&selection);
+  if (minimality != nullptr && !minimality->given.empty() && query.require_polynomial) parts = 1;
   if (ranking != nullptr && (!query.engine.empty() || query.require_polynomial)) {
     // Refuse now what the whole would be refused, and not in some of its parts later.
     Situation whole(subject, query, limits, meter);

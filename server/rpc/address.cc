@@ -36,6 +36,12 @@ bool IsNameOrIpv4(const std::string& host) {
 
 absl::StatusOr<ListenAddress> ListenAddress::Parse(const std::string& text) {
   if (text.starts_with(kUnix) && text.size() > kUnix.size()) {
+    if (text.find_first_of("%?#,") != std::string::npos) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("clients read an address as a URI or a list, so a socket's path cannot have "
+                       "any of % ? # , as ",
+                       Quoted(text), " does"));
+    }
     // gRPC also writes an absolute path as unix:///PATH.
     return ListenAddress{.path =
                              text.substr(kUnix.size() + (text.starts_with("unix:///") ? 2 : 0))};

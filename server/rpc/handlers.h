@@ -1,4 +1,4 @@
-// What each RPC does, apart from how it travels. All of it runs on a worker.
+// What each RPC does, apart from how it travels. All of it runs on a worker or a loader.
 
 #pragma once
 

@@ -24,6 +24,7 @@ absl::Status WriteFound(Backend backend, const absl::StatusOr<Found>& found, con
                               : found->answer == Answer::kUnknown
                                   ? v1::SATISFIABILITY_UNKNOWN
                                   : v1::SATISFIABILITY_UNSATISFIABLE);
+  response.set_has_domains(has_domains);
   bool named = false;
   for (const Lit lit : found->lits) {
     const Var var = theory.encoding ? theory.encoding->owner(lit.var()) : lit.var();

@@ -15,11 +15,7 @@
 namespace modelstream {
 namespace {
 
-Digest DigestOfToken(absl::string_view token) {
-  Hasher hasher;
-  hasher.AddBytes(std::as_bytes(std::span(token.data(), token.size())));
-  return std::move(hasher).Finish();
-}
+Digest DigestOfToken(absl::string_view token) { return Sha256({token.data(), token.size()}); }
 
 std::vector<absl::string_view> Words(absl::string_view text) {
   return absl::StrSplit(text, absl::ByAnyChar(" \t\r"), absl::SkipEmpty());

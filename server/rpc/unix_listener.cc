@@ -15,9 +15,14 @@ namespace {
 // A wish: the kernel grants no more than net.core.wmem_max.
 constexpr int kSendBufferBytes = 1 << 20;
 
-bool IsAbandoned(const sockaddr_un& address) {
+// 0 unless it is a socket.
+ino_t InodeOfSocket(const char* path) {
   struct stat facts = {};
-  if (lstat(address.sun_path, &facts) != 0 || !S_ISSOCK(facts.st_mode)) return false;
+  return lstat(path, &facts) == 0 && S_ISSOCK(facts.st_mode) ? facts.st_ino : 0;
+}
+
+bool IsAbandoned(const sockaddr_un& address) {
+  if (InodeOfSocket(address.sun_path) == 0) return false;
   const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
   const bool refused =
       connect(probe, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 &&
@@ -40,14 +45,18 @@ absl::StatusOr<std::unique_ptr<UnixListener>> UnixListener::Bind(const std::stri
   const int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
   if (fd < 0) return failure(errno);
   std::unique_ptr<UnixListener> listener(new UnixListener(fd));
-  if (bind(fd, reinterpret_cast<sockaddr*>(&address), sizeof address) != 0) return failure(errno);
+  if (bind(fd, reinterpret_cast<sockaddr*>(&address), sizeof address) != 0) {
+    return failure(errno == EADDRINUSE && InodeOfSocket(path.c_str()) == 0 ? EEXIST : errno);
+  }
   listener->path_ = path;
+  listener->inode_ = InodeOfSocket(path.c_str());
   if (listen(fd, SOMAXCONN) != 0) return failure(errno);
   return listener;
 }
 
 UnixListener::~UnixListener() {
-  if (!path_.empty()) unlink(path_.c_str());
+  // A successor may have been given the path.
+  if (inode_ != 0 && InodeOfSocket(path_.c_str()) == inode_) unlink(path_.c_str());
   shutdown(fd_, SHUT_RDWR);
   if (thread_.joinable()) thread_.join();
   close(fd_);

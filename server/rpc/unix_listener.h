@@ -5,6 +5,8 @@
 
 #pragma once
 
+#include <sys/types.h>
+
 #include <functional>
 #include <memory>
 #include <string>
@@ -29,7 +31,8 @@ class UnixListener {
   explicit UnixListener(int fd) : fd_(fd) {}
 
   const int fd_;
-  std::string path_;  // empty until it is ours
+  std::string path_;
+  ino_t inode_ = 0;  // of the socket there, once it is ours
   std::thread thread_;
 };
 

@@ -6,15 +6,7 @@
 #include "absl/strings/str_cat.h"
 
 namespace modelstream {
-namespace {
-
-Digest Sha256(std::string_view bytes) {
-  Hasher hasher;
-  hasher.AddBytes(std::as_bytes(std::span(bytes)));
-  return std::move(hasher).Finish();
-}
-
-}  // namespace
+namespace {}  // namespace
 
 Digest ChecksumOf(std::string_view file) {
   Digest checksum{};

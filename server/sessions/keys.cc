@@ -52,9 +52,7 @@ std::string NameOfKey(const std::string& key) {
 }
 
 std::string KeyPrefix(const std::string& caller) {
-  Hasher hasher;
-  hasher.AddBytes(std::as_bytes(std::span(caller)));
-  return HexOf(std::move(hasher).Finish()).substr(0, kIdDigits) + "-";
+  return HexOf(Sha256(caller)).substr(0, kIdDigits) + "-";
 }
 
 absl::Status NoSuchSession(const std::string& name) {

@@ -221,7 +221,7 @@ class TheoryReader {
     uint64_t booleans = 0;
     for (Var var = 0; var < network.num_vars(); ++var) {
       network.domains[var] = ReadDomain();
-      booleans += network.size_of(var) == 2 ? 1 : network.size_of(var);
+      booleans += BooleansFor(network.size_of(var));
     }
     in_.Require(booleans <= encoded_vars);
     network.num_visible = in_.Below(uint64_t{network.num_vars()} + 1);

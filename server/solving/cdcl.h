@@ -36,7 +36,9 @@ class Cdcl {
   // Where in the trail a level from 1 up begins.
   size_t level_start(uint32_t level) const { return level_starts_[level - 1]; }
 
-  // Of an assigned variable. Also true of some that a learned unit clause has set above level 0.
+  // Of an assigned variable.
+  uint32_t level_of(Var var) const { return origins_[var].level; }
+  // Also true of some that a learned unit clause has set above level 0.
   bool is_decision(Var var) const {
     return origins_[var].level > 0 && origins_[var].reason == kNoReason;
   }

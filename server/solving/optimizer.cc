@@ -53,7 +53,7 @@ std::vector<Charge> Optimizer::Remaining() const {
 }
 
 Task<Optimizer::Progress> Optimizer::Step(Penalty ceiling) {
-  if (!std::exchange(grouped_, true)) GroupExclusiveCharges();
+  if (!std::exchange(grouped_, true)) co_await GroupExclusiveCharges();
   if (lower_bound_ > ceiling) co_return Progress::kExhausted;
   Harden(ceiling);
   // Asking for any model first could stray into a hard part that no cheap model lies in.
@@ -88,9 +88,9 @@ Task<Optimizer::Progress> Optimizer::Step(Penalty ceiling) {
 
 // Settles the charges that propagation can. Then looks for sets in which at most one charge can be
 // avoided: all but one go to the bound at once, which pairwise cores would find only slowly.
-void Optimizer::GroupExclusiveCharges() {
+Task<> Optimizer::GroupExclusiveCharges() {
   Propagator propagator(clauses_, meter_);
-  if (propagator.refuted()) return;
+  if (propagator.refuted()) co_return;
   const Assignment& assignment = propagator.assignment();
   std::erase_if(softs_, [&](const Soft& soft) {
     if (assignment.is_true(soft.lit)) lower_bound_ += soft.weight;
@@ -115,6 +115,7 @@ void Optimizer::GroupExclusiveCharges() {
 
   const int64_t deadline = meter_.steps() + kMostGroupingSteps;
   for (size_t i = 0; i < count && meter_.steps() < deadline;) {
+    co_await meter_.Checkpoint();
     std::vector<size_t> group = {i};
     std::vector<size_t> candidates;
     if (softs_[i].weight != 0) candidates = incurred_by_avoiding(i);

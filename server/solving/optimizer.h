@@ -58,7 +58,7 @@ class Optimizer {
     size_t count = 1;
   };
 
-  void GroupExclusiveCharges();
+  Task<> GroupExclusiveCharges();
   void Harden(Penalty ceiling);
   void Relax(std::span<const Lit> core);
   void ExtendCounters();

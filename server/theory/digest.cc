@@ -26,6 +26,12 @@ Digest Hasher::Finish() && {
   return digest;
 }
 
+Digest Sha256(std::string_view bytes) {
+  Hasher hasher;
+  hasher.AddBytes(std::as_bytes(std::span(bytes)));
+  return std::move(hasher).Finish();
+}
+
 Digest DigestOf(const Formula& formula) {
   Hasher hasher;
   hasher.AddList(std::span(&formula.num_vars, 1));

@@ -7,10 +7,11 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string_view>
 
 #include "server/theory/formula.h"
 
-struct SHA256state_st;
+struct SHA256state_st;  // NOLINT(readability-identifier-naming): OpenSSL's name
 
 namespace modelstream {
 
@@ -37,6 +38,8 @@ class Hasher {
  private:
   std::unique_ptr<SHA256state_st> context_;
 };
+
+Digest Sha256(std::string_view bytes);
 
 // Depends on the number of variables and on the constraints in their order, and on nothing else.
 Digest DigestOf(const Formula& formula);

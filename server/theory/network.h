@@ -40,6 +40,9 @@ struct CostFunction {
   int64_t default_cost = 0;    // of all the others
 };
 
+// How many Boolean variables encode one with so many values. Stored theories depend on it.
+constexpr size_t BooleansFor(size_t values) { return values == 2 ? 1 : values; }
+
 struct Network {
   Var num_vars() const { return domains.size(); }
   size_t size_of(Var var) const { return domains[var] ? domains[var]->size() : 2; }

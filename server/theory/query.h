@@ -54,6 +54,7 @@ struct Sampling {
 // Cubes that together hold exactly what is not a row: negated, they are clauses.
 struct Exclusions {};
 
+// Stored cursors depend on the order, so new ones go at the end.
 using Selection = std::variant<Everything, Ranking, Minimality, Sampling, Exclusions>;
 
 }  // namespace modelstream

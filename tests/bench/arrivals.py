@@ -31,13 +31,15 @@ class Arrivals:
     def last_tenth_over_first(self) -> float:
         """Packed rows have one size, so a tenth of the bytes is a tenth of the rows.
 
-        The first tenth starts with the first row: counting the start-up would flatter the ratio.
+        Warming up would flatter the ratio. So the first tenth starts with the first row, and the
+        second stands in for it if that was quicker.
         """
         total = self._totals[-1] if self._totals else 0
-        first, last = (bisect.bisect_left(self._totals, total * tenths // 10) for tenths in (1, 9))
-        if first == 0 or last == len(self._totals) - 1:
+        marks = [bisect.bisect_left(self._totals, total * tenths // 10) for tenths in (0, 1, 2, 9)]
+        if len({*marks, len(self._totals) - 1}) < 5:
             raise Failure("too little output to time a tenth of it")
-        return (self._times[-1] - self._times[last]) / (self._times[first] - self._times[0])
+        start, first, second, last = (self._times[mark] for mark in marks)
+        return (self._times[-1] - last) / min(first - start, second - first)
 
     def delays(self, rows: int | None = None) -> list[tuple[float, float]]:
         """The rows so far and the mean seconds between two, each time that they have doubled.

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from bench.audit import audit
 from bench.clasp import Clasp, PeerRun
 from bench.cnf import Unsupported
 from bench.lists import Case, Check
@@ -69,6 +70,7 @@ def run_case(case: Case, modelstream: Modelstream, clasp: Clasp) -> CaseResult:
     try:
         result.ours = modelstream.measure(case.arguments, case.directory)
         result.peer = clasp.measure(case.arguments, case.directory)
+        audit(case, modelstream)
     except Unsupported as reason:
         result.note = f"not run on clasp: {reason}. "
     except Failure as failure:
@@ -77,6 +79,8 @@ def run_case(case: Case, modelstream: Modelstream, clasp: Clasp) -> CaseResult:
     assert result.ours is not None
 
     references = {"the list": case.rows, "clasp": result.peer.rows if result.peer else None}
+    if result.ours.rows is None:  # it gave a count or clauses
+        references = {}
     disagreements = [f"{source} has {rows}" for source, rows in references.items()
                      if rows is not None and rows != result.ours.rows]
     if disagreements:
@@ -98,7 +102,8 @@ def run_check(check: Check, modelstream: Modelstream, clasp: Clasp) -> CheckResu
 def _measure(check: Check, modelstream: Modelstream, clasp: Clasp) -> CheckResult:
     if check.measure == "pace":
         return CheckResult(check, modelstream.pace(check.arguments, check.directory))
-    usage = modelstream.measure(check.arguments, check.directory).usage
+    ours = modelstream.measure(check.arguments, check.directory)
+    usage = ours.usage
     if check.measure == "peak":
         return CheckResult(check, usage.peak_mib)
 
@@ -107,6 +112,8 @@ def _measure(check: Check, modelstream: Modelstream, clasp: Clasp) -> CheckResul
         peer = clasp.measure(check.baseline.removeprefix("clasp "), check.directory)
         if peer.rows is None:
             raise Failure("clasp reached its time limit")
+        if check.baseline == f"clasp {check.arguments}" and ours.rows not in (None, peer.rows):
+            raise Failure(f"{ours.rows} rows, but clasp has {peer.rows}")
         baseline, cached = peer.usage, peer.cached
     else:
         baseline = modelstream.measure(check.baseline, check.directory).usage

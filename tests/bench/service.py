@@ -70,7 +70,10 @@ class Service:
             with self._hold(server, STREAMS // 10):
                 few_threads = server.status("Threads")
             with self._hold(server, STREAMS):
+                start, rows = time.perf_counter(), server.metric("modelstream_rows_total")
                 crowded = self._ask("latency", server.address, SMALL, str(ROUNDS))["query"]
+                rows = server.metric("modelstream_rows_total") - rows
+                rate = rows / (time.perf_counter() - start)
                 threads, peak_kib = server.status("Threads"), server.status("VmHWM")
         yield Figure(f"the server's threads with {STREAMS // 10} streams", few_threads)
         # gRPC's own pool starts small, and grows to two threads a core.
@@ -79,6 +82,7 @@ class Service:
         yield Figure("its peak memory, in MiB", peak_kib / 1024, at_most=2048)
         yield Figure("a small query on the idle server, in microseconds", idle * 1e6)
         yield Figure("the same among those streams, over that", crowded / idle, at_most=5)
+        yield Figure("million rows a second to the readers meanwhile", rate / 1e6, at_least=1)
 
     def load(self) -> Iterator[Figure]:
         theory = self._scratch / "large.cnf"
@@ -187,9 +191,12 @@ class Service:
         return self._json([str(self._probe), *arguments])
 
     def _json(self, command: list[str], **variables: str) -> dict[str, float]:
-        run = subprocess.run(command, capture_output=True, text=True,
-                             env=process.environment() | variables,
-                             timeout=self._modelstream.time_limit)
+        try:
+            run = subprocess.run(command, capture_output=True, text=True,
+                                 env=process.environment() | variables,
+                                 timeout=self._modelstream.time_limit)
+        except subprocess.TimeoutExpired as late:
+            raise Failure(str(late)) from None
         if run.returncode != 0:
             raise Failure(run.stderr.strip())
         return dict(json.loads(run.stdout))

@@ -66,7 +66,8 @@ def trace_delays(directory: Path, modelstream: Modelstream,
 def lists(directory: Path) -> tuple[list[Case], list[Check]]:
     """They need the files that write_files puts in `directory`."""
     cases = [Case(area, arguments, directory) for area in CASES for arguments in CASES[area]]
-    checks = [Check("islands", arguments, directory, "pace", 1.5) for arguments in ISLANDS]
+    checks = [Check("islands", arguments.replace("1000000", "10000000"), directory, "pace", 1.5)
+              for arguments in ISLANDS]
     checks.append(Check("ranked", "ranked large-line.cnf --limit 10000000", directory, "memory",
                         1.1, baseline="ranked large-line.cnf --limit 1000000"))
     checks.append(Check("networks", "count long-chain.wcsp", directory, "time", 12,

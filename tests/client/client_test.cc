@@ -129,7 +129,7 @@ TEST(Client, KeepsATokenOffThePlainNetwork) {
 TEST(Client, RefusesMalformedCredentialsWithoutShowingThem) {
   const std::string certificate = "-----BEGIN CERTIFICATE-----";
   for (ConnectOptions options : std::vector<ConnectOptions>{
-           {.token = "alice s3cret"},
+           {.token = "sales s3cret"},
            {.token = "s3cret\n"},
            {.tls = TlsOptions{.ca = "s3cret"}},
            {.tls = TlsOptions{.certificate = certificate}},

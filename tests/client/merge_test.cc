@@ -105,7 +105,7 @@ TEST_P(MergeTest, PagesOfAnySizeGiveEachRowOnce) {
       RowStream stream = model.Merge(cursor, limit);
       ASSERT_EQ(Drain(stream, &rows), absl::OkStatus());
       ASSERT_EQ(rows.size(), expected);
-      cursor = stream.cursor();
+      cursor = stream.cursor().value_or("");
       end = stream.summary().end();
     }
     model.ExpectWhole(rows);
@@ -122,7 +122,7 @@ TEST_P(MergeTest, TimeoutsLoseNeitherRowsNorOrder) {
       model.rows_in_time = random() % 15;
       RowStream stream = model.Merge(cursor, std::nullopt);
       ASSERT_EQ(Drain(stream, &rows), absl::OkStatus());
-      cursor = stream.cursor();
+      cursor = stream.cursor().value_or("");
       end = stream.summary().end();
     }
     model.ExpectWhole(rows);
@@ -145,7 +145,7 @@ TEST(Merge, RefusesToSkipOtherRowsThanItDelivered) {
   ASSERT_EQ(Drain(page), absl::OkStatus());
   model.parts[0] = "axyzef";
   for (const char row : {'x', 'y', 'z'}) model.costs[row] = 1;
-  RowStream rest = model.Merge(page.cursor(), std::nullopt);
+  RowStream rest = model.Merge(page.cursor().value(), std::nullopt);
   EXPECT_TRUE(absl::IsFailedPrecondition(Drain(rest)));
 }
 
@@ -154,7 +154,7 @@ TEST(Merge, HasNoCursorInsideAFirstBatch) {
   model.first_batch_rows = 3;
   RowStream page = model.Merge("", 3);
   ASSERT_EQ(Drain(page), absl::OkStatus());
-  EXPECT_EQ(page.cursor(), "");
+  EXPECT_EQ(page.cursor(), std::nullopt);
 }
 
 }  // namespace

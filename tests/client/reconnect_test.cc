@@ -57,7 +57,8 @@ TEST(Reconnect, AStreamContinuesOnTheNextReplicaWithWhatIsLeft) {
 TEST(Reconnect, CallsTakeTheAddressesOfOneNameInTurn) {
   const MockServer first({});
   const MockServer second({});
-  const auto client = Connect({}, {.addresses = {"ipv4:" + first.address() + "," + second.address()}});
+  const auto client =
+      Connect({}, {.addresses = {"ipv4:" + first.address() + "," + second.address()}});
   // Until both connections are up, one takes all the calls.
   const auto both_called = [&] {
     return !first.record().methods.empty() && !second.record().methods.empty();
@@ -72,6 +73,14 @@ TEST(Reconnect, ACallThatIsAbortedBeforeItSaysAnythingIsNotRepeated) {
   RowStream stream = client->EnumerateAll({});
   EXPECT_TRUE(absl::IsAborted(Drain(stream)));
   EXPECT_THAT(server.record().methods, SizeIs(1));
+}
+
+TEST(Reconnect, AQueryThatKeepsBringingItsServerDownIsGivenUp) {
+  const MockServer server({.events = Events({"progress {}"}), .query_status = Down()});
+  const auto client = Connect({&server}, {.retry_for = std::chrono::hours(1)});
+  RowStream stream = client->EnumerateAll({});
+  EXPECT_TRUE(absl::IsUnavailable(Drain(stream)));
+  EXPECT_THAT(server.record().methods, SizeIs(8));
 }
 
 TEST(Reconnect, AReplicaWithOtherVariablesIsRefused) {
@@ -130,25 +139,26 @@ TEST(Reconnect, TheWaitEndsWithThePatienceTheTimeoutOrACancellation) {
 }
 
 // Loads "theory" from a pipe, and counts.
-absl::Status LoadAndCount(const MockServer& server, bool reload) {
+absl::Status LoadAndCount(const MockServer& server, bool resend_if_missing) {
   std::array<int, 2> ends;
   EXPECT_EQ(pipe(ends.data()), 0);
   const internal::File reading(ends[0]);
   EXPECT_TRUE(internal::WriteAll(internal::File(ends[1]).fd(), "theory", "").ok());
   const auto client = Connect({&server});
   v1::CountModelsRequest request;
-  request.set_session(client->Load(reading.fd(), {.reload = reload}).value().name());
+  request.set_session(
+      client->Load(reading.fd(), {.resend_if_missing = resend_if_missing}).value().name());
   return client->CountModels(request).status();
 }
 
 TEST(Reconnect, AForgottenSessionIsLoadedAgainIfAsked) {
   const Script forgetful = {.first_failures = {absl::NotFoundError("no such session")}};
   const MockServer server(forgetful);
-  EXPECT_EQ(LoadAndCount(server, /*reload=*/true), absl::OkStatus());
+  EXPECT_EQ(LoadAndCount(server, /*resend_if_missing=*/true), absl::OkStatus());
   EXPECT_THAT(server.record().chunks, ElementsAre("theory", "theory"));
-  EXPECT_TRUE(absl::IsNotFound(LoadAndCount(MockServer(forgetful), /*reload=*/false)));
-  EXPECT_TRUE(absl::IsNotFound(
-      LoadAndCount(MockServer({.query_status = absl::NotFoundError("never")}), /*reload=*/true)));
+  EXPECT_TRUE(absl::IsNotFound(LoadAndCount(MockServer(forgetful), /*resend_if_missing=*/false)));
+  EXPECT_TRUE(absl::IsNotFound(LoadAndCount(
+      MockServer({.query_status = absl::NotFoundError("never")}), /*resend_if_missing=*/true)));
 }
 
 }  // namespace

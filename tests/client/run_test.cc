@@ -103,10 +103,12 @@ TEST_F(RunTest, AnIncompleteEngineIsMarkedAndProvesNothing) {
 
 TEST_F(RunTest, ATimeoutWhilePlanningHasNoHeader) {
   const Script late = {.events = Events({"summary { end: END_REASON_TIMEOUT }"})};
-  for (const std::string line : {"all", "all --format csv", "project"}) {
+  for (const std::string line : {"all", "all --format csv"}) {
     EXPECT_EQ(Command(line, late), 3);
     EXPECT_EQ(out_, line == "all" ? "s UNKNOWN\n" : "");
   }
+  EXPECT_EQ(Command("project", late), 3);
+  EXPECT_THAT(out_, HasSubstr("\np unfinished 0 0\n"));
 }
 
 TEST_F(RunTest, AServersTextCannotSteerTheTerminal) {

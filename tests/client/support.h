@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "google/protobuf/text_format.h"
+#include "modelstream/internal/source.h"
 #include "modelstream/row_stream.h"
 
 namespace modelstream {
@@ -58,7 +59,7 @@ inline std::vector<v1::EnumerateResponse> Events(const std::vector<std::string>&
 }
 
 // Gives the messages, then the status.
-class Replay final : public client::RowStream::Source {
+class Replay final : public client::internal::Source {
  public:
   explicit Replay(std::vector<v1::EnumerateResponse> events, absl::Status status = {})
       : events_(std::move(events)), status_(std::move(status)) {}

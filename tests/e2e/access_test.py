@@ -8,13 +8,13 @@ import grpc
 import api
 from api import SMALL, SMALL_ROWS, pb
 
-ALICE, BOB = "alice-0123456789abcdef", "bob-0123456789abcdef"
+SALES, OPS = "sales-0123456789abcdef", "ops-0123456789abcdef"
 
 
 class AccessTest(api.TestCase):
     def setUp(self):
         super().setUp()
-        self.tokens = ("--token-file", self.write("tokens", f"# staff\nalice {ALICE}\nbob {BOB}\n"))
+        self.tokens = ("--token-file", self.write("tokens", f"# staff\nsales {SALES}\nops {OPS}\n"))
 
     def certify(self, name, subject, issuer=None, alternative=None):
         """Writes NAME.pem and NAME.key."""
@@ -59,16 +59,16 @@ class AccessTest(api.TestCase):
 
     def test_mutual_tls(self):
         server = self.serve(*self.tls_flags(mutual=True))
-        self.certify("alice", "/CN=alice", "ca")
-        self.certify("bob", "/CN=alice", "ca", "DNS:bob.example")
+        self.certify("sales", "/CN=sales", "ca")
+        self.certify("ops", "/CN=sales", "ca", "DNS:ops.example")
         self.certify("nobody", "/O=company", "ca")
-        self.certify("outsider", "/CN=alice")
-        alice = self.connect(server, credentials=self.tls("alice"))
-        name = alice.load(SMALL)
-        self.check_hidden(name, self.connect(server, credentials=self.tls("bob")))
-        self.assertEqual(alice.rows(name), SMALL_ROWS)
+        self.certify("outsider", "/CN=sales")
+        sales = self.connect(server, credentials=self.tls("sales"))
+        name = sales.load(SMALL)
+        self.check_hidden(name, self.connect(server, credentials=self.tls("ops")))
+        self.assertEqual(sales.rows(name), SMALL_ROWS)
         self.assertEqual({call["caller"] for call in server.events("call")},
-                         {"alice", "bob.example"})
+                         {"sales", "ops.example"})
         for identity, code in [(None, "UNAVAILABLE"), ("outsider", "UNAVAILABLE"),
                                ("nobody", "UNAUTHENTICATED")]:
             with self.refused(code):
@@ -79,14 +79,14 @@ class AccessTest(api.TestCase):
         methods = sorted(set(vars(service)) - {"UploadSession"})
         for flags, credentials in [((), None), (self.tls_flags(), self.tls())]:
             server = self.serve(*self.tokens, *flags)
-            for token in (None, ALICE[:-1], ALICE + "0", "alice"):
+            for token in (None, SALES[:-1], SALES + "0", "sales"):
                 client = self.connect(server, token, credentials)
                 self.assertEqual(client.health(), pb.HealthCheckResponse.SERVING)
                 for method in methods:
                     with self.refused("UNAUTHENTICATED", "token"):
                         next(getattr(client, method)())
             self.assertEqual([call["method"] for call in server.events("call")], methods * 4)
-            self.check_works(self.connect(server, ALICE, credentials))
+            self.check_works(self.connect(server, SALES, credentials))
 
     def test_an_upload_is_refused_before_it_ends(self):
         upload, _ = self.open_upload(self.client(*self.tokens), SMALL.encode())
@@ -95,31 +95,31 @@ class AccessTest(api.TestCase):
 
     def test_over_tls_a_request_is_refused_before_it_is_received(self):
         server = self.serve(*self.tokens, *self.tls_flags(), "--max-request-bytes", 1000)
-        for token, code in [(None, "UNAUTHENTICATED"), (ALICE, "RESOURCE_EXHAUSTED")]:
+        for token, code in [(None, "UNAUTHENTICATED"), (SALES, "RESOURCE_EXHAUSTED")]:
             with self.refused(code):
                 self.connect(server, token, self.tls()).load("c" * 1_000_000)
 
     def test_with_both_the_token_is_required_and_names_the_caller(self):
         server = self.serve(*self.tokens, *self.tls_flags(mutual=True))
         self.certify("proxy", "/CN=proxy", "ca")
-        name = self.connect(server, ALICE, self.tls("proxy")).load(SMALL)
-        self.check_hidden(name, self.connect(server, BOB, self.tls("proxy")))
+        name = self.connect(server, SALES, self.tls("proxy")).load(SMALL)
+        self.check_hidden(name, self.connect(server, OPS, self.tls("proxy")))
         with self.refused("UNAUTHENTICATED"):
             self.connect(server, None, self.tls("proxy")).names()
 
     def test_sessions_are_private_across_replicas_and_restarts(self):
         flags = (*self.tokens, "--data-dir", self.folder / "data")
         first = self.serve(*flags)
-        name = self.connect(first, ALICE).load(SMALL)
-        self.check_hidden(name, self.connect(first, BOB))
+        name = self.connect(first, SALES).load(SMALL)
+        self.check_hidden(name, self.connect(first, OPS))
         first.kill()
         second = self.serve(*flags)
-        self.check_hidden(name, self.connect(second, BOB))
+        self.check_hidden(name, self.connect(second, OPS))
         self.check_hidden(name, self.client("--data-dir", self.folder / "data"))
-        alice = self.connect(second, ALICE)
-        self.assertEqual(alice.names(), [name])
-        self.assertEqual(alice.rows(alice.load(SMALL, base=name)), SMALL_ROWS)
-        alice.DeleteSession(name=name)
+        sales = self.connect(second, SALES)
+        self.assertEqual(sales.names(), [name])
+        self.assertEqual(sales.rows(sales.load(SMALL, base=name)), SMALL_ROWS)
+        sales.DeleteSession(name=name)
 
     def test_an_exposed_address_needs_encryption_and_authentication(self):
         for flags, lack in [((), "--insecure"), (self.tokens, "needs encryption"),
@@ -134,19 +134,19 @@ class AccessTest(api.TestCase):
                       self.refusal_to_start(*flags, "--tls-key", self.folder / "ca.key"))
         self.assertIn("--tls-client-ca",
                       self.refusal_to_start(*flags, "--tls-client-ca", self.folder / "ca.key"))
-        for file, words in [(self.write("bad", f"bob {BOB}\n{ALICE}\n"), "line 2"),
-                            (self.write("empty", ""), "found none"), (ALICE, "no readable file")]:
+        for file, words in [(self.write("bad", f"ops {OPS}\n{SALES}\n"), "line 2"),
+                            (self.write("empty", ""), "found none"), (SALES, "no readable file")]:
             message = self.refusal_to_start("--token-file", file)
             self.assertIn(words, message)
-            self.assertNotIn(ALICE, message)
+            self.assertNotIn(SALES, message)
 
     def test_no_token_reaches_the_log(self):
         server = self.serve(*self.tokens, "--log-level", "debug",
                             GRPC_VERBOSITY="debug", GRPC_TRACE="http")
         with self.refused("NOT_FOUND"):
-            self.connect(server, ALICE).GetSession(name=ALICE)
+            self.connect(server, SALES).GetSession(name=SALES)
         with self.refused("UNAUTHENTICATED"):
-            self.connect(server, BOB + "x").names()
+            self.connect(server, OPS + "x").names()
         self.assertEqual(len(server.events("call")), 2)
         self.assertNotIn("0123456789abcdef", server.log.read_text())
 

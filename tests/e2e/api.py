@@ -5,7 +5,6 @@ import importlib
 import json
 import queue
 import shutil
-import socket
 import subprocess
 import sys
 import tempfile
@@ -93,18 +92,13 @@ class Daemon(harness.Server):
 
     def __init__(self, log: Path, *flags: Argument, **variables: str) -> None:
         self.log = log
-        self._lifeline, far_end = socket.socketpair()
-        with far_end, log.open("wb") as errors:
-            self.process = subprocess.Popen(
-                [harness.BIN / "modelstreamd", "--listen", "127.0.0.1:0", "--log-format", "json",
-                 "--parent-fd", str(far_end.fileno()), *map(str, flags)],
-                pass_fds=[far_end.fileno()], env=harness.environment(**variables), stderr=errors)
-        self._lifeline.settimeout(PATIENCE)
-        with self._lifeline.makefile() as lines:
-            self.address = lines.readline().strip()
-        if not self.address:
-            self.stop()
-            raise RuntimeError(log.read_text())
+        with log.open("wb") as errors:
+            try:
+                super().__init__("--log-level", variables.get("MODELSTREAMD_LOG_LEVEL", "info"),
+                                 "--log-format", "json", *flags,
+                                 env=harness.environment(**variables), stderr=errors)
+            except RuntimeError:
+                raise RuntimeError(log.read_text()) from None
 
     def kill(self) -> None:
         self.process.kill()

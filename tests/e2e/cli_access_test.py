@@ -7,7 +7,7 @@ import harness
 from cli_case import CliTest
 from harness import Argument
 
-TOKEN = "alice-0123456789abcdef"
+TOKEN = "sales-0123456789abcdef"
 
 
 class AccessTest(CliTest):
@@ -49,15 +49,15 @@ class AccessTest(CliTest):
 
     def test_mutual_tls(self) -> None:
         self.serve_tls("--tls-client-ca", self.folder / "ca.pem")
-        self.certify("alice", "ca")
-        self.check_accepted("--tls-ca", "ca.pem", "--tls-cert", "alice.pem",
-                            "--tls-key", "alice.key")
-        self.check_accepted(MODELSTREAM_TLS_CA="ca.pem", MODELSTREAM_TLS_CERT="alice.pem",
-                            MODELSTREAM_TLS_KEY="alice.key")
+        self.certify("sales", "ca")
+        self.check_accepted("--tls-ca", "ca.pem", "--tls-cert", "sales.pem",
+                            "--tls-key", "sales.key")
+        self.check_accepted(MODELSTREAM_TLS_CA="ca.pem", MODELSTREAM_TLS_CERT="sales.pem",
+                            MODELSTREAM_TLS_KEY="sales.key")
         self.check_refused(b"unavailable", "--tls-ca", "ca.pem")
 
     def test_a_token(self) -> None:
-        tokens = self.write("tokens", f"alice {TOKEN}\n")
+        tokens = self.write("tokens", f"sales {TOKEN}\n")
         self.address = self.start_server("--token-file", tokens).address
         self.write("token", TOKEN + "\r\n")
         self.check_accepted("--token-file", "token")
@@ -68,7 +68,7 @@ class AccessTest(CliTest):
         self.check_refused(b"does not exist", "--token-file", TOKEN)
 
     def test_a_token_in_plain_text_needs_an_address_known_to_be_local(self) -> None:
-        server = self.start_server("--token-file", self.write("tokens", f"alice {TOKEN}\n"))
+        server = self.start_server("--token-file", self.write("tokens", f"sales {TOKEN}\n"))
         # The same server, written in a way that the client does not take for loopback.
         self.address = "ipv4:" + server.address
         flags = ["--token-file", str(self.write("token", TOKEN))]

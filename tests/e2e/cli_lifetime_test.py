@@ -151,6 +151,16 @@ class SharedServerTest(CliTest):
         absent = f"unix:{self.folder}/absent"
         self.assertIn(absent.encode(), self.cli("health", "--server", absent, code=1).stderr)
 
+    def test_a_private_server_takes_none_of_a_shared_ones_settings(self) -> None:
+        settings = {f"MODELSTREAMD_{name}": str(self.folder / "missing") for name in (
+            "DATA_DIR", "METRICS_LISTEN", "TLS_CERT", "TLS_CLIENT_CA", "TLS_KEY", "TOKEN_FILE")}
+        self.assertEqual(self.lines("count", self.a, env=harness.environment(**settings)), ["5"])
+        self.assertFalse((self.folder / "missing").exists())
+
+    def test_a_run_that_never_starts_hands_its_cursor_on(self) -> None:
+        self.cli("all", "mistyped.cnf", "--cursor", "kept", "--stats", "stats.json", code=1)
+        self.assertEqual(self.stats()["cursor"], "kept")
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -100,6 +100,14 @@ class NetworkTest(CliTest):
         values = row.decode().splitlines()[1].split(",")
         self.assertEqual((len(values), values[-1]), (1500, symbols[2]))
 
+    def test_the_default_format_does_not_depend_on_the_answer(self) -> None:
+        shirt = harness.ROOT / "docs/examples/shirt.json"
+        impossible = "--assume=colour=red,size=38"
+        self.assertEqual(self.lines("find", shirt, "--project", "print", impossible),
+                         ["s UNSATISFIABLE"])
+        self.assertEqual(self.lines("find", shirt, impossible), [])
+        self.assertEqual(self.lines("find", shirt, "--project", "none"), ["v 0", "s SATISFIABLE"])
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -7,7 +7,6 @@ import signal
 import subprocess
 import tempfile
 import threading
-import urllib.request
 from pathlib import Path
 
 import harness
@@ -21,12 +20,6 @@ def translate(text, places):
     """Replaces each key of `places` in one pass, so that no replacement is replaced again."""
     keys = sorted(places, key=len, reverse=True)
     return re.sub("|".join(map(re.escape, keys)), lambda found: str(places[found[0]]), text)
-
-
-def fetch(url):
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(url, timeout=PATIENCE) as response:
-        return response.read().decode()
 
 
 def kill_group(process):

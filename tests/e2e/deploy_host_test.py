@@ -9,8 +9,8 @@ import unittest
 import yaml
 
 import deploy_case
-from deploy_case import BICYCLE, DEPLOY, fetch
-from harness import BIN, ROOT
+from deploy_case import BICYCLE, DEPLOY
+from harness import BIN, ROOT, fetch
 
 
 def assignments(words):
@@ -82,12 +82,13 @@ class UnitTest(HostTest):
         variables = assignments(settings["Environment"])
         self.assertEqual(variables["MODELSTREAMD_DATA_DIR"], state)
         return self.launch(shlex.split(settings["ExecStart"][0]), variables | from_file, {
-            "/usr/bin": BIN, state: self.folder / "state", "127.0.0.1:50051": self.address,
+            state: self.folder / "state", "127.0.0.1:50051": self.address,
             "%d": self.folder})
 
     def test_systemd_finds_no_fault(self):
         # It wants the program to exist, and only warns of a setting that it does not know.
-        unit = self.write("modelstreamd.service", self.text.replace("/usr/bin", str(BIN)))
+        text = self.text.replace("ExecStart=", f"ExecStart={BIN}/")
+        unit = self.write("modelstreamd.service", text)
         run = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
         self.assertEqual(run.returncode, 0, run.stderr)
         self.assertNotIn(unit.name, run.stdout + run.stderr)
@@ -105,7 +106,7 @@ class UnitTest(HostTest):
         manual = (ROOT / "docs" / "deployment.md").read_text()
         drop_in, = re.findall(r"^```ini\n(.*?)^```", manual, re.M | re.S)
         credential, = self.settings(drop_in)["LoadCredential"]
-        self.write(credential.split(":")[0], "alice secret\n")
+        self.write(credential.split(":")[0], "sales secret\n")
         address = self.reserve_address()
         self.await_listening(self.start_unit(drop_in, MODELSTREAMD_LISTEN=address))
         count = ("count", BICYCLE, "--server", address)

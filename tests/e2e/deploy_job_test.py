@@ -147,7 +147,7 @@ class JobTest(deploy_pods.TestCase):
         self.theory.write_text(BICYCLE.read_text())
         replicas = [self.start_replica()]
         for _ in range(2):
-            self.run_job(replicas, "ranked", "/work/theory.cnf")
+            self.run_job(replicas, "ranked", "/data/theory.cnf")
             self.check_rows("ranked")
 
     def test_a_failed_split_is_not_published(self):
@@ -162,7 +162,7 @@ class JobTest(deploy_pods.TestCase):
         self.check_exit(self.start_pod(0, replicas))
         self.check_exit(self.start_pod(1, replicas, PARTS="2"), 2, "raise completions")
         self.check_exit(self.start_pod(0, replicas, FORMAT="bits"), 1, "checkpoint")
-        self.check_exit(self.start_pod(1, replicas, "all", "/work/theory.cnf", "--assume=1"),
+        self.check_exit(self.start_pod(1, replicas, "all", "/data/theory.cnf", "--assume=1"),
                         1, "cursor")
         self.theory.write_text("p cnf 8 1\n1 2 0\n")
         for index in (0, 1):

@@ -4,8 +4,9 @@ import shutil
 import unittest
 
 import deploy_pods
-from deploy_case import BICYCLE, fetch
+from deploy_case import BICYCLE
 from deploy_pods import JOB, SERVER, kustomization
+from harness import fetch
 
 PROBES = ("startupProbe", "readinessProbe", "livenessProbe")
 
@@ -109,11 +110,11 @@ class ServerTest(deploy_pods.TestCase):
     def test_replicas_share_sessions_and_need_the_token(self):
         first, second = self.start_replica(), self.start_replica()
         shutil.copy(BICYCLE, self.work)
-        load = self.start_client([first], ["modelstream", "load", "/work/bicycle.cnf"])
+        load = self.start_client([first], ["modelstream", "load", "/data/bicycle.cnf"])
         self.check_exit(load)
         session, = (word for word in load.log.read_text().split() if word.startswith("sessions/"))
         self.stop(first)
-        count = ["modelstream", "count", "--session", session, "-o", "/work/count"]
+        count = ["modelstream", "count", "--session", session, "-o", "/data/count"]
         self.check_exit(self.start_client([second], count))
         self.assertEqual((self.work / "count").read_text(), "7\n")
         self.check_exit(self.start_client([second], count, MODELSTREAM_TOKEN_FILE=""), 1, "token")

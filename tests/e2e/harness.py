@@ -8,6 +8,7 @@ import tempfile
 import threading
 import time
 import unittest
+import urllib.request
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,13 @@ def pigeonhole(holes: int) -> str:
     return f"p cnf {(holes + 1) * holes} {len(clauses)}\n" + "".join(lines)
 
 
+def fetch(url: str) -> str:
+    """Without the environment's proxy, which would capture even loopback."""
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with direct.open(url, timeout=PATIENCE) as response:
+        return str(response.read().decode())
+
+
 def children(pid: int) -> list[int]:
     """The processes that the main thread of `pid` started."""
     return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
@@ -53,13 +61,14 @@ def is_running(pid: int) -> bool:
 class Server:
     """A modelstreamd on loopback, which ends with stop(), kill() or this process."""
 
-    def __init__(self, *flags: Argument, address: str = "127.0.0.1:0") -> None:
+    def __init__(self, *flags: Argument, address: str = "127.0.0.1:0", **options: Any) -> None:
+        """`options` go to Popen."""
         self._lifeline, far_end = socket.socketpair()
         with far_end:
             self.process = subprocess.Popen(
                 [BIN / "modelstreamd", "--listen", address, "--log-level", "off",
                  "--parent-fd", str(far_end.fileno()), *map(str, flags)],
-                pass_fds=[far_end.fileno()], env=environment())
+                pass_fds=[far_end.fileno()], **{"env": environment()} | options)
         self._lifeline.settimeout(PATIENCE)
         with self._lifeline.makefile() as lines:
             self.address = lines.readline().strip()

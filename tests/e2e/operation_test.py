@@ -5,7 +5,6 @@ import re
 import subprocess
 import time
 import unittest
-import urllib.request
 
 import api
 import harness
@@ -17,9 +16,7 @@ PACKED = {"encoding": pb.ROW_ENCODING_PACKED}
 
 def scrape(server):
     url = f"http://{server.events('listening')[0]['metrics_address']}/metrics"
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(url, timeout=PATIENCE) as response:
-        lines = response.read().decode().splitlines()
+    lines = harness.fetch(url).splitlines()
     samples = (line.rsplit(" ", 1) for line in lines if not line.startswith("#"))
     return {name: float(value) for name, value in samples}
 
@@ -35,7 +32,7 @@ class OperationTest(api.TestCase):
         return stream
 
     def test_one_json_line_for_each_call(self):
-        server = self.serve("--token-file", self.write("tokens", "alice secret\n"))
+        server = self.serve("--token-file", self.write("tokens", "sales secret\n"))
         client = self.connect(server, "secret")
         name = client.load(SMALL)
         messages = list(client.EnumerateAll(session=name))
@@ -46,7 +43,7 @@ class OperationTest(api.TestCase):
         for call in calls:
             self.assertRegex(call.pop("time"), r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$")
             self.assertGreater(call.pop("seconds"), 0)
-        usual = {"level": "info", "event": "call", "caller": "alice", "code": "OK", "rows": 0}
+        usual = {"level": "info", "event": "call", "caller": "sales", "code": "OK", "rows": 0}
         self.assertEqual(calls, [usual | fields for fields in [
             {"method": "CreateSession", "session": name},
             {"method": "EnumerateAll", "session": name, "rows": 4,
@@ -177,6 +174,9 @@ class UnixSocketTest(api.TestCase):
         self.assertEqual(self.connect(second).names(), [])
         second.process.terminate()
         self.assertEqual((second.process.wait(harness.PATIENCE), path.exists()), (0, False))
+
+    def test_a_path_that_clients_would_misread_is_refused(self):
+        self.assertIn("URI", self.refusal_to_start("--listen", f"unix:{self.folder}/a#b"))
 
     def test_another_kind_of_file_is_left_alone(self):
         path = self.write("notes", "mine")

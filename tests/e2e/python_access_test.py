@@ -13,7 +13,7 @@ import harness
 import python_case
 from python_case import SERVER, modelstream
 
-TOKEN = "alice-0123456789abcdef"
+TOKEN = "sales-0123456789abcdef"
 
 
 class AccessTest(python_case.TestCase):
@@ -41,7 +41,7 @@ class AccessTest(python_case.TestCase):
         self.assertNotIn(TOKEN, str(raised.exception))
 
     def test_tls_with_a_token(self):
-        address = self.serve_tls("--token-file", self.write("tokens", f"alice {TOKEN}\n")).address
+        address = self.serve_tls("--token-file", self.write("tokens", f"sales {TOKEN}\n")).address
         tls = modelstream.Tls(ca=self.ca)
         self.check_accepted(address, tls=tls, token=TOKEN)
         self.check_accepted(address, tls=modelstream.Tls(ca=self.ca, server_name="server.test"),
@@ -52,7 +52,7 @@ class AccessTest(python_case.TestCase):
 
     def test_mutual_tls(self):
         address = self.serve_tls("--tls-client-ca", self.folder / "ca.pem").address
-        certificate, key = self.certify("alice", "ca")
+        certificate, key = self.certify("sales", "ca")
         self.check_accepted(address,
                             tls=modelstream.Tls(ca=self.ca, certificate=certificate, key=key))
         self.check_refused(modelstream.UnavailableError, "", address,
@@ -62,10 +62,10 @@ class AccessTest(python_case.TestCase):
 
     def test_a_token_in_plain_text(self):
         address = self.start_server("--token-file",
-                                    self.write("tokens", f"alice {TOKEN}\n")).address
+                                    self.write("tokens", f"sales {TOKEN}\n")).address
         self.check_accepted(address, token=TOKEN)
         self.check_refused(modelstream.UnauthenticatedError, "token", address, token=TOKEN + "x")
-        self.check_refused(ValueError, "one word", address, token=f"alice {TOKEN}")
+        self.check_refused(ValueError, "one word", address, token=f"sales {TOKEN}")
         # The same server, written in a way that the client does not take for loopback.
         self.check_refused(ValueError, "plain text", [address, f"ipv4:{address}"], token=TOKEN)
         self.check_accepted(f"ipv4:{address}", token=TOKEN, insecure=True)

@@ -8,7 +8,6 @@ import runpy
 import shutil
 import sys
 import tempfile
-import urllib.request
 from pathlib import Path
 
 import numpy as np
@@ -63,11 +62,9 @@ class TestCase(harness.TestCase):
         """A server, and a function that reads one of its metrics."""
         address = self.reserve_address()
         server = self.start_server("--metrics-listen", address, *flags)
-        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
         def metric(name):
-            with opener.open(f"http://{address}/metrics", timeout=harness.PATIENCE) as page:
-                lines = page.read().decode().splitlines()
+            lines = harness.fetch(f"http://{address}/metrics").splitlines()
             return sum(float(line.split()[-1]) for line in lines if line.startswith(name))
 
         return server, metric

@@ -15,7 +15,7 @@ import python_case
 from python_case import brute_force, literals, modelstream, numbers, random_clauses
 from python_cluster import local_cluster
 
-TOKEN = "alice-0123456789abcdef"
+TOKEN = "sales-0123456789abcdef"
 
 
 def fingerprint(rows):
@@ -66,7 +66,7 @@ class DaskTest(python_case.TestCase):
                          sum(fingerprint(rows[rows & 3 != 0]) for rows in chunks).tolist())
 
     def test_a_ranking_with_a_token(self):
-        server = self.start_server("--token-file", self.write("tokens", f"alice {TOKEN}\n"))
+        server = self.start_server("--token-file", self.write("tokens", f"sales {TOKEN}\n"))
         clauses = random_clauses(2, 10, 12)
         session = self.connect(server, token=TOKEN).load_clauses(clauses, variable_count=10)
         parts = modelstream.map_parts(list, session.ranked(assume=[1]), parts=4, client=self.dask)

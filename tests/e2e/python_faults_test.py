@@ -215,5 +215,21 @@ class ProtocolTest(python_case.TestCase):
                                        self.scripted(*calls))
 
 
+class ClosingTest(python_case.TestCase):
+    def test_a_client_takes_its_sessions_with_it(self):
+        address = self.start_server().address
+        listing = ["sessions", "--server", address, "--format", "jsonl"]
+        with modelstream.connect(address) as client:
+            client.load_clauses([[1]])
+            self.assertEqual(len(self.lines(*listing)), 1)
+        self.assertEqual(self.lines(*listing), [])
+
+    def test_an_engine_that_may_miss_rows_does_not_end_as_complete(self):
+        with modelstream.start_server(harness.BIN / "modelstreamd") as client:
+            stream = client.load_clauses([[1, 2]]).minimal(engine="join-tree-subset")
+            self.assertTrue(list(stream))
+            self.assertEqual(stream.end, "incomplete")
+
+
 if __name__ == "__main__":
     unittest.main()

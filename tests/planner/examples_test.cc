@@ -266,6 +266,29 @@ TEST(Refusals, ASplitIsRefusedIfItsQueryWouldBe) {
   EXPECT_THAT(cursors.status().ToString(), HasSubstr("engine two-xor does not apply"));
 }
 
+TEST(Refusals, NoPartOfASplitIsRefusedIfTheWholeIsNot) {
+  Driver driver("p cnf 4 2\n-1 3 0\n-2 -3 4 0\n");
+  Query query = driver.Whole();
+  query.require_polynomial = true;
+  const Minimality goal{.over = Vars({3, 4}), .given = Vars({1, 2})};
+  const auto cursors =
+      driver.Finish(Split(driver.subject(), query, goal, 4, driver.limits, driver.meter));
+  size_t rows = 0;
+  for (const std::string& cursor : cursors.value()) {
+    rows += driver.List({query, goal, std::nullopt, cursor}).lines.size();
+  }
+  EXPECT_EQ(rows, 4);
+}
+
+TEST(Refusals, CountingRowByRowIsNotPolynomial) {
+  Driver driver("p cnf 100 0\n");
+  Query query = driver.Whole("marking");
+  query.require_polynomial = true;
+  const auto counted =
+      driver.Finish(Count(driver.subject(), query, std::nullopt, driver.limits, driver.meter));
+  EXPECT_TRUE(absl::IsFailedPrecondition(counted.status()));
+}
+
 TEST(Refusals, HornIsPolynomialOnlyInTheDirectionThatItsCostsSuit) {
   Driver driver("p cnf 3 1\n-1 -2 -3 0\n");
   Query query = driver.Whole();

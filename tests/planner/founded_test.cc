@@ -57,6 +57,17 @@ TEST(Founded, TheStepsForARowDoNotGrowWithTheRows) {
   EXPECT_LT(many.steps, 11 * few);
 }
 
+TEST(Founded, ALongClauseTakesLinearWorkForARow) {
+  constexpr int kLength = 1000;
+  std::string text = "p cnf 1001 3\n-1 -2 1001 0\n-1001 1 3 0\n";
+  for (int var = 1; var <= kLength; ++var) absl::StrAppend(&text, var, " ");
+  Driver driver(text + "0\n");
+  const Query query = driver.Whole("search");
+  const Outcome outcome = driver.List({query, Over(query)});
+  EXPECT_EQ(outcome.lines.size(), kLength);
+  EXPECT_LT(outcome.steps, 30 * kLength * kLength);
+}
+
 // A feature needs its parent and one of its children. Nothing needs the tree, so none of its
 // countless configurations is in a minimal model.
 TEST(Founded, AWholeSubtreeIsRuledOutAtOnce) {

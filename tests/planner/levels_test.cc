@@ -61,5 +61,12 @@ TEST(Levels, ALargeLevelTakesAFewStepsARowAtAnyWidth) {
   }
 }
 
+TEST(Levels, TheLastOnesTakeLinearWorkForARow) {
+  Driver driver("p cnf 300 0\n");
+  const Outcome outcome = driver.List({driver.Whole(), Ranking{.min_cost = 298}});
+  EXPECT_EQ(outcome.lines.size(), 300 * 299 / 2 + 300 + 1);
+  EXPECT_LT(outcome.steps, outcome.lines.size() * 300 * 40);
+}
+
 }  // namespace
 }  // namespace modelstream::testing

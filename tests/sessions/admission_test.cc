@@ -55,17 +55,17 @@ TEST(Access, RefusesHalfOfTls) {
 }
 
 TEST(Tokens, NameTheirCallers) {
-  const Tokens tokens = Tokens::Parse("\uFEFFann old\r\n\n# gone x\n ann\tnew \nbob b=").value();
-  EXPECT_EQ(tokens.Identify("Bearer old").value(), "ann");
-  EXPECT_EQ(tokens.Identify("bearer  new").value(), "ann");
-  EXPECT_EQ(tokens.Identify("Bearer b=").value(), "bob");
+  const Tokens tokens = Tokens::Parse("\uFEFFapp old\r\n\n# gone x\n app\tnew \nops b=").value();
+  EXPECT_EQ(tokens.Identify("Bearer old").value(), "app");
+  EXPECT_EQ(tokens.Identify("bearer  new").value(), "app");
+  EXPECT_EQ(tokens.Identify("Bearer b=").value(), "ops");
   for (const char* header : {"", "old", "Bearer", "Bearer x", "Bearer ol", "Basic old"}) {
     EXPECT_TRUE(absl::IsUnauthenticated(tokens.Identify(header).status())) << header;
   }
 }
 
 TEST(Tokens, RefuseADoubtfulFile) {
-  for (const char* text : {"ann a\nbob a", "ann a\nbob", "ann a\nbob b c", "ann a\nbob é"}) {
+  for (const char* text : {"app a\nops a", "app a\nops", "app a\nops b c", "app a\nops é"}) {
     EXPECT_THAT(Tokens::Parse(text).status(), FailsWith(kInvalid, "line 2")) << text;
   }
 }

@@ -27,7 +27,7 @@ class DiskStoreTest : public testing::Test {
   }
 
   static std::string Add(SessionStore& store) {
-    return store.Add("alice", Parsed("p cnf 2 1\n1 2 0\n"), {}).value().session->info.name;
+    return store.Add("sales", Parsed("p cnf 2 1\n1 2 0\n"), {}).value().session->info.name;
   }
 
   void Pass(int count, SessionStore& store) {
@@ -48,33 +48,33 @@ TEST_P(EitherStoreTest, UseAndHoldingPostponeExpiry) {
   const auto store = Open(GetParam());
   const std::string idle = Add(*store);
   const std::string used = Add(*store);
-  const SessionStore::Held held = store->Get("alice", Add(*store)).value();
+  const SessionStore::Held held = store->Get("sales", Add(*store)).value();
   Pass(40, *store);
-  EXPECT_TRUE(store->Get("alice", used).ok());
+  EXPECT_TRUE(store->Get("sales", used).ok());
   Pass(40, *store);
-  EXPECT_TRUE(absl::IsNotFound(store->Get("alice", idle).status()));
+  EXPECT_TRUE(absl::IsNotFound(store->Get("sales", idle).status()));
   EXPECT_EQ(store->Count(), 2);
   Pass(40, *store);
   EXPECT_EQ(store->Count(), 1);
-  EXPECT_TRUE(store->Get("alice", held.session->info.name).ok());
+  EXPECT_TRUE(store->Get("sales", held.session->info.name).ok());
 }
 
 TEST_P(EitherStoreTest, OnlyTheOwnerSeesASession) {
   const auto store = Open(GetParam());
   const std::string name = Add(*store);
-  for (const char* stranger : {"", "bob", "Alice"}) {
+  for (const char* stranger : {"", "ops", "Sales"}) {
     EXPECT_TRUE(absl::IsNotFound(store->Get(stranger, name).status()));
     EXPECT_TRUE(absl::IsNotFound(store->Delete(stranger, name)));
     EXPECT_THAT(store->List(stranger, "", 10).value(), IsEmpty());
   }
-  EXPECT_THAT(store->List("alice", "", 10).value(), SizeIs(1));
-  EXPECT_THAT(store->List("alice", name, 10).value(), IsEmpty());
+  EXPECT_THAT(store->List("sales", "", 10).value(), SizeIs(1));
+  EXPECT_THAT(store->List("sales", name, 10).value(), IsEmpty());
 }
 
 TEST_F(DiskStoreTest, ASessionInUseOnOneReplicaDoesNotExpireOnAnother) {
   const auto one = Open();
   const auto other = Open();
-  SessionStore::Held held = one->Get("alice", Add(*other)).value();
+  SessionStore::Held held = one->Get("sales", Add(*other)).value();
   Pass(40, *one);
   Pass(40, *other);
   EXPECT_EQ(other->Count(), 1);
@@ -87,11 +87,11 @@ TEST_F(DiskStoreTest, ASessionInUseOnOneReplicaDoesNotExpireOnAnother) {
 TEST_F(DiskStoreTest, EqualTheoriesShareMemoryAndIdleOnesAreShed) {
   const auto store = Open();
   const std::string idle = Add(*store);
-  const SessionStore::Held held = store->Get("alice", Add(*store)).value();
+  const SessionStore::Held held = store->Get("sales", Add(*store)).value();
   store->Shed();
-  EXPECT_FALSE(store->NeedsLoading("alice", held.session->info.name));
-  EXPECT_TRUE(store->NeedsLoading("alice", idle));
-  EXPECT_EQ(&store->Get("alice", idle)->session->subject.theory(), &held.session->subject.theory());
+  EXPECT_FALSE(store->NeedsLoading("sales", held.session->info.name));
+  EXPECT_TRUE(store->NeedsLoading("sales", idle));
+  EXPECT_EQ(&store->Get("sales", idle)->session->subject.theory(), &held.session->subject.theory());
 }
 
 TEST_F(DiskStoreTest, CollectingNeverTakesATheoryThatAnotherReplicaIsAdding) {
@@ -103,15 +103,15 @@ TEST_F(DiskStoreTest, CollectingNeverTakesATheoryThatAnotherReplicaIsAdding) {
   });
   for (int i = 0; i < 100; ++i) {
     const std::string name = Add(*writer);
-    EXPECT_EQ(Open()->Get("alice", name).status(), absl::OkStatus());
-    EXPECT_EQ(writer->Delete("alice", name), absl::OkStatus());
+    EXPECT_EQ(Open()->Get("sales", name).status(), absl::OkStatus());
+    EXPECT_EQ(writer->Delete("sales", name), absl::OkStatus());
   }
   done = true;
   collector.join();
 }
 
 TEST_F(DiskStoreTest, LeavesWhatALaterReleaseStored) {
-  const std::string key = KeyOf("alice", Add(*Open())).value();
+  const std::string key = KeyOf("sales", Add(*Open())).value();
   std::ofstream(Path("sessions") / key) << FileWriter({"MSRECORD", 99}).Finish();
   skipped_ = 1000;
   EXPECT_TRUE(absl::IsFailedPrecondition(Open()->Maintain()));
@@ -151,7 +151,7 @@ TEST_F(DiskStoreTest, OpensTheSample) {
   EXPECT_THAT(*formula->subject.theory().projection, ElementsAre(0, 2));
 
   const auto network =
-      store->Get("alice", "sessions/a963d8c5605ce067f72189ef492cbb19").value().session;
+      store->Get("sales", "sessions/a963d8c5605ce067f72189ef492cbb19").value().session;
   const Theory& theory = network->subject.theory();
   EXPECT_EQ(HexOf(network->subject.digest()),
             "78959cac89b8fc8c896e2114a590f7af7a4381992ea2a844faa0b1e5443cb8bc");

@@ -55,8 +55,9 @@ absl::Status CheckConnectOptions(const ConnectOptions& options) {
   if (options.token.empty() || options.tls.has_value() || options.insecure) return absl::OkStatus();
   const auto remote = std::ranges::find_if_not(options.addresses, IsLocal);
   if (remote == options.addresses.end()) return absl::OkStatus();
-  return absl::InvalidArgumentError("the token would travel to " + *remote +
-                                    " in plain text; use TLS, or allow it with --insecure");
+  return absl::InvalidArgumentError(
+      "the token would travel to " + *remote +
+      " in plain text; use TLS, or allow it with the option `insecure`");
 }
 
 }  // namespace modelstream::client::internal

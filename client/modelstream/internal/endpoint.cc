@@ -188,7 +188,7 @@ class Endpoint::Exchange {
   const Cancellation::Subscription subscription_;
 };
 
-class Endpoint::Reader final : public RowStream::Source {
+class Endpoint::Reader final : public Source {
  public:
   template <typename Request>
   Reader(Connection& connection, const Request& request, Cancellation* cancellation)
@@ -246,8 +246,7 @@ absl::Status Endpoint::Call(const Request& request, Response& response, Cancella
 }
 
 template <typename Request>
-std::unique_ptr<RowStream::Source> Endpoint::Open(const Request& request,
-                                                  Cancellation* cancellation) {
+std::unique_ptr<Source> Endpoint::Open(const Request& request, Cancellation* cancellation) {
   return std::make_unique<Reader>(*connection_, request, cancellation);
 }
 
@@ -340,7 +339,7 @@ absl::Status Endpoint::CheckHealth(Cancellation* cancellation) {
 #define INSTANTIATE_CALL(Request, Response) \
   template absl::Status Endpoint::Call(const v1::Request&, v1::Response&, Cancellation*, Deadline)
 #define INSTANTIATE_OPEN(Request) \
-  template std::unique_ptr<RowStream::Source> Endpoint::Open(const v1::Request&, Cancellation*)
+  template std::unique_ptr<Source> Endpoint::Open(const v1::Request&, Cancellation*)
 // NOLINTEND(bugprone-macro-parentheses)
 
 INSTANTIATE_CALL(CreateSessionRequest, Session);

@@ -9,6 +9,7 @@
 #include "modelstream/cancellation.h"
 #include "modelstream/internal/deadline.h"
 #include "modelstream/internal/file.h"
+#include "modelstream/internal/source.h"
 #include "modelstream/internal/upload.h"
 #include "modelstream/options.h"
 #include "modelstream/row_stream.h"
@@ -34,7 +35,7 @@ class Endpoint {
   absl::Status Call(const Request& request, Response& response, Cancellation* cancellation,
                     Deadline deadline = {});
   template <typename Request>
-  std::unique_ptr<RowStream::Source> Open(const Request& request, Cancellation* cancellation);
+  std::unique_ptr<Source> Open(const Request& request, Cancellation* cancellation);
 
   // See Client::Load.
   absl::Status Send(Upload& upload, v1::Session& session, Cancellation* cancellation);

@@ -28,7 +28,7 @@ struct Lane {
   int64_t bound = std::numeric_limits<int64_t>::min();
 };
 
-class Merger final : public RowStream::Source {
+class Merger final : public Source {
  public:
   Merger(PartedQuery query, Cancellation* cancellation)
       : query_(std::move(query)),
@@ -278,7 +278,7 @@ class Merger final : public RowStream::Source {
 
 }  // namespace
 
-std::unique_ptr<RowStream::Source> Merging(PartedQuery query, Cancellation* cancellation) {
+std::unique_ptr<Source> Merging(PartedQuery query, Cancellation* cancellation) {
   return std::make_unique<Merger>(std::move(query), cancellation);
 }
 

@@ -11,6 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "modelstream/cancellation.h"
+#include "modelstream/internal/source.h"
 #include "modelstream/row_stream.h"
 
 namespace modelstream::client::internal {
@@ -28,6 +29,6 @@ struct PartedQuery {
 };
 
 // The summary's steps are those of the parts that came to their end.
-std::unique_ptr<RowStream::Source> Merging(PartedQuery query, Cancellation* cancellation);
+std::unique_ptr<Source> Merging(PartedQuery query, Cancellation* cancellation);
 
 }  // namespace modelstream::client::internal

@@ -5,7 +5,10 @@
 namespace modelstream::client::internal {
 namespace {
 
-class ResumingSource final : public RowStream::Source {
+// A query that brings down its server must not do so to every replica for ever.
+constexpr int kMostFruitlessCalls = 8;
+
+class ResumingSource final : public Source {
  public:
   ResumingSource(Route route, v1::StreamOptions options, OpenCall open)
       : route_(std::move(route)),
@@ -17,6 +20,8 @@ class ResumingSource final : public RowStream::Source {
     if (call_ == nullptr) return ReadTimeout(message);
     if (!call_->Read(message)) return false;
     answered_ = true;
+    if (message.has_batch()) fruitless_calls_ = 0;
+    worked_in_vain_ = message.has_progress() || (worked_in_vain_ && !message.has_batch());
     if (message.has_batch() || message.has_progress()) route_.NoteProgress();
     return true;
   }
@@ -25,6 +30,9 @@ class ResumingSource final : public RowStream::Source {
 
   absl::Status Resume(absl::Status failure, const std::string& cursor, int64_t rows) override {
     call_.reset();
+    if (std::exchange(worked_in_vain_, false) && ++fruitless_calls_ >= kMostFruitlessCalls) {
+      return failure;
+    }
     // A server ends a stream that is left unread, as a part of a merged ranking can be for long.
     const bool abandoned = std::exchange(answered_, false) && absl::IsAborted(failure);
     const bool recoverable = absl::IsUnavailable(failure) || absl::IsNotFound(failure);
@@ -56,14 +64,17 @@ class ResumingSource final : public RowStream::Source {
   Route route_;
   const v1::StreamOptions options_;
   OpenCall open_;
-  std::unique_ptr<RowStream::Source> call_;
-  bool answered_ = false;  // in the current call
+  std::unique_ptr<Source> call_;
+  // Of the current call: whether it has sent anything, and progress after its last row.
+  bool answered_ = false;
+  bool worked_in_vain_ = false;
+  int fruitless_calls_ = 0;  // since the last row
   std::optional<std::string> timed_out_at_;
 };
 
 }  // namespace
 
-std::unique_ptr<RowStream::Source> Resuming(Route route, v1::StreamOptions options, OpenCall open) {
+std::unique_ptr<Source> Resuming(Route route, v1::StreamOptions options, OpenCall open) {
   return std::make_unique<ResumingSource>(std::move(route), std::move(options), std::move(open));
 }
 

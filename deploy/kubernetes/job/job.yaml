@@ -42,10 +42,10 @@ spec:
           image: modelstream
           command: [sh, /etc/modelstream/script/read-part.sh]
           # A file, not a session: that could expire while a pod waits for its turn.
-          args: [all, /work/theory.cnf]
+          args: [all, /data/theory.cnf]
           env:
             - name: OUTPUT
-              value: /work/rows
+              value: /data/rows
             - name: FORMAT
               value: jsonl
             # Kustomize fills this in from `completions`.
@@ -73,7 +73,7 @@ spec:
               drop: [ALL]
           volumeMounts:
             - name: work
-              mountPath: /work
+              mountPath: /data
             - name: script
               mountPath: /etc/modelstream/script
               readOnly: true

@@ -88,7 +88,7 @@ class Search {
         answer = solver_.Solve();
       }
       if (answer == Answer::kSatisfiable) {
-        if (options_.bound != nullptr) problem_.rows.RaisePenalty(PriceOfModel());
+        if (options_.bound != nullptr) problem_.rows.SetPenalty(PriceOfModel());
         const size_t unchanged = settled_;
         ExtendPathToRow();
         if (options_.censor != nullptr) {
@@ -97,6 +97,7 @@ class Search {
             path_.AdvancePast(solver_.Reject(objection_));
             continue;
           }
+          path_.Truncate(options_.censor->DecisiveLevel(solver_));
           co_await meter.Checkpoint();
         }
         problem_.rows.Add(row_);

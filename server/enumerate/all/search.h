@@ -35,6 +35,9 @@ class Censor {
   // that the model falsifies and no wanted one does.
   virtual Task<bool> Objects(const Cdcl& search, size_t unchanged, std::vector<Lit>& objection) = 0;
 
+  // After a model was let through: a level whose decisions allow no other wanted one.
+  virtual uint32_t DecisiveLevel(const Cdcl& search) const = 0;
+
  protected:
   ~Censor() = default;
 };

@@ -1,5 +1,6 @@
 #include "server/enumerate/minimal/founded.h"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -69,12 +70,18 @@ class MinimalityTest final : public Censor {
     co_return false;
   }
 
+  // Once the raised and the given variables have their values, every other model is larger.
+  uint32_t DecisiveLevel(const Cdcl& search) const override {
+    return std::max(raised_.empty() ? 0 : search.level_of(raised_.back()),
+                    given_.empty() ? 0 : search.level_of(given_.back()));
+  }
+
  private:
   bool IsRaised(Lit lit) const { return minimised_[lit.var()] && lit == goal_.Raised(lit.var()); }
   bool IsLowered(Lit lit) const { return IsRaised(~lit); }
 
   void Follow(const Cdcl& search, size_t unchanged) {
-    for (std::vector<Var>* vars : {&raised_, &doubts_}) {
+    for (std::vector<Var>* vars : {&given_, &raised_, &doubts_}) {
       while (!vars->empty() && places_[vars->back()] >= unchanged) vars->pop_back();
     }
     assumed_ = std::min(assumed_, unchanged);
@@ -82,6 +89,7 @@ class MinimalityTest final : public Censor {
     for (size_t place = unchanged; place < trail.size(); ++place) {
       const Lit lit = trail[place];
       places_[lit.var()] = place;
+      if (!minimised_[lit.var()]) given_.push_back(lit.var());
       if (!IsRaised(lit)) continue;
       raised_.push_back(lit.var());
       if (search.is_decision(lit.var())) doubts_.push_back(lit.var());
@@ -186,7 +194,8 @@ class MinimalityTest final : public Censor {
 
   // Of the model, with places in its trail.
   std::vector<uint32_t> places_;        // by variable
-  std::vector<Var> raised_;             // in its order
+  std::vector<Var> given_;              // in its order
+  std::vector<Var> raised_;             // likewise
   std::vector<Var> doubts_;             // those of them that were decided
   size_t assumed_ = 0;                  // how much of it the solver has been through
   std::vector<uint32_t> level_places_;  // of the solver's decisions

@@ -18,6 +18,7 @@ namespace {
 // A small component is read ahead, as its solver can go once it has given its last row.
 constexpr size_t kSmallComponentVars = 32;
 constexpr size_t kRowsReadAhead = 16;
+constexpr int64_t kSolverBytesPerLiteral = 40;
 
 // One component as a problem of its own, with its variables renumbered.
 class Factor {
@@ -59,7 +60,10 @@ class Factor {
   bool small() const { return formula_.num_vars <= kSmallComponentVars; }
   size_t count() const { return count_; }
   bool complete() const { return !feed_; }
-  int64_t bytes() const { return rows_.size() * sizeof(Word); }
+  int64_t bytes() const {
+    const int64_t solvers = complete() ? 0 : kSolverBytesPerLiteral * formula_.size();
+    return solvers + std::ssize(rows_) * int64_t{sizeof(Word)};
+  }
 
   // Finds one more row, if there is one. Without `keep`, the earlier ones are forgotten.
   Task<absl::Status> Extend(bool keep) {
@@ -156,6 +160,7 @@ Task<absl::Status> MinimizeByComponents(Problem problem, const Minimality& goal,
   Components storage;
   Row row(problem.columns.size());
   std::deque<Factor> factors;
+  int64_t bytes = 0;
   for (const Component& component : Decompose(problem, clauses, goal, storage, row)) {
     Factor& factor = factors.emplace_back(problem, clauses, component, goal, most_clauses);
     do {
@@ -164,6 +169,9 @@ Task<absl::Status> MinimizeByComponents(Problem problem, const Minimality& goal,
     } while (factor.small() && !factor.complete() && factor.count() < kRowsReadAhead);
     if (factor.count() == 0) co_return absl::OkStatus();
     factor.Show(0, row, problem.meter);
+    bytes += factor.bytes();
+    if (bytes > problem.max_bytes)
+      co_return OutOfMemory("the record of the components", problem.max_bytes);
   }
   if (!Admits(goal, problem.columns, row)) co_return absl::OkStatus();
   // A factor with one row would only be in the way of the turning ones.
@@ -172,7 +180,6 @@ Task<absl::Status> MinimizeByComponents(Problem problem, const Minimality& goal,
     if (!factor.complete() || factor.count() > 1) turning.push_back(&factor);
   }
 
-  int64_t bytes = 0;
   for (;;) {
     co_await problem.meter.Checkpoint();
     problem.rows.Add(row);
@@ -185,7 +192,7 @@ Task<absl::Status> MinimizeByComponents(Problem problem, const Minimality& goal,
         CO_RETURN_IF_ERROR(status);
         bytes += factor.bytes();
         if (bytes > problem.max_bytes)
-          co_return OutOfMemory("a component's rows", problem.max_bytes);
+          co_return OutOfMemory("the record of the components", problem.max_bytes);
       }
       if (factor.shown() + 1 < factor.count()) {
         factor.Show(factor.shown() + 1, row, problem.meter);

@@ -169,7 +169,7 @@ Task<absl::Status> ListByAnyK(Problem problem, const PricedCircuit& priced) {
   AnyK rows(priced, problem.meter);
   Row row = priced.cheapest();
   for (Penalty penalty = priced.least(); penalty <= problem.rows.window().ceiling;) {
-    problem.rows.RaisePenalty(penalty);
+    problem.rows.SetPenalty(penalty);
     co_await problem.meter.Checkpoint();
     problem.rows.Add(row);
     co_await problem.meter.Checkpoint();

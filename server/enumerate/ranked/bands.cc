@@ -113,7 +113,7 @@ Task<absl::Status> ListBands(Problem problem, const Optimizer& optimizer,
   // cursor has raised it.
   for (Penalty first = rows.penalty(); first <= last();) {
     const Window range{first, first + std::min(width - 1, last() - first)};
-    rows.RaisePenalty(first);
+    rows.SetPenalty(first);
     const absl::StatusOr<Band> band =
         co_await SearchBand(problem, optimizer, charges, rows_fix_costs, range,
                             std::min(most_rows, kFirstBandRows + 4 * rows_so_far));
@@ -125,7 +125,7 @@ Task<absl::Status> ListBands(Problem problem, const Optimizer& optimizer,
     for (const auto& [penalty, words] : band->entries) {
       if (penalty > last()) break;
       std::ranges::copy(words, row.words().begin());
-      rows.RaisePenalty(penalty);
+      rows.SetPenalty(penalty);
       co_await problem.meter.Checkpoint();
       rows.Add(row);
     }

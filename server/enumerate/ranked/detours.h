@@ -55,6 +55,10 @@ class DetourMap {
             meter.Charge(words);
           });
         }
+        if (slot.usual == end() && slot.detour == end()) {
+          // With nothing inside the node, either branch leads straight on, and needs no sequel.
+          slots_[i] = {node, end(), next, next, slot.surcharge};
+        }
         co_await meter.Checkpoint();
       }
     }

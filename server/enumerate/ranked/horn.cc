@@ -47,7 +47,7 @@ class HornByWeight {
     families_.push_back({.penalty = penalty});
     lineage_.push_back({0, 0});
     if (penalty > rows.window().ceiling) co_return absl::OkStatus();
-    rows.RaisePenalty(penalty);
+    rows.SetPenalty(penalty);
     co_await problem_.meter.Checkpoint();
     rows.Add(row_);
     co_await FindChildren(0, {0, 0}, 1);
@@ -67,7 +67,7 @@ class HornByWeight {
 
       const bool fertile = CanAfford(child.penalty, cheapest_from_[child.column + 1]);
       const size_t before = Raise(child.column);
-      rows.RaisePenalty(child.penalty);
+      rows.SetPenalty(child.penalty);
       co_await problem_.meter.Checkpoint();
       rows.Add(row_);
       if (fertile) {

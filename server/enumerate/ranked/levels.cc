@@ -208,7 +208,7 @@ Task<> ListLevels(Problem problem, const PricedCircuit& priced, Penalty unit, si
     if (penalty > problem.rows.window().ceiling) break;
     problem.meter.Charge(1);
     if (level > 0 && !SumSets<kWords>::Has(map.sums(map.root()), level)) continue;
-    problem.rows.RaisePenalty(penalty);
+    problem.rows.SetPenalty(penalty);
     co_await walker.List(level);
   }
 }

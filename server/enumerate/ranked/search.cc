@@ -48,7 +48,7 @@ Task<absl::Status> RankBySearch(Problem problem, std::span<const Charge> charges
       co_return OutOfMemory("the record of cores", problem.max_bytes);
     const Optimizer::Progress progress = co_await optimizer.Step(rows.window().ceiling);
     if (progress == Optimizer::Progress::kExhausted) co_return absl::OkStatus();
-    rows.RaisePenalty(std::max(rows.penalty(), optimizer.lower_bound()));
+    rows.SetPenalty(std::max(rows.penalty(), optimizer.lower_bound()));
     if (progress == Optimizer::Progress::kWorking) continue;
 
     if (rows.penalty() >= rows.window().floor) {
@@ -56,7 +56,7 @@ Task<absl::Status> RankBySearch(Problem problem, std::span<const Charge> charges
       CO_RETURN_IF_ERROR(listed);
     }
     if (rows.penalty() == rows.window().ceiling) co_return absl::OkStatus();
-    rows.RaisePenalty(optimizer.lower_bound() + 1);
+    rows.SetPenalty(optimizer.lower_bound() + 1);
     if (!small || !rows_fix_costs) break;
     std::vector<Lit> pays_more;
     for (const Charge& charge : optimizer.Remaining()) pays_more.push_back(charge.lit);

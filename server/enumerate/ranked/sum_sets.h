@@ -18,7 +18,6 @@ class SumSets {
 
   size_t words() const { return kWords != 0 ? kWords : words_; }
   void resize(size_t sets) { data_.resize(sets * words()); }
-  size_t size() const { return data_.size() / words(); }
   Word* operator[](size_t set) { return &data_[set * words()]; }
   const Word* operator[](size_t set) const { return &data_[set * words()]; }
 

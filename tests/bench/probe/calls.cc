@@ -3,7 +3,6 @@
 #include <grpcpp/impl/codegen/client_unary_call.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cstdio>
 #include <deque>
 #include <thread>
@@ -123,20 +122,17 @@ void HoldStreams(const std::string& address, const std::string& theory, int stre
     for (int batch = 0; batch < 5; ++batch) listing.ReadBatch();
   }
 
-  std::atomic<int64_t> rows = 0;
-  const Clock::time_point start = Clock::now();
   std::vector<std::jthread> readers;
   readers.reserve(active);
   for (int i = 0; i < active; ++i) {
     readers.emplace_back([&, i](const std::stop_token& stop) {
-      while (!stop.stop_requested()) rows += listings[i * streams / active].ReadBatch();
+      while (!stop.stop_requested()) listings[i * streams / active].ReadBatch();
     });
   }
   std::puts("{}");
   std::fflush(stdout);
   while (std::getchar() != EOF) {
   }
-  std::printf("{\"rows_per_second\": %.0f}\n", static_cast<double>(rows) / SecondsSince(start));
 }
 
 }  // namespace modelstream::probe

@@ -18,6 +18,7 @@ class Client:
 
     def __init__(self, replicas: Replicas) -> None:
         self._replicas = replicas
+        self._loaded: set[Copies] = set()
 
     def load(self, path: FilePath, *, format: str = "auto") -> Session:
         """Uploads a file, compressed or not.
@@ -54,7 +55,9 @@ class Client:
         return route.run(describe)
 
     def close(self) -> None:
-        """Cancels the calls under way, and stops a private server."""
+        """Closes the sessions that it loaded, cancels its calls, and stops a private server."""
+        for copies in list(self._loaded):
+            copies.close()
         self._replicas.close()
 
     def __enter__(self) -> "Client":
@@ -68,7 +71,10 @@ class Client:
         description = route.run(lambda: upload.send(route.endpoint))
         for warning in description.warnings:
             warnings.warn(warning, stacklevel=3)
-        return Session(Copies(self._replicas, description.name, upload, route.replica), description)
+        copies = Copies(self._replicas, description.name, upload, route.replica)
+        self._loaded.difference_update([each for each in list(self._loaded) if each.is_closed])
+        self._loaded.add(copies)
+        return Session(copies, description)
 
 
 def connect(servers: str | Iterable[str], *, tls: Tls | None = None, token: str | None = None,

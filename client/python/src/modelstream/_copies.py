@@ -27,7 +27,7 @@ class Copies:
         self._names = {replica: name}
         self._made = [(replica, name)] if upload else []
         self._lock = threading.Lock()
-        self._closed = False
+        self.is_closed = False
 
     def run(self, route: Route, attempt: Callable[[str], T]) -> T:
         """As use, on one replica after another."""
@@ -50,14 +50,14 @@ class Copies:
         return attempt(self.name_on(route))
 
     def name_on(self, route: Route) -> str:
-        if self._closed:
+        if self.is_closed:
             raise ValueError("the session is closed")
         # Replicas that share a data directory know each other's names.
         return self._names.get(route.replica, self.latest_name)
 
     def close(self) -> None:
         with self._lock:
-            self._closed = True
+            self.is_closed = True
             made, self._made = self._made, []
         for replica, name in made:
             self._delete(replica, name)

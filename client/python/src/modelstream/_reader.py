@@ -8,11 +8,15 @@ from modelstream import _wire
 from modelstream._arguments import set_timeout
 from modelstream._copies import Copies
 from modelstream._endpoint import Call
-from modelstream._errors import DataLossError, DeadlineExceededError, Error, broken
+from modelstream._errors import (DataLossError, DeadlineExceededError, Error, UnavailableError,
+                                 broken)
 from modelstream._layout import Layout
 from modelstream._replicas import Route
 from modelstream._rows import Block, view_block
 from modelstream.v1 import query_pb2, stream_pb2
+
+# A query that brings down its server must not do so to every replica for ever.
+_MOST_FRUITLESS_CALLS = 8
 
 
 class Reader:
@@ -29,6 +33,8 @@ class Reader:
         self._call: Call | None = None
         self._rows = 0
         self._rows_before_call = 0
+        self._worked_in_vain = False  # the call has sent progress after its last row
+        self._fruitless_calls = 0
         self._failure: Exception | None = None
         self._closed = False
 
@@ -77,10 +83,14 @@ class Reader:
                 self.copies.use(route, lambda name: self._begin(route, name))
                 return None
             return self._continue(route, call)
-        except BaseException:
+        except BaseException as failure:
             # After Ctrl-C too, as a message may have been taken and not counted. The cursor holds.
             self._hang_up()
             self._check_open()
+            self._fruitless_calls += self._worked_in_vain
+            self._worked_in_vain = False
+            if isinstance(failure, UnavailableError):
+                route.is_hopeless = self._fruitless_calls >= _MOST_FRUITLESS_CALLS
             raise
 
     def _begin(self, route: Route, session: str) -> None:
@@ -146,7 +156,10 @@ class Reader:
             raise DataLossError("the stream ended without a summary, so rows may be missing")
         route.endpoint.has_answered = True
         message = _wire.parse(data)
-        if not isinstance(message, _wire.Batch) and message.HasField("progress"):
+        if isinstance(message, _wire.Batch):
+            self._worked_in_vain, self._fruitless_calls = False, 0
+        elif message.HasField("progress"):
+            self._worked_in_vain = True
             route.note_progress()
         return message
 

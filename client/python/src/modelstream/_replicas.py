@@ -46,6 +46,7 @@ class Route:
 
     def __init__(self, replicas: Replicas, timeout: float | None = None) -> None:
         self.replica = replicas.preferred
+        self.is_hopeless = False
         self._replicas = replicas
         self._deadline = None if timeout is None else time.monotonic() + timeout
         self._failures = 0
@@ -65,7 +66,7 @@ class Route:
 
     def recover(self, failure: Error) -> None:
         """Returns when it is time for another attempt, or raises if there is to be none."""
-        if not isinstance(failure, (UnavailableError, AbortedError)):
+        if self.is_hopeless or not isinstance(failure, (UnavailableError, AbortedError)):
             raise failure
         _log.info("%s", failure)
         # A stall is no fault of the server's, unless it comes again with nothing in between.

@@ -37,8 +37,8 @@ class Plan:
 class Stream:
     """An iterator of rows, for one thread at a time. Nothing is asked of a server until it is read.
 
-    It stops only when the answer is complete or the limit is reached. Anything else raises, and
-    raises again at each further read. Closing or dropping it cancels the call.
+    It stops only for a reason that `end` gives. Anything else raises, and raises again at each
+    further read. Closing or dropping it cancels the call.
     """
 
     def __init__(self, reader: Reader) -> None:
@@ -66,12 +66,18 @@ class Stream:
         return self._reader.cursor if self._block is None else None
 
     @property
-    def end(self) -> Literal["complete", "limit"] | None:
-        """Why iteration stopped, or None if it has not. After "limit" there may be more rows."""
+    def end(self) -> Literal["complete", "limit", "incomplete"] | None:
+        """Why iteration stopped, or None if it has not.
+
+        After "limit" there may be more rows. "incomplete" is the end of an engine that was named
+        although it may leave out rows.
+        """
         summary = self._reader.summary
         if summary is None:
             return None
-        return "complete" if summary.end == stream_pb2.END_REASON_COMPLETE else "limit"
+        if summary.end == stream_pb2.END_REASON_LIMIT:
+            return "limit"
+        return "incomplete" if summary.incomplete else "complete"
 
     def blocks(self) -> Iterator[Block]:
         """The rows not yet handed out, in blocks. The first finishes a block that has begun."""
