@@ -11,10 +11,7 @@ PIPE_BYTES = 1 << 20
 
 
 class Arrivals:
-    """Counts bytes, or else occurrences of the byte `mark`."""
-
-    def __init__(self, mark: bytes = b"") -> None:
-        self._mark = mark
+    def __init__(self) -> None:
         self._times: list[float] = []
         self._totals: list[int] = []
 
@@ -24,7 +21,7 @@ class Arrivals:
         buffer = bytearray(PIPE_BYTES)
         total = 0
         while size := os.readv(descriptor, [buffer]):
-            total += buffer.count(self._mark, 0, size) if self._mark else size
+            total += size
             self._times.append(time.perf_counter())
             self._totals.append(total)
 
@@ -41,12 +38,9 @@ class Arrivals:
         start, first, second, last = (self._times[mark] for mark in marks)
         return (self._times[-1] - last) / min(first - start, second - first)
 
-    def delays(self, rows: int | None = None) -> list[tuple[float, float]]:
-        """The rows so far and the mean seconds between two, each time that they have doubled.
-
-        With `rows`, what was counted is bytes, which that many rows share equally.
-        """
-        scale = rows / self._totals[-1] if rows else 1
+    def delays(self, rows: int) -> list[tuple[float, float]]:
+        """The rows so far and the mean seconds between two, each time that they have doubled."""
+        scale = rows / self._totals[-1]
         points = []
         begin = bisect.bisect_left(self._totals, 1)
         while begin < len(self._totals):

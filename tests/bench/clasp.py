@@ -15,7 +15,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bench import cnf, process
-from bench.arrivals import Arrivals
 from bench.cnf import Unsupported
 
 MINIMAL_FLAGS = ["--heuristic=Domain", "--enum-mode=domRec", "--dom-mod=false,show"]
@@ -114,17 +113,25 @@ class Clasp:
         self._cache.write_text(json.dumps(known | {key: dataclasses.asdict(run)}))
         return run
 
-    def delays(self, arguments: str, directory: Path, seconds: float,
-               *flags: str) -> list[tuple[float, float]]:
-        """Of as many rows as it lists in that time. It prints only one variable of each."""
+    def delays(self, arguments: str, directory: Path, *flags: str) -> list[tuple[float, float]]:
+        """As Arrivals.delays. Printing would take most of its time, so these come from quiet runs
+        with growing limits, until one takes seconds."""
         job = translate(arguments, directory)
-        arrivals = Arrivals(mark=b"A")  # as in "Answer: 1"
-        with tempfile.NamedTemporaryFile("w") as theory:
-            theory.write(job.dimacs.replace("\n", "\nc output 1 x\n", 1))
-            theory.flush()
-            command = ["clasp", *(flag for flag in job.flags if flag != "-q"), *flags, theory.name]
-            process.run(command, directory, seconds, arrivals.record)
-        return arrivals.delays()
+        points = []
+        with tempfile.TemporaryDirectory() as scratch:
+            theory = Path(scratch) / "theory.cnf"
+            theory.write_text(job.dimacs)
+            rows, seconds = 0, 0.0
+            while seconds < 3:
+                limit = max(4 * rows, 16_384)
+                run = self._run([*job.flags[1:], *flags, f"-n{limit}"], theory)
+                if run.rows != limit:
+                    break
+                if rows:
+                    delay = (run.usage.wall_seconds - seconds) / (limit - rows)
+                    points.append((float(limit), delay))
+                rows, seconds = limit, run.usage.wall_seconds
+        return points
 
     def _run_repeatedly(self, job: Job) -> PeerRun:
         runs = []

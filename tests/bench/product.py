@@ -47,7 +47,7 @@ class Modelstream:
 
     def delays(self, arguments: str, directory: Path) -> list[tuple[float, float]]:
         arrivals = Arrivals()
-        return arrivals.delays(self._run(arguments, directory, arrivals.record).rows)
+        return arrivals.delays(self._run(arguments, directory, arrivals.record).rows or 0)
 
     def _run(self, arguments: str, directory: Path,
              read_output: Callable[[int], None] | None = None) -> Run:

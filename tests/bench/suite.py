@@ -16,7 +16,8 @@ CASES = {
     "hard": ["all 3sat.cnf --limit 3000000", "all graph.cnf --limit 1000000",
              "all wide-circuit.cnf --limit 200000"],
     "ranked": ["ranked large-line.cnf --max-cost 15", "ranked circuit.cnf --max-cost 40",
-               "ranked large-line.cnf --weights large-line.txt --max-cost 640"],
+               "ranked large-line.cnf --weights large-line.txt --max-cost 640",
+               "ranked large-line.cnf --weights prices.txt --max-cost 600000"],
     "minimal": ["minimal sets.cnf", "minimal small-grid.cnf", "minimal small-circuit.cnf"],
     "text": [f"all {name}.cnf --limit {limit} --format dimacs" for name, limit in
              (("circuit", 1_000_000), ("small-line", 2_000_000), ("wide-circuit", 50_000))],
@@ -46,6 +47,8 @@ def write_files(directory: Path) -> None:
         (directory / f"{name}.cnf").write_text(cnf.dimacs())
     for name in ("large-line", "horn"):
         (directory / f"{name}.txt").write_text(theories.weights(1, files[name].variables, 100))
+    prices = theories.weights(1, files["large-line"].variables, 100_000)
+    (directory / "prices.txt").write_text(prices)
     for name, length in (("chain", 10_000), ("long-chain", 100_000)):
         (directory / f"{name}.wcsp").write_text(theories.chain(length))
 
@@ -57,9 +60,9 @@ def trace_delays(directory: Path, modelstream: Modelstream,
     series = {f"modelstream {arguments}":
               modelstream.delays(f"{arguments} large-line.cnf --limit {limit}", directory)
               for arguments, limit in (("all", 140_000_000), ("ranked", 70_000_000),
-                                       ("ranked --weights large-line.txt", 5_000_000))}
-    series["clasp, backtracking"] = clasp.delays(every, directory, 10)
-    series["clasp, blocking each row"] = clasp.delays(every, directory, 10, "--enum-mode=record")
+                                       ("ranked --weights prices.txt", 5_000_000))}
+    series["clasp, backtracking"] = clasp.delays(every, directory)
+    series["clasp, blocking each row"] = clasp.delays(every, directory, "--enum-mode=record")
     return series
 
 

@@ -9,8 +9,11 @@
 namespace modelstream {
 namespace {
 
-// Beyond this many units for a column, levels hold too few rows to pay for their tables.
+// Beyond this many units for a column, levels hold too few rows to pay for their tables. Those
+// take time for each slot, so a small circuit can afford more.
 constexpr uint64_t kDearestSmallCost = 64;
+constexpr uint64_t kDearestInSmallCircuit = 128;
+constexpr size_t kMostSlotsInSmallCircuit = 20'000;
 
 }  // namespace
 
@@ -20,7 +23,8 @@ RankedCircuit::RankedCircuit(std::shared_ptr<const Circuit> circuit, Prices pric
   for (const Penalty penalty : prices_.penalties) scale.Add(penalty);
   unit_ = scale.unit();
   top_ = scale.sum() / unit_;
-  by_levels_ = scale.dearest() / unit_ <= kDearestSmallCost;
+  const bool small = circuit_->child_slots().size() <= kMostSlotsInSmallCircuit;
+  by_levels_ = scale.dearest() / unit_ <= (small ? kDearestInSmallCircuit : kDearestSmallCost);
 }
 
 double RankedCircuit::Delay() const {
