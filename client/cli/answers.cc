@@ -180,10 +180,9 @@ absl::Status Propagate(Context& context) {
   context.outcome.satisfiability = satisfiability;
   const Assignment fixed(*response, context);
   if (fixed.format() == RowFormat::kJsonl) {
-    const bool values = fixed.has_domains();
-    context.output.Write(R"({"satisfiability":")" + Word(satisfiability) + R"(",)" +
-                         (values ? JsonValues(fixed.variables()) : JsonLiterals(*response)) +
-                         "}\n");
+    context.output.Write(
+        R"({"satisfiability":")" + Word(satisfiability) + R"(",)" +
+        (fixed.has_domains() ? JsonValues(fixed.variables()) : JsonLiterals(*response)) + "}\n");
   } else if (satisfiability != v1::SATISFIABILITY_UNSATISFIABLE) {
     if (fixed.format() == RowFormat::kNames && !fixed.has_domains()) {
       context.output.Write(NamedLiterals(*response, fixed));

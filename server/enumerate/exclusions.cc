@@ -194,8 +194,8 @@ class Projector {
 }  // namespace
 
 Task<absl::Status> ListExclusions(Problem problem, size_t most_table_rows) {
-  const Formula encoded = WithoutXors(problem.formula);
-  const Formula clauses = co_await WithoutBlockedClauses(encoded, problem.columns, problem.meter);
+  const Clausal encoded(problem.formula);
+  const Formula clauses = co_await WithoutBlockedClauses(*encoded, problem.columns, problem.meter);
   Projector projector(problem, clauses, most_table_rows);
   co_return co_await projector.Run();
 }

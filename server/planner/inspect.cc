@@ -33,7 +33,7 @@ std::vector<Var> UnusedVariables(const Theory& theory) {
 Task<> MeasureStructure(Situation& situation, Inspection& inspection) {
   const Theory& theory = situation.theory();
   Meter& meter = situation.meter();
-  const Formula clauses = WithoutXors(situation.formula());
+  const Formula& clauses = situation.clauses();
   inspection.non_horn_clauses = FindNonHornClauses(clauses, /*up=*/true, meter).count;
   inspection.vertex_cover = VertexCover(clauses, /*up=*/true, meter).size();
   co_await meter.Checkpoint();

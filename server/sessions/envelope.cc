@@ -6,7 +6,6 @@
 #include "absl/strings/str_cat.h"
 
 namespace modelstream {
-namespace {}  // namespace
 
 Digest ChecksumOf(std::string_view file) {
   Digest checksum{};

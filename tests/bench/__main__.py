@@ -11,7 +11,7 @@ A list of checks has the columns area, measure, at_most, arguments and baseline.
   time     wall time, over the baseline's
   memory   peak memory, over the baseline's
   peak     peak memory in MiB
-  pace     the time for the last tenth of the rows, over that for the first tenth
+  pace     the time for the last tenth of the rows, over that for the quicker of the first two
 A baseline is other arguments; after the word clasp, clasp does that job. Peak memory is that of
 the server or the client, whichever is larger.
 

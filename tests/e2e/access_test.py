@@ -1,6 +1,5 @@
 """TLS, tokens, and what one caller can see of another."""
 
-import subprocess
 import unittest
 
 import grpc
@@ -15,16 +14,6 @@ class AccessTest(api.TestCase):
     def setUp(self):
         super().setUp()
         self.tokens = ("--token-file", self.write("tokens", f"# staff\nsales {SALES}\nops {OPS}\n"))
-
-    def certify(self, name, subject, issuer=None, alternative=None):
-        """Writes NAME.pem and NAME.key."""
-        subprocess.run(
-            ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-             "-noenc", "-days", "1", "-subj", subject, "-out", f"{name}.pem",
-             "-keyout", f"{name}.key",
-             *(["-CA", f"{issuer}.pem", "-CAkey", f"{issuer}.key"] if issuer else []),
-             *(["-addext", f"subjectAltName={alternative}"] if alternative else [])],
-            cwd=self.folder, check=True, capture_output=True)
 
     def tls_flags(self, mutual=False):
         self.certify("ca", "/CN=authority")

@@ -1,6 +1,5 @@
 """The modelstream command's side of TLS and tokens."""
 
-import subprocess
 import unittest
 
 import harness
@@ -11,18 +10,9 @@ TOKEN = "sales-0123456789abcdef"
 
 
 class AccessTest(CliTest):
-    def certify(self, name: str, issuer: str | None = None) -> None:
-        """Writes NAME.pem and NAME.key."""
-        subprocess.run(
-            ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-             "-noenc", "-days", "1", "-subj", f"/CN={name}", "-out", f"{name}.pem",
-             "-keyout", f"{name}.key", "-addext", f"subjectAltName=IP:127.0.0.1,DNS:{name}.test",
-             *(["-CA", f"{issuer}.pem", "-CAkey", f"{issuer}.key"] if issuer else [])],
-            cwd=self.folder, check=True, capture_output=True)
-
     def serve_tls(self, *flags: Argument) -> None:
-        self.certify("ca")
-        self.certify("server", "ca")
+        self.certify_host("ca")
+        self.certify_host("server", "ca")
         self.address = self.start_server("--tls-cert", self.folder / "server.pem",
                                          "--tls-key", self.folder / "server.key", *flags).address
 
@@ -49,7 +39,7 @@ class AccessTest(CliTest):
 
     def test_mutual_tls(self) -> None:
         self.serve_tls("--tls-client-ca", self.folder / "ca.pem")
-        self.certify("sales", "ca")
+        self.certify_host("sales", "ca")
         self.check_accepted("--tls-ca", "ca.pem", "--tls-cert", "sales.pem",
                             "--tls-key", "sales.key")
         self.check_accepted(MODELSTREAM_TLS_CA="ca.pem", MODELSTREAM_TLS_CERT="sales.pem",

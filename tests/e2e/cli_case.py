@@ -13,7 +13,6 @@ A = "p cnf 3 2\n1 2 0\n1 3 0\n"
 MODELS_OF_A = ["1", "1 2", "1 3", "2 3", "1 2 3"]
 NO_MODEL = "p cnf 1 2\n1 0\n-1 0\n"
 ENDLESS = "p cnf 60 0\n"
-BICYCLE = harness.ROOT / "docs" / "examples" / "bicycle.cnf"
 FORMATS = ["dimacs", "ones", "names", "bits", "csv", "jsonl", "packed"]
 
 

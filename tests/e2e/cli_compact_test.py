@@ -5,7 +5,8 @@ import json
 import unittest
 
 import harness
-from cli_case import BICYCLE, MODELS_OF_A, NO_MODEL, CliTest, choices
+from cli_case import MODELS_OF_A, NO_MODEL, CliTest, choices
+from harness import BICYCLE
 
 
 class CubeTest(CliTest):

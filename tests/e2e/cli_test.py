@@ -10,8 +10,8 @@ import struct
 import unittest
 
 import harness
-from cli_case import A, BICYCLE, ENDLESS, MODELS_OF_A, NO_MODEL, CliTest
-from harness import Argument
+from cli_case import A, ENDLESS, MODELS_OF_A, NO_MODEL, CliTest
+from harness import BICYCLE, Argument
 
 
 class MeaningTest(CliTest):

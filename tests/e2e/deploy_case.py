@@ -13,7 +13,6 @@ import harness
 from harness import PATIENCE, ROOT
 
 DEPLOY = ROOT / "deploy"
-BICYCLE = ROOT / "docs" / "examples" / "bicycle.cnf"
 
 
 def translate(text, places):

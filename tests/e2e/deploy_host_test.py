@@ -9,8 +9,8 @@ import unittest
 import yaml
 
 import deploy_case
-from deploy_case import BICYCLE, DEPLOY
-from harness import BIN, ROOT, fetch
+from deploy_case import DEPLOY
+from harness import BICYCLE, BIN, ROOT, fetch
 
 
 def assignments(words):

@@ -10,8 +10,8 @@ import threading
 import unittest
 
 import deploy_pods
-from deploy_case import BICYCLE, kill_group
-from harness import BIN, PATIENCE
+from deploy_case import kill_group
+from harness import BICYCLE, BIN, PATIENCE
 
 SMALL = "p cnf 8 2\n1 2 0\n-3 4 5 0\n"
 

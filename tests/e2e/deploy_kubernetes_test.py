@@ -4,9 +4,8 @@ import shutil
 import unittest
 
 import deploy_pods
-from deploy_case import BICYCLE
 from deploy_pods import JOB, SERVER, kustomization
-from harness import fetch
+from harness import BICYCLE, fetch
 
 PROBES = ("startupProbe", "readinessProbe", "livenessProbe")
 

@@ -15,6 +15,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("MODELSTREAM_BIN", ROOT / "build" / "bin")).resolve()
+BICYCLE = ROOT / "docs" / "examples" / "bicycle.cnf"
 
 # Seconds after which something counts as hung. No test passes or fails by being quick.
 PATIENCE = 60
@@ -97,6 +98,33 @@ class TestCase(unittest.TestCase):
         path = self.folder / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
+
+    def call(self, *command: Argument, **options: Any) -> str:
+        """Runs a tool in the scratch folder, which must succeed. `options` go to subprocess.run."""
+        run = subprocess.run(list(map(str, command)), cwd=self.folder, capture_output=True,
+                             text=True, **options)
+        self.assertEqual(run.returncode, 0, run.stdout + run.stderr)
+        return str(run.stdout)
+
+    def commit(self, folder: Path) -> None:
+        """Makes the folder a git repository, with all that it holds on the branch main."""
+        for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Everything"]):
+            self.call("git", "-C", folder, "-c", "user.name=test",
+                      "-c", "user.email=test@localhost", *step, env={"PATH": os.environ["PATH"]})
+
+    def certify(self, name: str, subject: str, issuer: str | None = None,
+                alternative: str | None = None) -> tuple[Path, Path]:
+        """Writes NAME.pem and NAME.key."""
+        self.call("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
+                  "-noenc", "-days", "1", "-subj", subject, "-out", f"{name}.pem",
+                  "-keyout", f"{name}.key",
+                  *(["-CA", f"{issuer}.pem", "-CAkey", f"{issuer}.key"] if issuer else []),
+                  *(["-addext", f"subjectAltName={alternative}"] if alternative else []))
+        return self.folder / f"{name}.pem", self.folder / f"{name}.key"
+
+    def certify_host(self, name: str, issuer: str | None = None) -> tuple[Path, Path]:
+        """For 127.0.0.1 and NAME.test."""
+        return self.certify(name, f"/CN={name}", issuer, f"IP:127.0.0.1,DNS:{name}.test")
 
     def start_server(self, *flags: Argument, address: str = "127.0.0.1:0") -> Server:
         server = Server(*flags, address=address)

@@ -2,22 +2,16 @@
 
 import os
 import shutil
-import subprocess
 import unittest
 
 import harness
+from harness import BICYCLE
 
 BUILD = harness.BIN.parent
 EXAMPLE = harness.ROOT / "docs/examples/cpp"
-BICYCLE = harness.ROOT / "docs/examples/bicycle.cnf"
 
 
 class PackageTest(harness.TestCase):
-    def call(self, *command, **options):
-        run = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, **options)
-        self.assertEqual(run.returncode, 0, run.stdout + run.stderr)
-        return run.stdout
-
     def check_example(self, option, programs):
         self.call("cmake", "-S", EXAMPLE, "-B", "example", "-G", "Ninja", option)
         self.call("ninja", "-C", "example", "-j2")
@@ -37,9 +31,7 @@ class PackageTest(harness.TestCase):
         for name in ("client/modelstream", "cmake", "proto"):
             shutil.copytree(harness.ROOT / name, origin / name)
         shutil.copy(harness.ROOT / "CMakeLists.txt", origin)
-        git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@localhost"]
-        for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]):
-            self.call(*git, *step)
+        self.commit(origin)
         self.check_example(f"-DMODELSTREAM_GIT={origin.as_uri()}", harness.BIN)
 
     def test_the_debian_package_declares_each_library_that_it_loads(self):

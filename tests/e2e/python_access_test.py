@@ -17,18 +17,9 @@ TOKEN = "sales-0123456789abcdef"
 
 
 class AccessTest(python_case.TestCase):
-    def certify(self, name, issuer=None):
-        subprocess.run(
-            ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-             "-noenc", "-days", "1", "-subj", f"/CN={name}", "-out", f"{name}.pem",
-             "-keyout", f"{name}.key", "-addext", f"subjectAltName=IP:127.0.0.1,DNS:{name}.test",
-             *(["-CA", f"{issuer}.pem", "-CAkey", f"{issuer}.key"] if issuer else [])],
-            cwd=self.folder, check=True, capture_output=True)
-        return self.folder / f"{name}.pem", self.folder / f"{name}.key"
-
     def serve_tls(self, *flags):
-        self.ca, _ = self.certify("ca")
-        certificate, key = self.certify("server", "ca")
+        self.ca, _ = self.certify_host("ca")
+        certificate, key = self.certify_host("server", "ca")
         return self.start_server("--tls-cert", certificate, "--tls-key", key, *flags)
 
     def check_accepted(self, address, **options):
@@ -52,7 +43,7 @@ class AccessTest(python_case.TestCase):
 
     def test_mutual_tls(self):
         address = self.serve_tls("--tls-client-ca", self.folder / "ca.pem").address
-        certificate, key = self.certify("sales", "ca")
+        certificate, key = self.certify_host("sales", "ca")
         self.check_accepted(address,
                             tls=modelstream.Tls(ca=self.ca, certificate=certificate, key=key))
         self.check_refused(modelstream.UnavailableError, "", address,

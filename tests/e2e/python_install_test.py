@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import subprocess
 import sys
 import unittest
 
@@ -26,26 +25,25 @@ class InstallTest(harness.TestCase):
                             ignore=shutil.ignore_patterns("build", "dist", "*.egg-info", "*_pb2.py",
                                                           "*_pb2.pyi", "__pycache__"))
 
-    def call(self, *command, **variables):
-        environment = {"PATH": os.environ["PATH"], "HOME": str(self.folder)} | variables
-        run = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True,
-                             text=True)
-        self.assertEqual(run.returncode, 0, run.stdout + run.stderr)
-        return run.stdout
+    def python(self, *arguments, **variables):
+        """With none of this process's Python settings."""
+        bare = {"PATH": os.environ["PATH"], "HOME": str(self.folder)}
+        return self.call(sys.executable, *arguments, env=bare | variables)
 
     def check_install(self, source):
         site = self.folder / "site"
-        self.call(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-compile",
-                  "--no-build-isolation", "--disable-pip-version-check", "--target", site, source)
+        self.python("-m", "pip", "install", "--no-index", "--no-deps", "--no-compile",
+                    "--no-build-isolation", "--disable-pip-version-check", "--target", site,
+                    source)
         shutil.rmtree(self.checkout)
-        self.assertEqual(self.call(sys.executable, "-c", USE, PYTHONPATH=str(site)),
+        self.assertEqual(self.python("-c", USE, PYTHONPATH=str(site)),
                          f"3 {site / 'modelstream'}\n")
         for name in ("py.typed", "v1/stream_pb2.pyi"):
             self.assertTrue((site / "modelstream" / name).exists(), name)
 
     def test_a_wheel_built_from_a_source_archive(self):
-        self.call(sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist",
-                  self.checkout / "client" / "python")
+        self.python("-m", "build", "--no-isolation", "--outdir", "dist",
+                    self.checkout / "client" / "python")
         (wheel,) = self.folder.glob("dist/*.whl")
         release = re.search(r"project\(modelstream VERSION (\S+)",
                             (harness.ROOT / "CMakeLists.txt").read_text())[1]
@@ -53,9 +51,7 @@ class InstallTest(harness.TestCase):
         self.check_install(wheel)
 
     def test_a_git_url(self):
-        git = ["git", "-C", self.checkout, "-c", "user.name=Test", "-c", "user.email=t@example.org"]
-        for words in (["init"], ["add", "."], ["commit", "-m", "Everything"]):
-            self.call(*git, *words)
+        self.commit(self.checkout)
         self.check_install(f"git+{self.checkout.as_uri()}#subdirectory=client/python")
 
 

@@ -237,12 +237,16 @@ TEST(Delay, ChainsInEitherDirectionAreRankedAndSolvedInLinearWork) {
   EXPECT_LT(listed.steps, 200 * kLength);
 }
 
-TEST(Delay, DisjointClausesRuleOutASizeAtOnce) {
+Theory DisjointPairs(Var num_vars) {
   Theory theory;
-  theory.formula.num_vars = 60;
-  for (Var var = 0; var < 60; var += 2)
+  theory.formula.num_vars = num_vars;
+  for (Var var = 0; var < num_vars; var += 2)
     theory.formula.clauses.Add({Lit(var, true), Lit(var + 1, true)});
-  Driver driver(std::move(theory));
+  return theory;
+}
+
+TEST(Delay, DisjointClausesRuleOutASizeAtOnce) {
+  Driver driver(DisjointPairs(60));
   driver.most_steps = 100'000;
   Minimality goal = Over(driver.Whole());
   goal.max_size = 29;
@@ -294,11 +298,7 @@ TEST(Delay, ASmallLimitDoesNotWaitForACompilation) {
 }
 
 TEST(Delay, IndependentComponentsAreSearchedOnceEach) {
-  Theory theory;
-  theory.formula.num_vars = 32;
-  for (Var var = 0; var < 32; var += 2)
-    theory.formula.clauses.Add({Lit(var, true), Lit(var + 1, true)});
-  Driver driver(std::move(theory));
+  Driver driver(DisjointPairs(32));
   const Query query = driver.Whole("search");
   const Outcome outcome = driver.List({query, Over(query)});
   EXPECT_EQ(outcome.lines.size(), 1 << 16);

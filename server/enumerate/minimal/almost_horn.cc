@@ -108,7 +108,8 @@ Task<bool> IsMinimal(const Assignment& leaf, const Minimality& goal, Propagator&
 
 Task<absl::Status> Minimize(Problem problem, const Minimality& goal,
                             std::optional<std::vector<Var>> cover) {
-  const Formula clauses = WithoutXors(problem.formula);
+  const Clausal clausal(problem.formula);
+  const Formula& clauses = *clausal;
   Propagator propagator(clauses, problem.meter);
   if (propagator.refuted()) co_return absl::OkStatus();
   Propagator inside = propagator;

@@ -8,7 +8,7 @@
 namespace modelstream {
 
 Task<absl::Status> MinimizeHorn(Problem problem, const Minimality& goal) {
-  LeastModel model(WithoutXors(problem.formula), !goal.maximal, problem.meter);
+  LeastModel model(*Clausal(problem.formula), !goal.maximal, problem.meter);
   if (model.refuted()) co_return absl::OkStatus();
   const size_t always_raised = model.trail().size();
 

@@ -18,7 +18,7 @@ class HornByWeight {
   HornByWeight(Problem problem, bool up, std::span<const Charge> charges)
       : problem_(problem),
         columns_(problem.columns),
-        model_(WithoutXors(problem.formula), up, problem.meter),
+        model_(*Clausal(problem.formula), up, problem.meter),
         penalties_(problem.formula.num_vars),
         cheapest_from_(columns_.size() + 1, UINT64_MAX),
         row_(columns_.size()) {
