@@ -178,39 +178,49 @@ class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<grpc::Byte
 
 class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteBuffer>> {
  public:
-  UploadCall(const CallSite& site, grpc::CallbackServerContext& context, UploadLimits limits,
-             UploadLoader load, grpc::ByteBuffer& response)
-      : ReactingCall(site),
-        context_(context),
-        limits_(limits),
-        load_(std::move(load)),
-        response_(response) {}
+  UploadCall(const CallSite& site, UploadLimits limits, UploadLoader load,
+             grpc::ByteBuffer& response)
+      : ReactingCall(site), limits_(limits), load_(std::move(load)), response_(response) {}
 
-  void OnReadDone(bool ok) override {
-    state_ = ok ? State::kPiece : State::kOver;
-    Wake();
+  void OnReadDone(bool ok) override { Enter(ok ? State::kPiece : State::kOver); }
+
+  void OnSendInitialMetadataDone(bool ok) override {
+    if (!ok) return Abort(absl::CancelledError("the upload broke off"));
+    Enter(State::kWhole);
   }
 
   void Patrol() override {
-    if (state_ != State::kReading || Clock::now() - read_began_.load() <= limits_.max_stall) return;
+    if (state_ != State::kWaiting || Clock::now() - wait_began_.load() <= limits_.max_stall) return;
     Abort(absl::ResourceExhaustedError(
         absl::StrCat("the upload sent nothing for ", Seconds(limits_.max_stall),
                      " s; send it again, or raise the server's --max-stall-seconds")));
   }
 
  private:
-  enum class State { kFresh, kReading, kPiece, kOver };
+  enum class State { kFresh, kWaiting, kPiece, kOver, kWhole };
+
+  void Enter(State state) {
+    state_ = state;
+    Wake();
+  }
 
   bool Work(const Turn& /*turn*/) override {
     const State state = state_;
-    if (state == State::kReading) return false;
-    if (state == State::kOver) return End(Load());
+    if (state == State::kWaiting) return false;
+    if (state == State::kWhole) return End(Load());
     if (state == State::kPiece) {
       if (const absl::Status status = TakePiece(); !status.ok()) return End(status);
     }
-    read_began_ = Clock::now();
-    state_ = State::kReading;
-    StartRead(&bytes_);
+    wait_began_ = Clock::now();
+    state_ = State::kWaiting;
+    // A read fails alike at the end, when the sender gives up, and when gRPC rejects a piece, and
+    // IsCancelled may learn of the last two only later. Half a file must not become a session, so
+    // send the headers: that fails if the call has.
+    if (state == State::kOver) {
+      StartSendInitialMetadata();
+    } else {
+      StartRead(&bytes_);
+    }
     return false;
   }
 
@@ -232,8 +242,6 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
   }
 
   absl::Status Load() {
-    // A read also fails when the sender gives up, and half a file must not become a session.
-    if (context_.IsCancelled()) return absl::CancelledError("the upload was cancelled");
     v1::Session session;
     RETURN_IF_ERROR(load_(*this, std::move(whole_).value_or(v1::UploadSessionRequest()), session));
     const grpc::Slice bytes(session.SerializeAsString());
@@ -246,12 +254,11 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
     whole_.reset();
   }
 
-  grpc::CallbackServerContext& context_;
   const UploadLimits limits_;
   const UploadLoader load_;
   grpc::ByteBuffer& response_;
   std::atomic<State> state_ = State::kFresh;
-  std::atomic<Clock::time_point> read_began_;
+  std::atomic<Clock::time_point> wait_began_;
   grpc::ByteBuffer bytes_;
   std::optional<v1::UploadSessionRequest> whole_;
 };
@@ -270,11 +277,10 @@ grpc::ServerWriteReactor<grpc::ByteBuffer>* AnswerWithStream(const CallSite& sit
   return Begin<StreamCall>(site, context, max_stall, std::move(open));
 }
 
-grpc::ServerReadReactor<grpc::ByteBuffer>* ReceiveUpload(const CallSite& site,
-                                                         grpc::CallbackServerContext& context,
-                                                         UploadLimits limits, UploadLoader load,
+grpc::ServerReadReactor<grpc::ByteBuffer>* ReceiveUpload(const CallSite& site, UploadLimits limits,
+                                                         UploadLoader load,
                                                          grpc::ByteBuffer& response) {
-  return Begin<UploadCall>(site, context, limits, std::move(load), response);
+  return Begin<UploadCall>(site, limits, std::move(load), response);
 }
 
 }  // namespace modelstream

@@ -39,9 +39,8 @@ struct UploadLimits {
 
 // Gathers an upload into one message with the first one's other fields, and passes that to `load`.
 // It parses the messages itself, as gRPC reports a malformed one as the end of the upload.
-grpc::ServerReadReactor<grpc::ByteBuffer>* ReceiveUpload(const CallSite& site,
-                                                         grpc::CallbackServerContext& context,
-                                                         UploadLimits limits, UploadLoader load,
+grpc::ServerReadReactor<grpc::ByteBuffer>* ReceiveUpload(const CallSite& site, UploadLimits limits,
+                                                         UploadLoader load,
                                                          grpc::ByteBuffer& response);
 
 }  // namespace modelstream

@@ -43,7 +43,7 @@ class Service final : public WithRawStreams {
     const auto load = [this](Call& call, v1::UploadSessionRequest whole, v1::Session& session) {
       return HandleUpload(BackendOf(call), std::move(whole), session);
     };
-    return ReceiveUpload(Site(CallKind::kLoad, "UploadSession", *context), *context,
+    return ReceiveUpload(Site(CallKind::kLoad, "UploadSession", *context),
                          {options_.reading.max_bytes, options_.max_stall}, load, *response);
   }
   Unary* GetSession(Context* context, const v1::GetSessionRequest* request,
