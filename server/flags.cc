@@ -15,7 +15,8 @@ class Parser {
  public:
   CLI::App app{
       "Holds logical theories as sessions and streams their models.\n"
-      "Each flag is also read from the environment, as MODELSTREAMD_MAX_STREAMS and so on.",
+      "Each flag but --private is also read from the environment, as MODELSTREAMD_MAX_STREAMS\n"
+      "and so on.",
       "modelstreamd"};
 
   template <typename T>
@@ -76,6 +77,10 @@ std::variant<Flags, int> ParseFlags(int argc, char** argv) {
       ->check(CLI::IsMember({"debug", "info", "warning", "error", "off"}));
   parser.Add("parent-fd", flags.parent_fd,
              "write the address to this socket, and exit when it closes");
+  bool is_private = false;
+  // Not from the environment, where it could switch off a shared server's protection.
+  parser.app.add_flag("--private", is_private,
+                      "ignore the settings for storage, TLS, tokens and metrics");
   parser.AddSeconds("grace-seconds", server.grace, "how long to wait for readers after SIGTERM");
   parser.AddSeconds("session-idle-seconds", server.store.idle_expiry,
                     "drop a session unused for so long");
@@ -106,6 +111,11 @@ std::variant<Flags, int> ParseFlags(int argc, char** argv) {
     parser.app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return parser.app.exit(error) == 0 ? 0 : kUsageError;
+  }
+  if (is_private) {
+    server.store.data_dir.clear();
+    server.access = {};
+    server.metrics_listen.clear();
   }
   return flags;
 }

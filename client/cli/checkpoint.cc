@@ -128,22 +128,21 @@ absl::Status Checkpoint::Accept(const v1::Header& header) {
 }
 
 absl::Status Checkpoint::Rewind() {
-  if (std::exchange(rewound_, true) || ftruncate(output_.fd(), saved_bytes()) == 0) {
-    return absl::OkStatus();
+  if (rewound_to_.has_value()) return absl::OkStatus();
+  if (ftruncate(output_.fd(), saved_bytes()) != 0) {
+    return SystemError("cannot write to " + output_path_);
   }
-  return SystemError("cannot write to " + output_path_);
+  rewound_to_ = saved_bytes();
+  return absl::OkStatus();
 }
 
-absl::Status Checkpoint::Save(int64_t rows, const std::string& cursor) {
+absl::Status Checkpoint::Save(const Output& output, int64_t rows, const std::string& cursor) {
   const Clock::time_point began = Clock::now();
   CheckpointRecord record = {.command = command_,
                              .variables = variables_,
                              .rows = static_cast<uint64_t>(rows),
-                             .bytes = saved_bytes(),
                              .cursor = cursor};
-  if (rewound_) {
-    ASSIGN_OR_RETURN(record.bytes, OutputSize());
-  }
+  ASSIGN_OR_RETURN(record.bytes, EndOfRows(output));
   ASSIGN_OR_RETURN(record.tail, TailChecksum(record.bytes));
   if (record == saved_) return absl::OkStatus();
   RETURN_IF_ERROR(SyncOutput());
@@ -156,8 +155,9 @@ absl::Status Checkpoint::Save(int64_t rows, const std::string& cursor) {
   return absl::OkStatus();
 }
 
-absl::Status Checkpoint::Finish(const std::string& ending) {
-  if (!rewound_) {
+absl::Status Checkpoint::Finish(const Output& output, const std::string& ending) {
+  RETURN_IF_ERROR(EndOfRows(output).status());
+  if (!rewound_to_.has_value()) {
     ASSIGN_OR_RETURN(const std::string rest,
                      ReadAt(output_.fd(), saved_bytes(), ending.size() + 1, output_path_));
     if (rest == ending) return SyncOutput();
@@ -185,9 +185,20 @@ absl::StatusOr<uint64_t> Checkpoint::TailChecksum(uint64_t end) const {
   return Checksum(tail);
 }
 
-absl::Status Checkpoint::SyncOutput() const {
-  if (fdatasync(output_.fd()) == 0) return absl::OkStatus();
-  return SystemError("cannot write to " + output_path_);
+// The lock does not keep out a program that does not ask for it.
+absl::StatusOr<uint64_t> Checkpoint::EndOfRows(const Output& output) const {
+  if (!rewound_to_.has_value()) return saved_bytes();
+  ASSIGN_OR_RETURN(const uint64_t size, OutputSize());
+  if (size == *rewound_to_ + output.written()) return size;
+  return absl::DataLossError("another program has changed " + output_path_ + " during the run");
+}
+
+// Linux reports lost writes only once, so a second try would pass and vouch for them.
+absl::Status Checkpoint::SyncOutput() {
+  if (synced_.ok() && fdatasync(output_.fd()) != 0) {
+    synced_ = SystemError("cannot write to " + output_path_);
+  }
+  return synced_;
 }
 
 }  // namespace modelstream::cli

@@ -42,10 +42,10 @@ class Checkpoint {
   bool is_due() const { return Clock::now() >= next_save_; }
 
   // Records that the output, which must be flushed, has these rows. Call it only after Accept().
-  absl::Status Save(int64_t rows, const std::string& cursor);
+  absl::Status Save(const Output& output, int64_t rows, const std::string& cursor);
 
   // Makes `ending` all that follows the rows, and syncs the file.
-  absl::Status Finish(const std::string& ending);
+  absl::Status Finish(const Output& output, const std::string& ending);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -57,7 +57,8 @@ class Checkpoint {
   absl::Status CheckOutput() const;
   absl::StatusOr<uint64_t> OutputSize() const;
   absl::StatusOr<uint64_t> TailChecksum(uint64_t end) const;
-  absl::Status SyncOutput() const;
+  absl::StatusOr<uint64_t> EndOfRows(const Output& output) const;
+  absl::Status SyncOutput();
   uint64_t saved_bytes() const { return saved_.has_value() ? saved_->bytes : 0; }
 
   std::string path_;
@@ -66,7 +67,8 @@ class Checkpoint {
   uint64_t variables_ = 0;
   client::internal::File output_;
   std::optional<CheckpointRecord> saved_;
-  bool rewound_ = false;
+  std::optional<uint64_t> rewound_to_;
+  absl::Status synced_;
   Clock::duration interval_;
   Clock::time_point next_save_;
 };

@@ -35,7 +35,11 @@ class StreamPrinter {
     if (HasCursor()) outcome_.cursor = stream_.cursor();
     // Whatever went wrong with the server, the next run need not fetch these rows again.
     if (writer_ != nullptr) RETURN_IF_ERROR(Save());
-    if (status.ok() || context_.cancellation->cancelled()) RETURN_IF_ERROR(WriteEnding());
+    if (status.ok() || context_.cancellation->cancelled()) {
+      RETURN_IF_ERROR(WriteEnding());
+    } else if (writer_ != nullptr && !torn_) {
+      RETURN_IF_ERROR(CloseWriter());
+    }
     return status;
   }
 
@@ -149,7 +153,14 @@ class StreamPrinter {
 
   absl::Status Save() {
     if (checkpoint_ == nullptr || !HasCursor()) return absl::OkStatus();
-    return checkpoint_->Save(*outcome_.rows, *stream_.cursor());
+    return checkpoint_->Save(output(), *outcome_.rows, *stream_.cursor());
+  }
+
+  // The cursor is past whatever the writer has held back.
+  absl::Status CloseWriter() {
+    absl::Status status = writer_->Close(outcome_.exhausted && options_.cursor.empty());
+    if (!status.ok()) outcome_.cursor.reset();
+    return status;
   }
 
   absl::Status WriteEnding() {
@@ -158,9 +169,7 @@ class StreamPrinter {
       ASSIGN_OR_RETURN(writer_, MakeClauseWriter(options_.format.value_or(RowFormat::kDimacs),
                                                  stream_.header(), output()));
     }
-    if (ListsClauses() && writer_ != nullptr) {
-      RETURN_IF_ERROR(writer_->Close(outcome_.exhausted && options_.cursor.empty()));
-    }
+    if (writer_ != nullptr) RETURN_IF_ERROR(CloseWriter());
     const bool has_status =
         !ListsClauses() &&
         (format_.has_value() ? *format_ : FormatWithoutRows(context_)) == RowFormat::kDimacs;
@@ -170,7 +179,8 @@ class StreamPrinter {
       return absl::OkStatus();
     }
     // A run that never got going leaves an earlier one's work as it is.
-    return writer_ == nullptr && Continues() ? absl::OkStatus() : checkpoint_->Finish(ending);
+    return writer_ == nullptr && Continues() ? absl::OkStatus()
+                                             : checkpoint_->Finish(output(), ending);
   }
 
   bool HasCursor() const { return !torn_ && stream_.cursor().has_value(); }

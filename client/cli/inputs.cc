@@ -17,8 +17,10 @@ constexpr size_t kMaxSideFileBytes = size_t{256} << 20;
 
 absl::StatusOr<std::string> ReadSideFile(const std::string& path, Cancellation* cancellation) {
   ASSIGN_OR_RETURN(const client::internal::File file, client::internal::OpenToRead(path));
+  const client::internal::ChangeWatch watch(file.fd());
   ASSIGN_OR_RETURN(std::string bytes,
                    client::internal::ReadUpTo(file.fd(), kMaxSideFileBytes, path, cancellation));
+  RETURN_IF_ERROR(watch.Check(path));
   if (bytes.size() == kMaxSideFileBytes) {
     return absl::ResourceExhaustedError(path + " is too large to send in one message");
   }

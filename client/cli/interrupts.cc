@@ -29,13 +29,24 @@ void Interrupts::Watch() {
     }
     Note("waiting for the reader or the server; interrupt again to quit at once, with no cursor");
     sigwait(&signals, &signal);
-    std::_Exit(128 + signal);
+    Exit(128 + signal);
   }).detach();
 }
 
 void Interrupts::Raise(int signal) {
   signal_ = signal;
   cancellation_.Cancel();
+}
+
+void Exit(int code) {
+  if (code == 128 + SIGINT) {
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
+    std::raise(SIGINT);
+  }
+  std::_Exit(code);
 }
 
 }  // namespace modelstream::cli

@@ -28,4 +28,8 @@ class Interrupts {
   client::Cancellation cancellation_;
 };
 
+// Ends the process at once. With the code for Ctrl-C it dies of that signal, which a shell shows as
+// the same code: otherwise the shell takes the interrupt as handled, and goes on with its script.
+[[noreturn]] void Exit(int code);
+
 }  // namespace modelstream::cli

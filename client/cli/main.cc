@@ -64,5 +64,5 @@ int main(int argc, char** argv) {
   modelstream::cli::Interrupts interrupts;
   // Everything is written and the private server is reaped. Static destructors would only cost
   // time, and race with the threads that gRPC leaves running.
-  std::_Exit(modelstream::cli::Main(argc, argv, interrupts));
+  modelstream::cli::Exit(modelstream::cli::Main(argc, argv, interrupts));
 }

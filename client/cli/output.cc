@@ -81,6 +81,7 @@ void Output::Send(std::string_view bytes) {
     const ssize_t count = write(file_.fd(), bytes.data(), bytes.size());
     if (count >= 0) {
       bytes.remove_prefix(count);
+      written_ += count;
     } else if (errno == EAGAIN) {  // The parent process may have made the pipe non-blocking.
       pollfd wait = {file_.fd(), POLLOUT, 0};
       poll(&wait, 1, -1);

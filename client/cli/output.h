@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -39,6 +40,8 @@ class Output {
   // Notices, without writing, that a pipe's reader has gone, and fails as a write would.
   absl::Status CheckReader();
 
+  // The bytes that have left the buffer.
+  uint64_t written() const { return written_; }
   bool failed() const { return !status_.ok(); }
   // Whether the failure is only that nobody reads any more.
   bool reader_gone() const { return reader_gone_; }
@@ -58,6 +61,7 @@ class Output {
   std::unique_ptr<char[]> buffer_;  // not cleared, so that a short output touches few pages
   size_t capacity_ = 0;
   size_t used_ = 0;
+  uint64_t written_ = 0;
   absl::Status status_;
   bool reader_gone_ = false;
 };

@@ -37,6 +37,10 @@ absl::Status Sessions(Context& context) {
   std::vector<std::vector<std::string>> lines = {
       {"NAME", "VARIABLES", "CLAUSES", "EXPIRES", "FILE"}};
   for (const v1::Session& session : sessions) {
+    // One that cannot be read has nothing but its name and a warning.
+    for (const std::string& warning : session.warnings()) {
+      Note(absl::StrCat("warning: ", session.name(), ": ", warning));
+    }
     lines.push_back({session.name(), absl::StrCat(session.variable_count()),
                      absl::StrCat(session.clause_count()), Expiry(session), session.filename()});
   }

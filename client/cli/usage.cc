@@ -49,7 +49,8 @@ absl::Status CheckFiles(const Options& options) {
   const std::array inputs = {options.theory_path, options.weights_path,    options.cursor_path,
                              server.ca_path,      server.certificate_path, server.key_path,
                              server.token_path};
-  if (std::ranges::count(inputs, "-") > 1) {
+  const auto readers = std::ranges::count(inputs, "-");
+  if (readers > 1) {
     return absl::InvalidArgumentError("only one file can come from standard input");
   }
   const std::string& checkpoint = options.checkpoint_path;
@@ -57,7 +58,7 @@ absl::Status CheckFiles(const Options& options) {
                               checkpoint.empty() ? "" : checkpoint + kCheckpointDraftSuffix};
   for (auto output = outputs.begin(); output != outputs.end(); ++output) {
     const auto is_same = [&](const std::string& path) { return SameFile(path, *output); };
-    if (std::ranges::any_of(inputs, is_same)) {
+    if (std::ranges::any_of(inputs, is_same) || (readers == 1 && is_same("/dev/stdin"))) {
       return absl::InvalidArgumentError(*output + " is an input and would be overwritten");
     }
     if (std::any_of(outputs.begin(), output, is_same)) {

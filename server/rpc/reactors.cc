@@ -233,6 +233,7 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
           absl::StrCat("the upload is larger than ", limits_.max_bytes,
                        " bytes; raise the server's --max-input-bytes"));
     }
+    more_follows_ = piece.more_follows();
     if (whole_) {
       whole_->mutable_data()->append(piece.data());
     } else {
@@ -242,6 +243,10 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
   }
 
   absl::Status Load() {
+    if (more_follows_) {
+      return absl::DataLossError(
+          "the upload ended on a message that has more_follows set; send the whole file again");
+    }
     v1::Session session;
     RETURN_IF_ERROR(load_(*this, std::move(whole_).value_or(v1::UploadSessionRequest()), session));
     const grpc::Slice bytes(session.SerializeAsString());
@@ -261,6 +266,7 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
   std::atomic<Clock::time_point> wait_began_;
   grpc::ByteBuffer bytes_;
   std::optional<v1::UploadSessionRequest> whole_;
+  bool more_follows_ = false;
 };
 
 }  // namespace

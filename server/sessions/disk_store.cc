@@ -6,6 +6,7 @@
 #include <mutex>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "server/sessions/data_directory.h"
 #include "server/sessions/envelope.h"
 #include "server/sessions/keys.h"
@@ -34,9 +35,12 @@ class DiskStore final : public SessionStore {
         {NameOfKey(key), std::move(provenance), options_.now(), OutlineOf(theory)},
         options_.idle_expiry,
         ChecksumOf(file)};
+    // A failure may come when the record is already in place.
+    absl::Cleanup undo = [&] { directory_.Remove(key).IgnoreError(); };
     RETURN_IF_ERROR(directory_.Add(key, record, file, [this] { return MakeRoom(); }));
     const WallClock::time_point now = options_.now();
     RETURN_IF_ERROR(AsSession(key, directory_.SetLastUse(key, now)));
+    std::move(undo).Cancel();
     const auto own = std::make_shared<const Theory>(std::move(theory));
     return Held{Install(*Remember(key, record), own), now + record.idle_expiry};
   }
@@ -152,6 +156,12 @@ class DiskStore final : public SessionStore {
     Found found{EntryOf(key)};
     found.expires =
         *used + (found.entry.ok() ? (*found.entry)->record.idle_expiry : options_.idle_expiry);
+    if (found.entry.ok() && found.expires <= options_.now()) {
+      // One that is in use here has not expired, however late its renewal is.
+      const std::scoped_lock lock(mutex_);
+      const Entry& entry = **found.entry;
+      if (entry.in_use()) found.expires = options_.now() + entry.record.idle_expiry;
+    }
     // A damaged record expires like any other. One that a later release wrote is left to that.
     const bool judged = found.entry.ok() || absl::IsDataLoss(found.entry.status());
     if (judged && found.expires <= options_.now()) found.entry = NoSuchSession(NameOfKey(key));

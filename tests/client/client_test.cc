@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_join.h"
 #include "modelstream/internal/file.h"
+#include "modelstream/internal/upload.h"
 #include "tests/client/mock_server.h"
 #include "tests/client/support.h"
 
@@ -52,6 +53,18 @@ TEST(Client, ReportsWhyAnUploadWasRefused) {
   const MockServer server({.load_status = absl::ResourceExhaustedError("too large")});
   EXPECT_EQ(LoadBytes(server, std::string(20 * kMiB, 'c')).status(),
             absl::ResourceExhaustedError("too large"));
+}
+
+TEST(Upload, FailsIfItsFileChangesMeanwhile) {
+  const Scratch scratch;
+  for (const size_t size : {kMiB, 3 * kMiB}) {
+    const std::string path = scratch.Write("a", std::string(2 * kMiB, 'c'));
+    const auto upload = internal::Upload::Open(internal::OpenToRead(path)->fd(), {}, false);
+    ASSERT_TRUE((*upload)->Chunk(0, nullptr).ok());
+    std::filesystem::resize_file(path, size);
+    EXPECT_EQ((*upload)->Chunk(1, nullptr).status(),
+              absl::FailedPreconditionError("the input changed while it was being read"));
+  }
 }
 
 TEST(Client, ACancelledLoadLeavesNoSession) {

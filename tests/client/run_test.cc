@@ -3,18 +3,34 @@
 #include "client/cli/run.h"
 
 #include <gmock/gmock.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
+#include <atomic>
 #include <csignal>
+#include <filesystem>
 
 #include "absl/strings/str_split.h"
 #include "client/cli/command_line.h"
 #include "tests/client/mock_server.h"
 #include "tests/client/support.h"
 
+namespace {
+std::atomic<bool> fail_next_sync = false;
+}  // namespace
+
+// Takes the place of the C library's, throughout this program.
+extern "C" int fdatasync(int fildes) {
+  if (!fail_next_sync.exchange(false)) return static_cast<int>(syscall(SYS_fdatasync, fildes));
+  errno = EIO;
+  return -1;
+}
+
 namespace modelstream::cli {
 namespace {
 
 using ::testing::ElementsAre;
+using ::testing::EndsWith;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
@@ -84,6 +100,24 @@ TEST_F(RunTest, AStreamWithoutASummaryIsAnErrorThatCanBeResumed) {
   EXPECT_THAT(err_, HasSubstr("without a summary"));
   EXPECT_THAT(err_, HasSubstr("--cursor two\n"));
   EXPECT_EQ(record_.methods.back(), kDeleted);
+}
+
+TEST_F(RunTest, AFailedProjectionPrintsTheClausesThatItsCursorIsPast) {
+  const Script failing = {
+      .events = Events({kHeader, "batch { row_count: 1 clauses { literals: -2 } cursor: 'one' }"}),
+      .query_status = absl::InternalError("failed")};
+  EXPECT_EQ(Command("project", failing), 1);
+  EXPECT_THAT(out_, HasSubstr("\np unfinished 3 1\n"));
+  EXPECT_THAT(out_, EndsWith("\n-2 0\n"));
+  EXPECT_THAT(err_, HasSubstr("--cursor one\n"));
+}
+
+TEST_F(RunTest, ACheckpointNeverCoversRowsWhoseSyncFailed) {
+  const std::string line = "all --checkpoint " + scratch_.Path("checkpoint");
+  fail_next_sync = true;
+  EXPECT_EQ(Command(line, {.events = Events({kHeader, kTwoRows})}), 1);
+  EXPECT_THAT(err_, HasSubstr("Input/output error"));
+  EXPECT_FALSE(std::filesystem::exists(scratch_.Path("checkpoint")));
 }
 
 TEST_F(RunTest, AnUnknownEndIsNotTakenForComplete) {

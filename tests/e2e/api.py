@@ -146,6 +146,13 @@ class TestCase(harness.TestCase):
         return future, pieces
 
     @contextlib.contextmanager
+    def cut_off(self) -> Iterator[None]:
+        """gRPC has three names for a connection that breaks."""
+        with self.assertRaises(grpc.RpcError) as raised:
+            yield
+        self.assertIn(raised.exception.code().name, ("UNAVAILABLE", "UNKNOWN", "CANCELLED"))
+
+    @contextlib.contextmanager
     def refused(self, code: str, words: str = "") -> Iterator[None]:
         with self.assertRaises(grpc.RpcError) as raised:
             yield

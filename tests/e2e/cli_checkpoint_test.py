@@ -101,6 +101,20 @@ class CheckpointTest(CliTest):
                         and f":{self.rows.stat().st_ino} " in Path("/proc/locks").read_text())
         self.assertIn(b"another run", self.cli(*query, "--limit", 1, code=1).stderr)
 
+    def test_an_output_that_is_emptied_during_the_run_is_an_error(self) -> None:
+        process = self.start("all", self.theory(ENDLESS), "--format", "packed", *FILES,
+                             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE,
+                                                                   (1 << 30, 1 << 30)))
+
+        def has_noticed() -> bool:
+            if self.rows.exists():
+                self.rows.write_bytes(b"")
+            return process.poll() is not None
+
+        self.wait_until(has_noticed)
+        self.assertIn(b"another program has changed rows", process.communicate()[1])
+        self.assertEqual(process.returncode, 1)
+
     def test_a_full_disk_is_an_error_that_the_next_run_mends(self) -> None:
         query = ["all", str(self.choices), "--format", "bits"]
         run = self.cli(*query, *FILES, code=1,

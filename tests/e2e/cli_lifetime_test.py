@@ -55,15 +55,24 @@ class EndingTest(CliTest):
             run = self.cli(*arguments, "/dev/full", code=1)
             self.assertIn(b"No space left on device", run.stderr)
 
+    def test_standard_input_is_not_overwritten(self) -> None:
+        before = self.a.read_bytes()
+        with self.a.open() as theory:
+            process = self.start("all", "-", "-o", self.a, stdin=theory)
+        self.assertIn(b"would be overwritten", process.communicate()[1])
+        self.assertEqual((process.returncode, self.a.read_bytes()), (2, before))
+
     def test_resuming_after_a_signal_gives_each_row_once(self) -> None:
         theory = self.theory("p cnf 19 0\n")
-        for number in [signal.SIGINT, signal.SIGTERM]:
+        for number, code in [(signal.SIGINT, -signal.SIGINT), (signal.SIGTERM, 143)]:
             # The rows do not fit the pipe, so the run cannot end before the signal.
             process = self.start("all", theory, "--format", "bits", "--stats", "stats.json")
             select.select([process.stdout], [], [], harness.PATIENCE)
             os.killpg(process.pid, number)
+            # Nor before it has taken the signal, which its first words show.
+            select.select([process.stderr], [], [], harness.PATIENCE)
             out, err = process.communicate()
-            self.assertEqual(process.returncode, 128 + number, err)
+            self.assertEqual(process.returncode, code, err)
             first = out.decode().splitlines()
             self.assertEqual(self.stats()["rows"], len(first))
             cursor = self.write("cursor", re.findall(rb"--cursor (\S+\n)", err)[0])
@@ -78,7 +87,7 @@ class EndingTest(CliTest):
         process.send_signal(signal.SIGINT)
         self.assertIn(b"interrupt again", process.stderr.readline())
         process.send_signal(signal.SIGINT)
-        self.assertEqual(process.wait(), 130)
+        self.assertEqual(process.wait(), -signal.SIGINT)
 
 
 class PrivateServerTest(CliTest):
@@ -137,14 +146,14 @@ class SharedServerTest(CliTest):
         self.assertEqual(len(self.sessions()), 1)
         process.send_signal(signal.SIGINT)
         process.communicate()
-        self.assertEqual((process.returncode, self.sessions()), (130, []))
+        self.assertEqual((process.returncode, self.sessions()), (-signal.SIGINT, []))
 
     def test_an_interrupted_upload_leaves_no_session(self) -> None:
         process = self.start("load", "-", stdin=subprocess.PIPE, env=self.env)
         assert process.stdin
         process.stdin.write(b"p cnf 1 500000\n" + b"1 -1 0\n" * 500_000)
         process.send_signal(signal.SIGINT)
-        self.assertEqual((process.wait(), self.sessions()), (130, []))
+        self.assertEqual((process.wait(), self.sessions()), (-signal.SIGINT, []))
 
     def test_health(self) -> None:
         self.assertEqual(self.lines("health", env=self.env), ["serving"])

@@ -1,7 +1,6 @@
 """The modelstream command's cursors, splits, jobs and replicas."""
 
 import select
-import time
 import unittest
 
 import harness
@@ -106,17 +105,16 @@ class ReplicaTest(StreamTest):
         self.assertEqual((out.count(b"\n"), len(set(out.splitlines()))), (59000, 59000))
 
     def test_a_stream_that_the_server_gave_up_as_stalled_continues(self) -> None:
-        server = self.start_server("--max-stall-seconds", 1)
+        server, metric = self.start_watched_server("--max-stall-seconds", 1)
         process = self.start("all", self.theory(choices(10, padding=8000)), "--format", "ones",
                              "--server", server.address)
-        select.select([process.stdout], [], [], harness.PATIENCE)
-        time.sleep(3)
+        self.wait_until(lambda: metric('modelstream_calls_total{code="ABORTED"'))
         out, err = process.communicate()
         self.assertEqual(process.returncode, 0, err)
         self.assertEqual((out.count(b"\n"), len(set(out.splitlines()))), (3**10, 3**10))
 
     def test_the_wait_for_a_server_is_bounded(self) -> None:
-        server = self.start_server(address=self.reserve_address())
+        server = self.start_server()
         process = self.start("all", self.theory(ENDLESS), "--format", "packed",
                              "--server", server.address, "--retry-for", "0.2")
         select.select([process.stdout], [], [], harness.PATIENCE)

@@ -126,10 +126,21 @@ class TestCase(unittest.TestCase):
         """For 127.0.0.1 and NAME.test."""
         return self.certify(name, f"/CN={name}", issuer, f"IP:127.0.0.1,DNS:{name}.test")
 
-    def start_server(self, *flags: Argument, address: str = "127.0.0.1:0") -> Server:
-        server = Server(*flags, address=address)
+    def start_server(self, *flags: Argument, address: str = "") -> Server:
+        """If the server is killed, no other test's can take its address."""
+        server = Server(*flags, address=address or self.reserve_address())
         self.addCleanup(server.stop)
         return server
+
+    def start_watched_server(self, *flags: Argument) -> tuple[Server, Callable[[str], float]]:
+        """A server, and a function that reads one of its metrics."""
+        address = self.reserve_address()
+
+        def metric(name: str) -> float:
+            lines = fetch(f"http://{address}/metrics").splitlines()
+            return sum(float(line.split()[-1]) for line in lines if line.startswith(name))
+
+        return self.start_server("--metrics-listen", address, *flags), metric
 
     def reserve_address(self) -> str:
         """A loopback address that stays this test's, even while no server listens there."""

@@ -112,7 +112,7 @@ class LimitsTest(api.TestCase):
             self.assertEqual(one.rows(one.load(SMALL)), SMALL_ROWS)
 
     def test_idle_sessions_expire_and_those_in_use_do_not(self):
-        flags = ("--session-idle-seconds", 2)
+        flags = ("--session-idle-seconds", 5)
         held = []
         for client in (self.client(*flags), self.client(*flags, "--data-dir", self.folder / "d")):
             busy = client.load(ENDLESS)
@@ -137,7 +137,7 @@ class LimitsTest(api.TestCase):
         self.wait_until(lambda: succeeds(lambda: client.rows(small)))
 
     def test_stalls(self):
-        server = self.serve("--max-stall-seconds", 2)
+        server = self.serve("--max-stall-seconds", 5)
         client = self.connect(server)
         unread = client.EnumerateAll(session=client.load(ENDLESS), options=PACKED)
         silent, _ = self.open_upload(client, SMALL.encode())

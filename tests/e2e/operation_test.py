@@ -141,7 +141,7 @@ class OperationTest(api.TestCase):
         stream = self.stall(server)
         server.process.terminate()
         self.assertEqual(server.process.wait(PATIENCE), 0)
-        with self.refused("UNAVAILABLE"):
+        with self.cut_off():
             list(stream)
 
     def test_neither_does_a_load_and_a_second_signal_ends_the_wait(self):

@@ -58,13 +58,15 @@ class TestCase(harness.TestCase):
         return self.enterContext(
             modelstream.connect([server.address for server in servers], **options))
 
-    def start_watched_server(self, *flags):
-        """A server, and a function that reads one of its metrics."""
-        address = self.reserve_address()
-        server = self.start_server("--metrics-listen", address, *flags)
 
-        def metric(name):
-            lines = harness.fetch(f"http://{address}/metrics").splitlines()
-            return sum(float(line.split()[-1]) for line in lines if line.startswith(name))
+class WatchedCase(TestCase):
+    """Has a client with an endless theory, on a server whose streams it can count."""
 
-        return server, metric
+    def setUp(self):
+        super().setUp()
+        server, self.metric = self.start_watched_server()
+        self.client = self.connect(server)
+        self.session = self.client.load_text(ENDLESS)
+
+    def await_streams(self, count):
+        self.wait_until(lambda: self.metric("modelstream_active_streams") == count)

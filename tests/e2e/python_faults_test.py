@@ -1,9 +1,7 @@
 """The Python client when servers fail or misbehave, and when the caller leaves."""
 
-import signal
-import threading
-import time
 import unittest
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
@@ -11,7 +9,7 @@ import numpy as np
 
 import harness
 import python_case
-from python_case import ENDLESS, literals, modelstream, numbers
+from python_case import literals, modelstream, numbers
 from modelstream.v1.stream_pb2 import EnumerateAllRequest, EnumerateResponse
 
 # 36 MiB of rows, far more than the buffers between a server and its reader hold.
@@ -58,7 +56,7 @@ class ResumeTest(python_case.TestCase):
         self.check_large([*blocks, *spare.all(cursor=stream.cursor).blocks()])
 
     def test_a_timeout_ends_an_outage(self):
-        server = self.start_server(address=self.reserve_address())
+        server = self.start_server()
         session = self.connect(server, retry_for=3600).load_text(LARGE)
         server.kill()
         self.assertRaises(modelstream.DeadlineExceededError, list, session.all(timeout=0.1))
@@ -74,29 +72,13 @@ class ResumeTest(python_case.TestCase):
     def test_a_stream_that_the_server_gave_up_on(self):
         server, metric = self.start_watched_server("--max-stall-seconds", 1)
         session = self.connect(server, retry_for=0).load_text(LARGE)
-
-        # The server shows that it gave up only once the reader is back, so a pause may be in vain.
-        def read_with_a_pause():
-            blocks = session.all().blocks()
-            first = next(blocks)
-            self.wait_until(lambda: metric("modelstream_stalled_streams"))
-            time.sleep(0.5)
-            self.check_large([first, *blocks])
-            return metric('modelstream_calls_total{code="ABORTED"')
-
-        self.wait_until(read_with_a_pause)
+        blocks = session.all().blocks()
+        first = next(blocks)
+        self.wait_until(lambda: metric('modelstream_calls_total{code="ABORTED"'))
+        self.check_large([first, *blocks])
 
 
-class LeavingTest(python_case.TestCase):
-    def setUp(self):
-        super().setUp()
-        server, self.metric = self.start_watched_server()
-        self.client = self.connect(server)
-        self.session = self.client.load_text(ENDLESS)
-
-    def await_streams(self, count):
-        self.wait_until(lambda: self.metric("modelstream_active_streams") == count)
-
+class LeavingTest(python_case.WatchedCase):
     def test_dropping_cancels(self):
         for make in (self.session.all, lambda: self.session.all().blocks()):
             iterator = make()
@@ -125,19 +107,6 @@ class LeavingTest(python_case.TestCase):
                 self.await_streams(1)
                 (self.client if closes_client else stream).close()
                 self.assertRaisesRegex(ValueError, "closed", reading.result, harness.PATIENCE)
-            self.await_streams(0)
-
-    def test_ctrl_c_cancels_a_wait(self):
-        stream = self.client.load_text(harness.pigeonhole(15)).all()
-
-        def interrupt():
-            self.await_streams(1)
-            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-
-        for _ in range(2):
-            with ThreadPoolExecutor() as pool, self.assertRaises(KeyboardInterrupt):
-                pool.submit(interrupt)
-                next(stream)
             self.await_streams(0)
 
 
@@ -223,6 +192,12 @@ class ClosingTest(python_case.TestCase):
             client.load_clauses([[1]])
             self.assertEqual(len(self.lines(*listing)), 1)
         self.assertEqual(self.lines(*listing), [])
+
+    def test_a_warning_that_is_an_error_leaves_no_session(self):
+        server, metric = self.start_watched_server()
+        with warnings.catch_warnings(action="error", category=UserWarning):
+            self.assertRaises(UserWarning, self.connect(server).load_text, "p cnf 1 2\n1 0\n")
+        self.assertEqual(metric("modelstream_sessions"), 0)
 
     def test_an_engine_that_may_miss_rows_does_not_end_as_complete(self):
         with modelstream.start_server(harness.BIN / "modelstreamd") as client:

@@ -65,7 +65,7 @@ class StorageTest(api.TestCase):
         numbers = itertools.count(1)
 
         def write(client):
-            with self.refused("UNAVAILABLE"):
+            with self.cut_off():
                 for count in numbers:
                     confirmed.append(client.load(f"p cnf {count} 0\n"))
 
@@ -144,6 +144,8 @@ class StorageTest(api.TestCase):
         with self.refused("DATA_LOSS"):
             client.GetSession(name=name)
         self.assertIn("damaged", client.ListSessions().sessions[0].warnings[0])
+        listing = self.cli("sessions", "--server", self.serve("--data-dir", self.data).address)
+        self.assertRegex(listing.stderr.decode(), f"{name}: .*damaged")
         client.DeleteSession(name=name)
         self.assertEqual(client.names(), [])
 

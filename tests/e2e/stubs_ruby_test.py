@@ -11,7 +11,7 @@ EXAMPLE = harness.ROOT / "docs" / "examples" / "ruby" / "export.rb"
 
 
 class RubyTest(harness.TestCase):
-    def export(self, theory, *servers):
+    def export(self, theory, *servers, output=subprocess.PIPE):
         protos = harness.ROOT / "proto"
         subprocess.run(
             ["protoc", f"-I{protos}", f"--ruby_out={self.folder}", f"--grpc_out={self.folder}",
@@ -20,7 +20,7 @@ class RubyTest(harness.TestCase):
         process = self.enterContext(subprocess.Popen(
             ["/usr/bin/ruby", "-I", self.folder, EXAMPLE, self.write("theory.cnf", theory),
              *(server.address for server in servers)],
-            stdout=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0))
+            stdout=output, stderr=subprocess.PIPE, bufsize=0))
         watchdog = threading.Timer(harness.PATIENCE, process.kill)
         watchdog.start()
         self.addCleanup(watchdog.cancel)
@@ -44,6 +44,12 @@ class RubyTest(harness.TestCase):
         self.assertTrue(sorted((begun + rest).decode().splitlines()) == sorted(expected))
         self.assertEqual(self.lines("sessions", "--format", "jsonl", "--server", second.address),
                          [])
+
+    def test_a_full_disk_is_an_error(self):
+        with open("/dev/full", "wb") as full:
+            process = self.export("p cnf 1 0\n", self.start_server(), output=full)
+        self.assertIn(b"No space left", process.communicate()[1])
+        self.assertEqual(process.returncode, 1)
 
     def test_it_reports_the_servers_message(self):
         process = self.export("p cnf 1 1\n1 oops 0\n", self.start_server())

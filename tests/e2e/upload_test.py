@@ -1,7 +1,7 @@
 """An upload that breaks off, however it does, leaves no session.
 
 The first piece is a theory by itself, so a server that took the break for the end would accept it.
-Whether it does is a race inside gRPC, which is why each test tries many times.
+That can hang on a race inside gRPC, which is why some tests try many times.
 """
 
 import logging
@@ -41,6 +41,11 @@ class UploadTest(api.TestCase):
         send = self.peer.channel.stream_unary("/modelstream.v1.EnumerationService/UploadSession")
         with self.refused("INVALID_ARGUMENT"):
             send(iter([FIRST.SerializeToString(), b"\xff"]))
+        self.assert_only_a_whole_upload_is_kept()
+
+    def test_a_sender_that_closes_early(self):
+        with self.refused("DATA_LOSS", "more_follows"):
+            self.peer.upload([SMALL.encode()], more_follows=True).result()
         self.assert_only_a_whole_upload_is_kept()
 
     def test_a_sender_that_fails(self):

@@ -76,22 +76,29 @@ TEST(Scheduler, GivesEveryEndlessJobTurnsOnOneThread) {
 
 TEST(Scheduler, ANewJobGoesAheadOfOldOnes) {
   constexpr int kOld = 10;
-  std::atomic<int> turns = 0;
-  std::promise<int> turns_before_newcomer;
+  // Only the one worker touches these.
+  int turns = 0;
+  int turns_at_wake = 0;
+  int grown_old = 0;
+  std::promise<int> turns_waited;
   Scheduler scheduler(1);
   const auto newcomer = std::make_shared<Scripted>([&](const Turn&) {
-    turns_before_newcomer.set_value(turns);
+    turns_waited.set_value(turns - turns_at_wake);
     return false;
   });
   for (int i = 0; i < kOld; ++i) {
-    scheduler.Wake(std::make_shared<Scripted>([&](const Turn& turn) {
-      if (++turns == 5 * kOld) scheduler.Wake(newcomer);
+    scheduler.Wake(std::make_shared<Scripted>([&, own_turns = 0](const Turn& turn) mutable {
+      ++turns;
+      if (++own_turns == 5 && ++grown_old == kOld) {
+        turns_at_wake = turns;
+        scheduler.Wake(newcomer);
+      }
       while (!turn.over()) {
       }
       return true;
     }));
   }
-  EXPECT_EQ(turns_before_newcomer.get_future().get(), 5 * kOld);
+  EXPECT_EQ(turns_waited.get_future().get(), 0);
 }
 
 // A job that counts into an outbox, and a wire that completes writes when the test says so.

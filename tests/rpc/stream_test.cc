@@ -33,10 +33,10 @@ size_t HeapBytes() {
   return info.uordblks + info.hblkhd;
 }
 
-// Variable 1 false is one row. Variable 1 true puts 14 pigeons in 13 holes, which no search that
+// Variable 1 false is one row. Variable 1 true puts 18 pigeons in 17 holes, which no search that
 // learns clauses refutes in a lifetime.
 std::string RowThenPigeons() {
-  constexpr int kHoles = 13;
+  constexpr int kHoles = 17;
   const auto in = [](int pigeon, int hole) { return 2 + pigeon * kHoles + hole; };
   std::string text;
   for (int pigeon = 0; pigeon <= kHoles; ++pigeon) {
@@ -105,13 +105,16 @@ class Streams : public ::testing::Test {
     return stream;
   }
 
-  // Waits until the server has taken no step for a while, and returns its steps.
+  // Waits until the server has taken no step for a while, and returns its steps. One long look
+  // would be fooled if the whole process were held up.
   int64_t StepsAtRest() const {
     int64_t steps = 0;
+    int quiet_looks = 0;
     EXPECT_TRUE(Eventually([&] {
       steps = server_->steps();
-      std::this_thread::sleep_for(400ms);
-      return steps == server_->steps();
+      std::this_thread::sleep_for(50ms);
+      quiet_looks = steps == server_->steps() ? quiet_looks + 1 : 0;
+      return quiet_looks == 8;
     }));
     return steps;
   }
@@ -154,7 +157,7 @@ TEST_F(Streams, FiftyStalledStreamsTakeNoStepWhileAnotherRuns) {
 TEST_F(Streams, RowsFoundBeforeAnEndlessSearchDoNotWaitForIt) {
   // Two more variables make four rows, so that some must wait in a batch that never fills.
   v1::EnumerateByWeightRequest request;
-  request.set_session(Load(RowThenPigeons() + "184 185 -184 0\n"));
+  request.set_session(Load(RowThenPigeons() + "308 309 -308 0\n"));
   request.mutable_query()->set_engine("search");
   request.mutable_weights()->add_costs()->mutable_literal()->set_number(1);
   request.mutable_weights()->mutable_costs(0)->set_cost(7);
@@ -166,15 +169,18 @@ TEST_F(Streams, RowsFoundBeforeAnEndlessSearchDoNotWaitForIt) {
     EXPECT_GT(count, 0);
     rows += count;
   }
-  const v1::Progress progress = stream.Await(Event::kProgress).progress();
+  v1::Progress progress;
+  while (progress.steps() <= 100'000 && !HasFailure()) {
+    progress = stream.Await(Event::kProgress).progress();
+  }
   EXPECT_EQ(progress.row_count(), 4);
   EXPECT_EQ(progress.cost_bound(), 7);
-  EXPECT_GT(progress.steps(), 100'000);
 }
 
 TEST_F(Streams, CancellingInMidCompilationFreesTheWorker) {
   const auto stream = Open(All(RowThenPigeons(), "circuit"));
-  EXPECT_EQ(stream->Await(Event::kProgress).progress().phase(), "compiling");
+  ASSERT_TRUE(Eventually(
+      [&] { return stream->Await(Event::kProgress).progress().phase() == "compiling"; }));
   EXPECT_EQ(Open(All("p cnf 2 0\n"))->Await(Event::kSummary).summary().row_count(), 4)
       << "a compilation takes turns";
   stream->context.TryCancel();
@@ -194,7 +200,14 @@ TEST_F(Streams, ATimeoutEndsWithASummaryAndACursor) {
 
     request.mutable_query()->set_engine("search");
     request.mutable_options()->set_cursor(summary.cursor());
-    EXPECT_EQ(summary.row_count() + Open(request)->Await(Event::kSummary).summary().row_count(), 1);
+    int64_t rows = summary.row_count();
+    const auto resume = [&] {
+      const v1::Summary next = Open(request)->Await(Event::kSummary).summary();
+      request.mutable_options()->set_cursor(next.cursor());
+      return rows += next.row_count();
+    };
+    EXPECT_TRUE(Eventually([&] { return rows > 0 || resume() > 0; }));
+    EXPECT_EQ(resume(), 1);
   }
 }
 

@@ -1,5 +1,8 @@
 #include "server/sessions/store.h"
 
+#include <sys/syscall.h>
+#include <unistd.h>
+
 #include <atomic>
 #include <fstream>
 #include <thread>
@@ -7,6 +10,17 @@
 #include "server/sessions/envelope.h"
 #include "server/sessions/keys.h"
 #include "tests/sessions/support.h"
+
+namespace {
+std::atomic<int> syncs_until_failure = 0;
+}  // namespace
+
+// Takes the place of the C library's, throughout this program.
+extern "C" int fsync(int fd) {
+  if (--syncs_until_failure != 0) return static_cast<int>(syscall(SYS_fsync, fd));
+  errno = EIO;
+  return -1;
+}
 
 namespace modelstream {
 namespace {
@@ -82,6 +96,26 @@ TEST_F(DiskStoreTest, ASessionInUseOnOneReplicaDoesNotExpireOnAnother) {
   Pass(40, *other);
   EXPECT_EQ(one->Count(), 0);
   EXPECT_TRUE(fs::is_empty(Path("theories")));
+}
+
+TEST_P(EitherStoreTest, ASessionInUseOutlivesALateRenewal) {
+  const auto store = Open(GetParam());
+  const std::string name = Add(*store);
+  const SessionStore::Held held = store->Get("sales", name).value();
+  skipped_ += 90;
+  EXPECT_THAT(store->List("sales", "", 9).value(), SizeIs(1));
+  EXPECT_TRUE(store->Get("sales", name).ok());
+}
+
+TEST_F(DiskStoreTest, AFailedSyncLeavesNoSession) {
+  const auto store = Open();
+  const Theory theory = Parsed("p cnf 1 0\n");
+  int failing = 1;
+  for (; syncs_until_failure = failing, !store->Add("sales", theory, {}).ok(); ++failing) {
+    ASSERT_EQ(store->Count(), 0) << "sync " << failing;
+  }
+  syncs_until_failure = 0;
+  EXPECT_EQ(failing, 5) << "two files and two directories";
 }
 
 TEST_F(DiskStoreTest, EqualTheoriesShareMemoryAndIdleOnesAreShed) {

@@ -276,10 +276,10 @@ absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* 
     request.set_filename(options.filename);
     request.set_format(options.format);
     request.set_base(options.base);
+    request.set_more_follows(true);
     const auto writer = stub.UploadSession(exchange.context(), &session);
     // A write fails if the server has refused, and Finish says why.
-    for (size_t i = 1; writer->Write(request) && request.data().size() == Upload::kChunkBytes;
-         ++i) {
+    for (size_t i = 1; writer->Write(request) && request.more_follows(); ++i) {
       absl::StatusOr<std::string> next = upload.Chunk(i, cancellation);
       if (!next.ok()) {
         // Closing the stream instead would pass off part of the file as the whole.
@@ -288,6 +288,7 @@ absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* 
         return next.status();
       }
       request.Clear();
+      request.set_more_follows(next->size() == Upload::kChunkBytes);
       request.set_data(*std::move(next));
     }
     all_sent = true;

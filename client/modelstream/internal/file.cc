@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <sys/eventfd.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -68,6 +69,17 @@ absl::StatusOr<std::string> ReadAt(int fd, off_t offset, size_t size, const std:
     }
   }
   return bytes;
+}
+
+ChangeWatch::Version ChangeWatch::VersionOf(int fd) {
+  struct stat facts = {};
+  if (fstat(fd, &facts) != 0 || !S_ISREG(facts.st_mode)) return {};
+  return {facts.st_size, facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec};
+}
+
+absl::Status ChangeWatch::Check(const std::string& name) const {
+  if (VersionOf(fd_) == version_) return absl::OkStatus();
+  return absl::FailedPreconditionError(name + " changed while it was being read");
 }
 
 absl::Status WriteAll(int fd, std::string_view bytes, const std::string& name) {

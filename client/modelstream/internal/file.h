@@ -4,7 +4,9 @@
 
 #include <sys/types.h>
 
+#include <array>
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -44,6 +46,23 @@ absl::StatusOr<std::string> ReadUpTo(int fd, size_t size, const std::string& nam
 
 // The same from a place in a regular file.
 absl::StatusOr<std::string> ReadAt(int fd, off_t offset, size_t size, const std::string& name);
+
+// Notices that a regular file was written to, which can make a read end early or mix two contents.
+class ChangeWatch {
+ public:
+  // Take it before the first read.
+  explicit ChangeWatch(int fd = -1) : fd_(fd), version_(VersionOf(fd)) {}
+
+  // Ask after the last read.
+  absl::Status Check(const std::string& name) const;
+
+ private:
+  using Version = std::array<int64_t, 3>;
+  static Version VersionOf(int fd);
+
+  int fd_;
+  Version version_;
+};
 
 absl::Status WriteAll(int fd, std::string_view bytes, const std::string& name);
 

@@ -108,18 +108,9 @@ absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Spawn(const std::s
   }
   server->lifeline_ = File(ends[0]);
   const File far_end(ends[1]);
-  std::vector<std::string> words = {server->program_,
-                                    "--listen",
-                                    "unix:" + server->directory_ + kSocketName,
-                                    "--parent-fd",
-                                    std::to_string(kLifelineFd),
-                                    "--log-level",
-                                    "off"};
-  // The environment may hold the settings of a shared server, as it does in the image.
-  for (const char* flag : {"--data-dir", "--metrics-listen", "--tls-cert", "--tls-client-ca",
-                           "--tls-key", "--token-file"}) {
-    words.insert(words.end(), {flag, ""});
-  }
+  std::vector<std::string> words = {
+      server->program_, "--private", "--listen=unix:" + server->directory_ + kSocketName,
+      "--parent-fd=" + std::to_string(kLifelineFd), "--log-level=off"};
   ASSIGN_OR_RETURN(server->pid_, SpawnProcess(std::move(words), far_end.fd()));
   return server;
 }

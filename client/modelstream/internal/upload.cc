@@ -26,7 +26,12 @@ absl::StatusOr<std::unique_ptr<Upload>> Upload::Open(int fd, LoadOptions options
 
 absl::StatusOr<std::string> Upload::Chunk(size_t index, Cancellation* cancellation) {
   const auto offset = static_cast<off_t>(index * kChunkBytes);
-  if (start_ >= 0) return ReadAt(file_.fd(), start_ + offset, kChunkBytes, name());
+  if (start_ >= 0) {
+    if (index == 0) watch_ = ChangeWatch(file_.fd());
+    absl::StatusOr<std::string> chunk = ReadAt(file_.fd(), start_ + offset, kChunkBytes, name());
+    RETURN_IF_ERROR(watch_.Check(name()));
+    return chunk;
+  }
   if (index < chunks_read_) {
     if (copy_.ok()) return ReadAt(copy_->fd(), offset, kChunkBytes, name());
     return absl::FailedPreconditionError(

@@ -38,6 +38,7 @@ class Upload {
   File file_;
   // Where a regular file starts, or -1 for what can be read only once.
   off_t start_ = -1;
+  ChangeWatch watch_;  // since its first chunk was last read
   // Of what can be read only once: how many chunks have been, and their copy or why there is none.
   size_t chunks_read_ = 0;
   absl::StatusOr<File> copy_ = absl::FailedPreconditionError("it can be read only once");

@@ -13,11 +13,14 @@ PASSING = [GRPC::Unavailable, GRPC::Aborted, GRPC::Unknown, GRPC::Cancelled].fre
 
 def upload(stub, path)
   File.open(path, 'rb') do |file|
+    version = [file.size, file.mtime]
     pieces = Enumerator.new do |requests|
-      requests << Api::UploadSessionRequest.new(filename: File.basename(path))
+      requests << Api::UploadSessionRequest.new(filename: File.basename(path), more_follows: true)
       while (data = file.read(PIECE_BYTES))
-        requests << Api::UploadSessionRequest.new(data: data)
+        requests << Api::UploadSessionRequest.new(data: data, more_follows: true)
       end
+      abort "error: #{path} changed while it was being read" if version != [file.size, file.mtime]
+      requests << Api::UploadSessionRequest.new
     end
     stub.upload_session(pieces)
   end
@@ -61,6 +64,7 @@ begin
   with_session(servers.first, path) do |stub, session|
     each_batch(stub, session, cursor) do |batch|
       batch.rows.each { |row| puts row.true_variables.to_a.join(' ') }
+      $stdout.flush # Ruby would ignore a failure of the flush at exit.
       cursor = batch.cursor
       failures = 0
     end

@@ -69,11 +69,15 @@ class Client:
     def _load(self, upload: Upload) -> Session:
         route = Route(self._replicas)
         description = route.run(lambda: upload.send(route.endpoint))
-        for warning in description.warnings:
-            warnings.warn(warning, stacklevel=3)
         copies = Copies(self._replicas, description.name, upload, route.replica)
         self._loaded.difference_update([each for each in list(self._loaded) if each.is_closed])
         self._loaded.add(copies)
+        try:
+            for warning in description.warnings:
+                warnings.warn(warning, stacklevel=3)
+        except Warning:  # A filter has made it an error.
+            copies.close()
+            raise
         return Session(copies, description)
 
 

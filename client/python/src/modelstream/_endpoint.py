@@ -12,6 +12,7 @@ import grpc
 
 from modelstream._access import Access
 from modelstream._errors import BY_STATUS, Error, UnavailableError
+from modelstream._interrupts import ctrl_c_postponed
 from modelstream.v1.service_pb2_grpc import EnumerationServiceStub
 
 _CHANNEL_OPTIONS: list[tuple[str, int | str]] = [
@@ -76,14 +77,24 @@ class Endpoint:
 
     def call(self, method: str, request: object, timeout: float | None = None) -> Any:
         link = self._connect()
+        start = getattr(link.stub, method).future
+        call = None
         try:
-            response = getattr(link.stub, method)(request, metadata=self._metadata, timeout=timeout)
+            with ctrl_c_postponed():
+                call = start(request, metadata=self._metadata, timeout=timeout)
+            with ctrl_c_postponed(call.cancel):
+                response = call.result()
         except grpc.RpcError as failure:
             raise self._translate(failure, link) from None
+        except BaseException:
+            if call is not None:
+                call.cancel()
+            raise
         self.has_answered = True
         return response
 
     def open(self, method: str, request: bytes) -> "Call":
+        """Does not wait. Postpone Ctrl-C until the result is where it will be cancelled."""
         _keep_freed_memory()
         link = self._connect()
         start = link.channel.unary_stream(f"/modelstream.v1.EnumerationService/{method}")
@@ -136,24 +147,26 @@ class Call:
     def read(self) -> bytes | None:
         """None once the call has ended with the status OK."""
         try:
-            message: bytes | None = next(self._call, None)
+            with ctrl_c_postponed(self._call.cancel):
+                message: bytes | None = next(self._call, None)
         except grpc.RpcError as failure:
             raise self._translate(failure) from None
         except BaseException:
-            # grpcio destroys the queue of a read that Ctrl-C interrupts.
+            # grpcio destroys the queue of a read that another signal's handler interrupts.
             self._is_intact = False
             raise
         return message
 
     def cancel(self) -> None:
-        self._call.cancel()
+        with ctrl_c_postponed():
+            self._call.cancel()
 
     def __del__(self) -> None:
         if self._owner != os.getpid():
             return
-        self.cancel()
         # grpcio keeps a cancelled call's memory until its last events are taken, and has no public
         # way to take them. A release without these names merely keeps the memory.
-        with contextlib.suppress(AttributeError):
+        with ctrl_c_postponed(), contextlib.suppress(AttributeError):
+            self._call.cancel()
             while self._is_intact and self._call._state.due:
                 self._call._consume_next_event()

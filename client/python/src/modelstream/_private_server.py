@@ -12,10 +12,6 @@ import weakref
 from modelstream._access import FilePath
 from modelstream._errors import UnavailableError
 
-# The environment may hold the settings of a shared server, as it does in the image.
-_NOT_SHARED = [word for flag in ("--data-dir", "--metrics-listen", "--tls-cert", "--tls-client-ca",
-                                 "--tls-key", "--token-file") for word in (flag, "")]
-
 _lifelines: weakref.WeakSet[socket.socket] = weakref.WeakSet()
 
 
@@ -64,7 +60,7 @@ class PrivateServer:
                 # In a session of its own, the server does not see the terminal's Ctrl-C.
                 process = subprocess.Popen(
                     [found, "--listen", self.address, "--parent-fd", str(far_end.fileno()),
-                     "--log-level", "off", *_NOT_SHARED],
+                     "--log-level", "off", "--private"],
                     stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
                     pass_fds=[far_end.fileno()], start_new_session=True)
         except BaseException:

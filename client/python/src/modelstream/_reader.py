@@ -10,6 +10,7 @@ from modelstream._copies import Copies
 from modelstream._endpoint import Call
 from modelstream._errors import (DataLossError, DeadlineExceededError, Error, UnavailableError,
                                  broken)
+from modelstream._interrupts import ctrl_c_postponed
 from modelstream._layout import Layout
 from modelstream._replicas import Route
 from modelstream._rows import Block, view_block
@@ -26,6 +27,8 @@ class Reader:
         self.request = request
         self.timeout = timeout
         self.cursor: str = request.options.cursor
+        self.block: Block | None = None  # the last one read, until its taker clears it
+        self.cursor_before_block = self.cursor
         self.layout: Layout | None = None
         self.plan: query_pb2.Plan | None = None
         self.summary: stream_pb2.Summary | None = None
@@ -45,12 +48,11 @@ class Reader:
             self._advance()
         return self.layout, self.plan
 
-    def read_block(self) -> Block | None:
+    def peek_block(self) -> Block | None:
         """None at the end, which is only ever a complete answer or the limit."""
-        while self.summary is None:
-            if block := self._advance():
-                return block
-        return None
+        while self.block is None and self.summary is None:
+            self._advance()
+        return self.block
 
     def close(self) -> None:
         self._closed = True
@@ -65,24 +67,24 @@ class Reader:
         if call is not None:
             call.cancel()
 
-    def _advance(self) -> Block | None:
+    def _advance(self) -> None:
         if self._failure is not None:
             raise self._failure
         if self._route is None:
             self._route = Route(self.copies.replicas, self.timeout)
         route = self._route
         try:
-            return route.run(lambda: self._attempt(route))
+            route.run(lambda: self._attempt(route))
         except Exception as failure:
             self._failure = failure
             raise
 
-    def _attempt(self, route: Route) -> Block | None:
+    def _attempt(self, route: Route) -> None:
         try:
             if (call := self._call) is None:
                 self.copies.use(route, lambda name: self._begin(route, name))
-                return None
-            return self._continue(route, call)
+            else:
+                self._continue(route, call)
         except BaseException as failure:
             # After Ctrl-C too, as a message may have been taken and not counted. The cursor holds.
             self._hang_up()
@@ -103,7 +105,8 @@ class Reader:
             request.options.limit -= self._rows
         set_timeout(request.options, route.time_left())
         self._rows_before_call = self._rows
-        call = self._call = route.endpoint.open(self.method, request.SerializeToString())
+        with ctrl_c_postponed():
+            call = self._call = route.endpoint.open(self.method, request.SerializeToString())
 
         header: stream_pb2.Header | None = None
         runs: list[stream_pb2.VariableList] = []
@@ -131,7 +134,7 @@ class Reader:
         if self.plan is None or header.plan.guarantee > self.plan.guarantee:
             self.plan = header.plan
 
-    def _continue(self, route: Route, call: Call) -> Block | None:
+    def _continue(self, route: Route, call: Call) -> None:
         assert self.layout is not None
         message = self._receive(route, call)
         if isinstance(message, _wire.Batch):
@@ -139,14 +142,17 @@ class Reader:
             if not block.cursor:
                 raise broken("a batch without a cursor")
             route.note_progress()
-            self.cursor, self._rows = block.cursor, self._rows + message.row_count
-            return block
+            cursor, rows = block.cursor, self._rows + message.row_count
+            unless_empty = block or None
+            # Python raises KeyboardInterrupt only at calls and loops, so these change together.
+            self.cursor_before_block = self.cursor
+            self.block, self.cursor, self._rows = unless_empty, cursor, rows
+            return
         event = message.WhichOneof("event")
         if event == "summary":
             self._finish(call, message.summary)
         elif event in ("header", "more_variables"):
             raise broken("a header out of order")
-        return None
 
     def _receive(self, route: Route, call: Call) -> _wire.Batch | stream_pb2.EnumerateResponse:
         # Another thread may have closed the stream just before there was a call to cancel.

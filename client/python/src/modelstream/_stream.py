@@ -43,9 +43,11 @@ class Stream:
 
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
-        self._block: Block | None = None
-        self._rows: Iterator[Row] = iter(())
+        # Of the reader's block. No call lies between changing these and returning what they count,
+        # so Ctrl-C cannot either.
+        self._rows: Iterator[Row] | None = None
         self._taken = 0
+        self._size = 0
         self._closed = False
 
     @property
@@ -63,7 +65,9 @@ class Stream:
     @property
     def cursor(self) -> str | None:
         """Leaves exactly the rows not yet handed out. None in the middle of a block."""
-        return self._reader.cursor if self._block is None else None
+        if self._reader.block is None:
+            return self._reader.cursor
+        return None if self._taken else self._reader.cursor_before_block
 
     @property
     def end(self) -> Literal["complete", "limit", "incomplete"] | None:
@@ -112,20 +116,20 @@ class Stream:
         return self
 
     def __next__(self) -> Row:
-        if self._block is None or self._closed:
-            block = self._next_block()
-            if block is None:
+        if self._rows is None or self._closed:
+            rest = self._rest_of_block()
+            if rest is None:
                 raise StopIteration
-            self._block, self._rows, self._taken = block, iter(block), 0
+            self._size, self._rows = self._taken + len(rest), iter(rest)
         try:
             row = next(self._rows)
         except BaseException:
             # A generator that Ctrl-C has hit is finished, which would pass for the stream's end.
-            self._rows = iter(self._block._slice(self._taken))
+            self._rows = None
             raise
         self._taken += 1
-        if self._taken == len(self._block):
-            self._block = None
+        if self._taken == self._size:
+            self._reader.block, self._rows, self._taken = None, None, 0
         return row
 
     def __enter__(self) -> "Stream":
@@ -135,9 +139,12 @@ class Stream:
         self.close()
 
     def _next_block(self) -> Block | None:
+        rest = self._rest_of_block()
+        self._reader.block, self._rows, self._taken = None, None, 0
+        return rest
+
+    def _rest_of_block(self) -> Block | None:
         if self._closed and self.end is None:
             raise ValueError("the stream is closed")
-        if self._block is None:
-            return self._reader.read_block()
-        rest, self._block = self._block._slice(self._taken), None
-        return rest
+        block = self._reader.peek_block()
+        return block._slice(self._taken) if block and self._taken else block

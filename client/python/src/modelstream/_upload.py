@@ -29,7 +29,7 @@ class Upload:
     def __init__(self, source: FilePath | bytes, format: str) -> None:
         if format not in _FORMATS:
             raise ValueError(f"format must be one of {', '.join(_FORMATS)}, not {format!r}")
-        self._first = session_pb2.UploadSessionRequest(format=_FORMATS[format])
+        self._first = session_pb2.UploadSessionRequest(format=_FORMATS[format], more_follows=True)
         self._source: Path | bytes
         if isinstance(source, bytes):
             self._source = source
@@ -48,8 +48,9 @@ class Upload:
             try:
                 yield self._first
                 while chunk := file.read(_CHUNK_BYTES):
-                    yield session_pb2.UploadSessionRequest(data=chunk)
+                    yield session_pb2.UploadSessionRequest(data=chunk, more_follows=True)
                 self._check_unchanged(file)
+                yield session_pb2.UploadSessionRequest()
             except (OSError, Error) as failure:
                 # grpcio cancels the call, so that a part does not pass for the whole, but it keeps
                 # the cause to itself.
