@@ -4,6 +4,6 @@ modelstream_layer(enumerate
           minimal/almost_horn.cc minimal/completions.cc minimal/founded.cc minimal/hitting_set.cc
           minimal/horn.cc minimal/join_tree.cc minimal/join_tree_subset.cc minimal/product.cc
           minimal/search.cc
-          ranked/any_k.cc ranked/bands.cc ranked/circuit.cc ranked/horn.cc ranked/levels.cc
-          ranked/priced_circuit.cc ranked/search.cc ranked/two_xor.cc
+          ranked/bands.cc ranked/ceiling_walk.cc ranked/circuit.cc ranked/horn.cc ranked/levels.cc
+          ranked/priced_circuit.cc ranked/search.cc ranked/sweeps.cc ranked/two_xor.cc
   USES modelstream_circuit)

@@ -59,8 +59,8 @@ class RowSink {
   }
 
   // Columns beyond the sink's are dropped.
-  void Add(const Row& row) {
-    const Word* const words = row.words().data();
+  void Add(const Row& row) { Add(row.words().data()); }
+  void Add(const Word* words) {
     char* const out = next_;
     if (row_bytes_ <= 64) {
       // Word by word, as the engine has just stored single words and a wider load would stall.

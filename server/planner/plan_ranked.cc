@@ -1,5 +1,6 @@
 #include "server/planner/plan_ranked.h"
 
+#include <cmath>
 #include <utility>
 
 #include "server/enumerate/ranked/circuit.h"
@@ -86,12 +87,17 @@ void AllowForSkipping(const RankedGoal& goal, Offer& offer) {
   offer.delay = nullptr;
 }
 
-Offer OfferRanked(const RankedCircuit& ranked, const RankedGoal& goal, Plan plan) {
-  plan.reason +=
-      ranked.by_levels() ? ", which is walked by cost level" : ", which is merged by heaps";
+Offer OfferRanked(const RankedCircuit& ranked, const Situation& situation, const RankedGoal& goal,
+                  Plan plan) {
+  plan.reason += ranked.by_levels() ? ", which is walked by cost level"
+                                    : ", which is swept under a rising cost";
   Offer offer{std::move(plan)};
   offer.list = [=](Problem problem, GuidingPath&) { return RankedCircuit::List(problem, ranked); };
-  offer.delay = [delay = ranked.Delay()](size_t) { return delay; };
+  // A stream that is resumed makes its earlier rows again, however many they were.
+  const bool is_bounded = situation.rows_wanted && situation.resumed_engine.empty();
+  const double delay =
+      ranked.Delay(situation.limits().stream_bytes, is_bounded ? *situation.rows_wanted : HUGE_VAL);
+  offer.delay = [delay](size_t) { return delay; };
   if (!ranked.by_levels()) AllowForSkipping(goal, offer);
   return offer;
 }
@@ -108,7 +114,7 @@ Proposal ProposeTwoXor(Situation& situation, const RankedGoal& goal) {
   co_return OfferRanked(
       RankClusters(situation.formula().num_vars, classes.equations(), situation.query().columns,
                    goal.objective.charges(), situation.meter()),
-      goal, plan);
+      situation, goal, plan);
 }
 
 int64_t StepsFor(const Situation& situation, const RankedGoal& goal) {
@@ -122,14 +128,15 @@ Proposal ProposeJoinTree(Situation& situation, const RankedGoal& goal) {
   if (!goal.prices) co_return situation.insists() ? Unpriceable() : Pass();
   const auto tree = co_await CircuitByTree(situation, goal.columns, StepsFor(situation, goal));
   CO_RETURN_IF_ERROR(tree.status());
-  co_return OfferRanked(RankedCircuit(tree->circuit, *goal.prices), goal, tree->plan);
+  co_return OfferRanked(RankedCircuit(tree->circuit, *goal.prices), situation, goal, tree->plan);
 }
 
 Proposal ProposeCircuit(Situation& situation, const RankedGoal& goal) {
   if (!goal.prices) co_return Unpriceable();
   const auto circuit = co_await situation.CircuitOver(goal.columns, StepsFor(situation, goal));
   CO_RETURN_IF_ERROR(circuit.status());
-  Offer offer = OfferRanked(RankedCircuit(*circuit, *goal.prices), goal, CompiledPlan(**circuit));
+  Offer offer =
+      OfferRanked(RankedCircuit(*circuit, *goal.prices), situation, goal, CompiledPlan(**circuit));
   co_return offer;
 }
 

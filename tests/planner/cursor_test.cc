@@ -101,6 +101,59 @@ TEST(Cursor, StoredOnesStillResume) {
               ElementsAre("1001", "1010", "1011", "1100", "1101", "1110", "1111"));
 }
 
+// A cursor that replays holds only while its engine lists the rows in the same order.
+TEST(Cursor, StoredOnesOfEachEngineStillResume) {
+  constexpr char kChoices[] = "p cnf 9 5\n1 2 3 0\n3 4 0\n5 6 0\n1 6 7 0\n8 9 0\n";
+  constexpr char kConflicts[] = "p cnf 9 2\n-1 -2 0\n-3 4 0\n";
+  constexpr char kFree[] = "p cnf 9 0\n";
+  constexpr int64_t kSent = 3;
+  const Ranking small;
+  Ranking large{.weights = std::vector<LiteralCost>()};
+  for (Var var = 0; var < 9; ++var)
+    large.weights->push_back({Lit(var, true), var > 0 ? 1000 : 9999});
+  const Minimality minimal = Over(Driver(kFree).Whole());
+  const std::vector<std::tuple<const char*, Selection, const char*, const char*>> stored = {
+      {kChoices, small, "circuit",
+       "ARXEBVSWoXFbd-cM87b2d-0BAAAEAdqX-sbXqJDvvAFjaXJjdWl0pBVBhsaJHrk"},
+      {kChoices, large, "circuit",
+       "AQrvZl30WiKAW8aCLzoFE3IBAACgHwGF-qvy7PTg5J8BY2lyY3VpdJqS1ctMD-4h"},
+      {kChoices, small, "join-tree",
+       "ARXEBVSWoXFbd-cM87b2d-0BAAAEAYX6q_Ls9ODknwFqb2luLXRyZWVmVgT_d8rlpA"},
+      {kChoices, large, "join-tree",
+       "AQrvZl30WiKAW8aCLzoFE3IBAACgHwGV5MbqlfmrsYMBam9pbi10cmVlOylF-fp8qNE"},
+      {kChoices, small, "search", "ARXEBVSWoXFbd-cM87b2d-0BAAAEAbnHsPynmN3zjgFzZWFyY2iIk3YHki3iig"},
+      {kChoices, large, "search", "AQrvZl30WiKAW8aCLzoFE3IBAACgHwG8l73iruOGxC9zZWFyY2hxq-xjTaMblA"},
+      {kConflicts, small, "horn", "AeGzEFOpodrXrFKYi2HlzS0BAAABAuuIpsaYxrq5nwFob3JuOQp8IvM9dxE"},
+      {kFree, large, "two-xor", "Afxu08oryakPZq56Wq-lEN4BAADoBwLriKbGmMa6uZ8BdHdvLXhvchR_TuTRc9uJ"},
+      {kChoices, minimal, "circuit",
+       "AcIa0FL8qkt7LL2R82ml5fcBAAAAA8KqssOnupXfzgFjaXJjdWl09gCTY96nxzw"},
+      {kChoices, minimal, "hitting-set",
+       "AcIa0FL8qkt7LL2R82ml5fcBAAAAA56A3cDf_4uSSGhpdHRpbmctc2V0URViYwXpg3E"},
+      {kChoices, minimal, "join-tree",
+       "AcIa0FL8qkt7LL2R82ml5fcBAAAAA6Wj7JeY8qvECWpvaW4tdHJlZbVd6X3IGjL-"},
+      {kChoices, minimal, "near-horn",
+       "AcIa0FL8qkt7LL2R82ml5fcBAAAAA_W13_SwzsC0LG5lYXItaG9ybm1G4Bczk2s8"},
+      {kChoices, minimal, "search",
+       "AcIa0FL8qkt7LL2R82ml5fcBAAAAA_PPt7Dz6Z6V6AFzZWFyY2ite7OS8rPxjg"},
+      {kChoices, minimal, "vertex-cover",
+       "AcIa0FL8qkt7LL2R82ml5fcBAAAAA4uegr74zI7PPXZlcnRleC1jb3ZlcpRJvch_qgDd"},
+      {kChoices, Sampling{7}, "circuit",
+       "AeiMjOdH6A5yxhffGH4YVfQBAAAAA9PpwLvv7_PTJ2NpcmN1aXRdEGHUxaPuEQ"},
+      {kChoices, Sampling{7}, "join-tree",
+       "AeiMjOdH6A5yxhffGH4YVfQBAAAAA4md6pGGtNfc0gFqb2luLXRyZWWkmKyGsJgYXQ"},
+      {kChoices, Exclusions(), "search",
+       "AQQOUJRKNAUj2MD1cW_61_QBAAAAA6-mmbyUs-vEwQFzZWFyY2gm1o4xeeCjdQ"},
+  };
+  for (const auto& [text, selection, engine, cursor] : stored) {
+    Driver driver(text);
+    const Outcome whole = driver.List({driver.Whole(engine), selection, kSent + 2});
+    const Outcome rest = driver.List({driver.Whole(engine), selection, 2, cursor});
+    ASSERT_EQ(whole.lines.size(), kSent + 2) << engine << ": " << whole.status;
+    EXPECT_TRUE(std::ranges::equal(rest.lines, std::span(whole.lines).subspan(kSent)))
+        << engine << ": " << rest.status;
+  }
+}
+
 TEST(Cursor, StoredOnesOfWideRowsStillResume) {
   for (const auto& [variables, cursor] :
        {std::pair(100, "ActlXzjpbOmw4DsemuONAI0BAAABO9DJ1JjCg7XE0AF0d28teG9yVhxFXiSUlSc"),

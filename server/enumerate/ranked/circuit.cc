@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "server/enumerate/ranked/any_k.h"
 #include "server/enumerate/ranked/levels.h"
+#include "server/enumerate/ranked/sweeps.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -27,9 +27,10 @@ RankedCircuit::RankedCircuit(std::shared_ptr<const Circuit> circuit, Prices pric
   by_levels_ = scale.dearest() / unit_ <= (small ? kDearestInSmallCircuit : kDearestSmallCost);
 }
 
-double RankedCircuit::Delay() const {
+double RankedCircuit::Delay(int64_t max_bytes, double rows) const {
   return PricedCircuit::StepsFor(*circuit_) +
-         (by_levels_ ? ListByLevelsDelay(*circuit_, top_) : ListByAnyKDelay(*circuit_));
+         (by_levels_ ? ListByLevelsDelay(*circuit_, top_)
+                     : ListBySweepsDelay(*circuit_, top_ * unit_, max_bytes, rows));
 }
 
 Task<absl::Status> RankedCircuit::List(Problem problem, RankedCircuit ranked) {
@@ -37,7 +38,9 @@ Task<absl::Status> RankedCircuit::List(Problem problem, RankedCircuit ranked) {
   const auto priced = co_await PricedCircuit::Of(*ranked.circuit_, ranked.prices_,
                                                  problem.max_bytes, problem.meter);
   CO_RETURN_IF_ERROR(priced.status());
-  if (!ranked.by_levels_) co_return co_await ListByAnyK(problem, *priced);
+  if (!ranked.by_levels_) {
+    co_return co_await ListBySweeps(problem, *priced, ranked.top_ * ranked.unit_);
+  }
   const uint64_t paid = (priced->least() - ranked.prices_.base) / ranked.unit_;
   co_return co_await ListByLevels(problem, *priced, ranked.unit_, ranked.top_ - paid);
 }

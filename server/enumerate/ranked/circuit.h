@@ -1,4 +1,4 @@
-// Lists a circuit's rows cheapest first: by levels if the costs are small, and by any-k otherwise.
+// Lists a circuit's rows cheapest first: by levels if the costs are small, and by sweeps otherwise.
 
 #pragma once
 
@@ -17,8 +17,9 @@ class RankedCircuit {
   // Whether memory stays the same however many rows are listed.
   bool by_levels() const { return by_levels_; }
 
-  // The most steps between rows that are at or above the window's floor.
-  double Delay() const;
+  // The most steps between rows that are at or above the window's floor, in a stream that
+  // makes at most so many.
+  double Delay(int64_t max_bytes, double rows) const;
 
   static Task<absl::Status> List(Problem problem, RankedCircuit ranked);
 

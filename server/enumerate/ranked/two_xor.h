@@ -2,7 +2,8 @@
 //
 // Equalities and inequalities tie variables into clusters, each with two states. Choosing states is
 // the paper's subset-sum problem. It is also a circuit, a product of one node for each cluster, so
-// the circuit's walkers solve it: with the paper's table for small costs, and heaps for large ones.
+// the circuit's walkers solve it: with the paper's table for small costs, and sweeps for large
+// ones.
 //
 // Takes any costs, on hidden variables too. Linear time.
 

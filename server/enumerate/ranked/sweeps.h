@@ -1,0 +1,26 @@
+// Lists a circuit's rows cheapest first, for any costs, by sweeps under a rising ceiling.
+//
+// A sweep walks all the rows under its ceiling, and piles up those above the last one. The pile is
+// sorted and sent. It holds a fixed share of the rows so far, so passing over those again costs a
+// constant for each new row, and much less than a priority queue would. A ceiling that brings too
+// many rows is bisected, down to a single cost, whose rows need no sorting and so no room.
+//
+// The end of each pile is held back, and sent at even intervals while the next one is gathered.
+//
+// Delay: O(columns * bits of a cost), times columns / 1024 for wide rows. Memory: grows with the
+// rows listed, by some tens of bytes for each. At its limit the piles stop growing, and the stream
+// goes on, ever more slowly, to 32 times as many rows.
+
+#pragma once
+
+#include "server/enumerate/problem.h"
+#include "server/enumerate/ranked/priced_circuit.h"
+
+namespace modelstream {
+
+// No row's detours add up to more than `top`.
+Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top);
+// In a stream that makes at most so many rows, which may be infinite.
+double ListBySweepsDelay(const Circuit& circuit, Penalty top, int64_t max_bytes, double rows);
+
+}  // namespace modelstream
