@@ -60,7 +60,7 @@ def trace_delays(directory: Path, modelstream: Modelstream,
     series = {f"modelstream {arguments}":
               modelstream.delays(f"{arguments} large-line.cnf --limit {limit}", directory)
               for arguments, limit in (("all", 140_000_000), ("ranked", 70_000_000),
-                                       ("ranked --weights prices.txt", 5_000_000))}
+                                       ("ranked --weights prices.txt", 35_000_000))}
     series["clasp, backtracking"] = clasp.delays(every, directory)
     series["clasp, blocking each row"] = clasp.delays(every, directory, "--enum-mode=record")
     return series
