@@ -33,6 +33,6 @@ use_archive(re2::re2 re2)
 if(MODELSTREAM_PROGRAMS)
   # Only its decompression is used, and the shared library brings libxml2 and ICU with it.
   use_archive(LibArchive::LibArchive archive)
-  set_property(TARGET LibArchive::LibArchive APPEND PROPERTY INTERFACE_LINK_LIBRARIES bz2 lzma zstd z)
+  set_property(TARGET LibArchive::LibArchive APPEND PROPERTY INTERFACE_LINK_LIBRARIES bz2 lz4 lzma zstd z)
 endif()
 add_link_options(LINKER:--gc-sections)

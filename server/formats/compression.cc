@@ -65,15 +65,16 @@ absl::StatusOr<std::string> Gunzip(std::string_view bytes, size_t max_bytes) {
 
 struct Codec {
   const char* name;
-  int (*enable)(archive*);
+  int filter;
 };
 
 absl::StatusOr<std::string> Extract(const Codec& codec, std::string_view bytes, size_t max_bytes) {
   const std::unique_ptr<archive, decltype(&archive_read_free)> owner(archive_read_new(),
                                                                      archive_read_free);
   archive* const reader = owner.get();
-  // With any other answer, libarchive would run an external program on the data.
-  if (codec.enable(reader) != ARCHIVE_OK) {
+  // Left to guess, libarchive would undo layer after layer, whatever their sizes. With any other
+  // answer than this, it would run an external program on the data.
+  if (archive_read_append_filter(reader, codec.filter) != ARCHIVE_OK) {
     return absl::UnimplementedError(absl::StrFormat(
         "this server's libarchive was built without %s; decompress the file first", codec.name));
   }
@@ -82,8 +83,8 @@ absl::StatusOr<std::string> Extract(const Codec& codec, std::string_view bytes, 
   const auto damaged = [&] { return Damaged(codec.name, bytes.size(), "it does not decode"); };
 
   if (archive_read_open_memory(reader, bytes.data(), bytes.size()) != ARCHIVE_OK) return damaged();
-  // A header that the codec rejects makes libarchive pass the bytes through.
-  if (archive_filter_code(reader, 0) == ARCHIVE_FILTER_NONE) return damaged();
+  // Data whose first block does not decode opens as an empty file.
+  if (archive_error_string(reader) != nullptr) return damaged();
   archive_entry* entry = nullptr;
   const int opened = archive_read_next_header(reader, &entry);
   if (opened != ARCHIVE_OK && opened != ARCHIVE_EOF) return damaged();
@@ -117,12 +118,12 @@ bool IsZstd(std::string_view bytes) {
 absl::StatusOr<std::string> Decompress(std::string bytes, size_t max_bytes) {
   if (bytes.starts_with("\x1f\x8b")) return Gunzip(bytes, max_bytes);
   if (bytes.starts_with("BZh") && bytes[3] >= '1' && bytes[3] <= '9') {
-    return Extract({"bzip2", archive_read_support_filter_bzip2}, bytes, max_bytes);
+    return Extract({"bzip2", ARCHIVE_FILTER_BZIP2}, bytes, max_bytes);
   }
   if (bytes.starts_with("\xfd\x37zXZ")) {
-    return Extract({"xz", archive_read_support_filter_xz}, bytes, max_bytes);
+    return Extract({"xz", ARCHIVE_FILTER_XZ}, bytes, max_bytes);
   }
-  if (IsZstd(bytes)) return Extract({"zstd", archive_read_support_filter_zstd}, bytes, max_bytes);
+  if (IsZstd(bytes)) return Extract({"zstd", ARCHIVE_FILTER_ZSTD}, bytes, max_bytes);
   if (bytes.size() > max_bytes) return TooLarge(max_bytes);
   return bytes;
 }

@@ -22,7 +22,7 @@ struct ReadLimits {
   size_t max_domain_size = 1'000'000;  // --max-domain-size
   // The values in one table or tabulated expression, and in all together; --max-table-cells.
   size_t max_table_cells = 50'000'000;
-  size_t max_nesting = 200;  // of blocks, and of expressions; --max-nesting
+  size_t max_nesting = 200;  // of blocks, expressions and brackets; --max-nesting
 };
 
 struct Reading {

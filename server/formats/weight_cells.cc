@@ -68,25 +68,6 @@ absl::StatusOr<Lit> ParseVariable(std::string_view cell, const Theory& theory) {
 
 }  // namespace
 
-std::optional<ValueIndex> LiteralParser::FindValue(const Domain* domain,
-                                                   std::string_view text) const {
-  const std::optional<int64_t> number = ParseSigned(WithPlainMinus(text));
-  if (domain == nullptr) {
-    if (number != 0 && number != 1) return std::nullopt;
-    return *number;
-  }
-  auto& values = values_[domain];
-  if (values.empty()) {
-    for (const int64_t integer : domain->integers)
-      values.emplace(absl::StrCat(integer), values.size());
-    for (const std::string& symbol : domain->symbols) values.emplace(symbol, values.size());
-  }
-  const auto found =
-      values.find(number && domain->symbols.empty() ? absl::StrCat(*number) : std::string(text));
-  if (found == values.end()) return std::nullopt;
-  return found->second;
-}
-
 // `x=3` or `x!=3`, split at this `=`.
 absl::StatusOr<Lit> LiteralParser::ParseWithValue(std::string_view cell, size_t equals) const {
   std::string_view name = cell.substr(0, equals);
@@ -94,8 +75,8 @@ absl::StatusOr<Lit> LiteralParser::ParseWithValue(std::string_view cell, size_t 
   name = Trimmed(name.substr(0, name.size() - (differs ? 1 : 0)));
   ASSIGN_OR_RETURN(const Lit variable, ParseVariable(name, theory_));
   const std::string_view text = Trimmed(cell.substr(equals + 1));
-  const std::optional<ValueIndex> value =
-      FindValue(theory_.network->domains[variable.var()].get(), text);
+  const std::optional<ValueIndex> value = values_.Find(
+      theory_.network->domains[variable.var()].get(), text, ParseSigned(WithPlainMinus(text)));
   if (!value) {
     return absl::InvalidArgumentError(
         absl::StrCat("the value ", Quoted(text), " is outside the domain of ", Quoted(name)));

@@ -7,9 +7,9 @@
 #include <string>
 #include <string_view>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "server/theory/theory.h"
+#include "server/theory/value_finder.h"
 
 namespace modelstream {
 
@@ -23,11 +23,9 @@ class LiteralParser {
 
  private:
   absl::StatusOr<Lit> ParseWithValue(std::string_view cell, size_t equals) const;
-  std::optional<ValueIndex> FindValue(const Domain* domain, std::string_view text) const;
 
   const Theory& theory_;
-  // The values of the domains seen so far, by their spelling.
-  mutable absl::flat_hash_map<const Domain*, absl::flat_hash_map<std::string, ValueIndex>> values_;
+  mutable ValueFinder values_;
 };
 
 // A whole number. Forms whose value depends on the writer's locale are refused.

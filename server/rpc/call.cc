@@ -1,5 +1,6 @@
 #include "server/rpc/call.h"
 
+#include <algorithm>
 #include <exception>
 #include <new>
 #include <utility>
@@ -14,6 +15,7 @@ namespace {
 // Enough for the batches of a stream that is not growing.
 constexpr int64_t kToleratedGrowth = 4 << 20;
 constexpr auto kStalledAfter = std::chrono::seconds(1);
+constexpr auto kPatienceWithoutMemory = std::chrono::seconds(5);
 
 // For a handler of any exception.
 absl::Status CurrentFailure() {
@@ -154,7 +156,28 @@ std::vector<std::shared_ptr<Call>> Calls::Snapshot() const {
 }
 
 void Calls::Patrol() {
-  for (const std::shared_ptr<Call>& call : Snapshot()) call->Patrol();
+  const std::vector<std::shared_ptr<Call>> calls = Snapshot();
+  for (const std::shared_ptr<Call>& call : calls) call->Patrol();
+  if (!setup_.memory.over()) memory_sufficed_ = Clock::now();
+  if (Clock::now() - memory_sufficed_ >= kPatienceWithoutMemory) EvictStalled(calls);
+}
+
+// Otherwise unread streams could keep every new call out until they expire. The quarter that has
+// waited longest goes, and the next patrol sees whether that was enough.
+void Calls::EvictStalled(const std::vector<std::shared_ptr<Call>>& calls) {
+  std::vector<std::pair<Clock::duration, Call*>> stalled;
+  for (const std::shared_ptr<Call>& call : calls) {
+    const Clock::duration unread = call->unread_for().value_or(Clock::duration::zero());
+    if (unread >= kPatienceWithoutMemory && !call->aborted())
+      stalled.emplace_back(unread, call.get());
+  }
+  std::ranges::sort(stalled, std::greater());
+  stalled.resize((stalled.size() + 3) / 4);
+  for (const auto& [unread, call] : stalled) {
+    call->Abort(absl::AbortedError(
+        "the stream was not being read while the server was short of memory; resume from the last "
+        "cursor, or raise the server's --max-memory-bytes"));
+  }
 }
 
 void Calls::AbortAll(const absl::Status& status) {

@@ -142,12 +142,14 @@ class Calls {
   // Needs the lock.
   absl::Status Admit(const CallSite& site);
   std::vector<std::shared_ptr<Call>> Snapshot() const;
+  static void EvictStalled(const std::vector<std::shared_ptr<Call>>& calls);
 
   const Setup setup_;
   mutable std::mutex mutex_;
   std::unordered_map<const Call*, std::shared_ptr<Call>> calls_;
   std::atomic<size_t> places_taken_ = 0;
   absl::Status closed_;
+  Clock::time_point memory_sufficed_ = Clock::now();  // for Patrol alone
   // Last, so that their threads end first; and a loader may wake a worker.
   Scheduler workers_;
   Scheduler loaders_;

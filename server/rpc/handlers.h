@@ -27,6 +27,13 @@ struct Backend {
     return std::shared_ptr<const Subject>(held.session, &held.session->subject);
   }
 
+  // A file in a query is read on a worker, so compression does not let it pass a request's size.
+  ReadLimits query_limits() const {
+    ReadLimits limits = options.reading;
+    limits.max_bytes = options.max_request_bytes;
+    return limits;
+  }
+
   SessionStore& sessions;
   MemoryGuard& memory;
   const ServerOptions& options;
@@ -61,7 +68,7 @@ absl::StatusOr<std::unique_ptr<Narrator>> OpenStream(Backend backend, const Requ
                                                      Clock::time_point began) {
   ASSIGN_OR_RETURN(std::shared_ptr<const Subject> subject, backend.Open(request.session()));
   ASSIGN_OR_RETURN(ListingRequest listing,
-                   ReadRequest(request, subject->theory(), backend.options.reading));
+                   ReadRequest(request, subject->theory(), backend.query_limits()));
   ASSIGN_OR_RETURN(const Timeout timeout, TimeoutOf(request.options()));
   return std::make_unique<Narrator>(
       std::make_unique<Listing>(std::move(subject), std::move(listing), backend.options.engines),

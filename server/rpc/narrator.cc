@@ -26,7 +26,12 @@ absl::StatusOr<std::optional<v1::EnumerateResponse>> Narrator::Next(
   v1::EnumerateResponse message;
   RETURN_IF_ERROR(Compose(quantum, stop, message));
   if (message.event_case() == v1::EnumerateResponse::EVENT_NOT_SET) return std::nullopt;
-  RETURN_IF_ERROR(CheckFits(message, "use packed rows, or report fewer variables"));
+  const bool has_plain_rows = message.has_batch() && encoding_ != v1::ROW_ENCODING_PACKED;
+  RETURN_IF_ERROR(CheckFits(
+      message, message.has_header() || message.has_more_variables()
+                   ? "a variable's values must fit one, so shorten them or do not report it"
+               : has_plain_rows ? "use packed rows, or report fewer variables"
+                                : "a row and its cursor must fit one, so report fewer variables"));
   last_message_ = Clock::now();
   return message;
 }

@@ -54,7 +54,7 @@ Handling SplitRequest(Backend backend, const Request& request, int parts,
     co_return Invalid("a split takes a whole query; leave out the cursor");
   CO_ASSIGN_OR_RETURN(const auto subject, backend.Open(request.session()));
   CO_ASSIGN_OR_RETURN(ListingRequest listing,
-                      ReadRequest(request, subject->theory(), backend.options.reading));
+                      ReadRequest(request, subject->theory(), backend.query_limits()));
   const auto cursors =
       co_await Split(*subject, std::move(listing.query), std::move(listing.selection), parts,
                      backend.options.engines, meter);

@@ -14,15 +14,9 @@ std::string TextOf(const v1::Value& value) {
   return value.has_symbol() ? value.symbol() : absl::StrCat(value.integer());
 }
 
-std::optional<ValueIndex> FindValue(const Domain* domain, const std::string& text) {
-  const auto find = [](const auto& values, const auto& value) -> std::optional<ValueIndex> {
-    const auto found = std::ranges::find(values, value);
-    return found == values.end() ? std::nullopt : std::optional<ValueIndex>(found - values.begin());
-  };
-  if (domain != nullptr && domain->integers.empty()) return find(domain->symbols, text);
+std::optional<int64_t> IntegerOf(const std::string& text) {
   int64_t integer = 0;
-  if (!absl::SimpleAtoi(text, &integer)) return std::nullopt;
-  return domain != nullptr ? find(domain->integers, integer) : find(std::array{0, 1}, integer);
+  return absl::SimpleAtoi(text, &integer) ? std::optional(integer) : std::nullopt;
 }
 
 struct Statement {
@@ -99,7 +93,8 @@ std::string Mention(const Names& names, Var var) {
   return names.Of(var).empty() ? absl::StrCat("variable ", var + 1) : Quoted(names.Of(var));
 }
 
-absl::StatusOr<Lit> ReadLiteral(const v1::Literal& literal, const Theory& theory) {
+absl::StatusOr<Lit> ReadLiteral(const v1::Literal& literal, const Theory& theory,
+                                ValueFinder& values) {
   Statement statement;
   if (literal.has_number()) {
     ASSIGN_OR_RETURN(statement.var,
@@ -121,7 +116,7 @@ absl::StatusOr<Lit> ReadLiteral(const v1::Literal& literal, const Theory& theory
   const auto& [var, value, negated] = statement;
   std::optional<ValueIndex> index = 1;
   if (value) {
-    index = FindValue(DomainOf(theory, var), *value);
+    index = values.Find(DomainOf(theory, var), *value, IntegerOf(*value));
     if (!index)
       return Invalid(Quoted(*value), " is not in the domain of ", Mention(theory.names, var));
   } else if (theory.encoding && !theory.encoding->two_valued(var)) {

@@ -11,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "modelstream/v1/theory.pb.h"
 #include "server/theory/theory.h"
+#include "server/theory/value_finder.h"
 
 namespace modelstream {
 
@@ -33,6 +34,7 @@ absl::StatusOr<std::vector<Var>> ReadVariables(const v1::VariableSet& set, Var c
 std::string Mention(const Names& names, Var var);
 
 // On the Boolean variables of the theory's formula.
-absl::StatusOr<Lit> ReadLiteral(const v1::Literal& literal, const Theory& theory);
+absl::StatusOr<Lit> ReadLiteral(const v1::Literal& literal, const Theory& theory,
+                                ValueFinder& values);
 
 }  // namespace modelstream

@@ -37,8 +37,9 @@ absl::StatusOr<std::vector<Lit>> ReadLiterals(
     const google::protobuf::RepeatedPtrField<v1::Literal>& literals, const Theory& theory,
     const char* field) {
   std::vector<Lit> lits;
+  ValueFinder values;
   for (const v1::Literal& literal : literals) {
-    const absl::StatusOr<Lit> lit = ReadLiteral(literal, theory);
+    const absl::StatusOr<Lit> lit = ReadLiteral(literal, theory, values);
     RETURN_IF_ERROR(Within(field, lit.status()));
     lits.push_back(*lit);
   }
@@ -67,12 +68,17 @@ absl::StatusOr<std::vector<LiteralCost>> ReadCosts(const v1::Weights& weights, c
   if (weights.has_document()) {
     if (!weights.costs().empty()) return Invalid("weights: give costs or a document, not both");
     const v1::Document& file = weights.document();
-    return ReadWeights(file.has_text() ? file.text() : file.data(), file.filename(), theory,
-                       limits);
+    auto costs =
+        ReadWeights(file.has_text() ? file.text() : file.data(), file.filename(), theory, limits);
+    if (!absl::IsResourceExhausted(costs.status())) return costs;
+    return absl::ResourceExhaustedError(
+        absl::StrCat("weights: the file holds more than ", limits.max_bytes,
+                     " bytes; raise the server's --max-request-bytes"));
   }
+  ValueFinder values;
   CostTable table;
   for (int i = 0; i < weights.costs_size(); ++i) {
-    const absl::StatusOr<Lit> lit = ReadLiteral(weights.costs(i).literal(), theory);
+    const absl::StatusOr<Lit> lit = ReadLiteral(weights.costs(i).literal(), theory, values);
     const absl::Status status = lit.ok() ? table.Add(*lit, weights.costs(i).cost()) : lit.status();
     if (!status.ok()) return Within(absl::StrCat("weights.costs[", i, "]"), status);
   }

@@ -116,6 +116,29 @@ absl::Status JsonError(const std::string& text, const std::string& complaint) {
   return Invalid("not a Theory message: ", Quoted(complaint));
 }
 
+// Protobuf's parser takes hundreds of bytes for each bracket that is open.
+absl::Status CheckJsonNesting(std::string_view text, size_t max_nesting) {
+  size_t depth = 0;
+  char quote = 0;  // it takes both kinds
+  for (size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (quote != 0) {
+      if (c == '\\') ++i;
+      if (c == quote) quote = 0;
+    } else if (c == '"' || c == '\'') {
+      quote = c;
+    } else if (c == ']' || c == '}') {
+      depth -= depth > 0 ? 1 : 0;
+    } else if ((c == '[' || c == '{') && ++depth > max_nesting) {
+      return absl::ResourceExhaustedError(
+          absl::StrCat("line ", 1 + std::ranges::count(text.substr(0, i), '\n'),
+                       ": brackets are nested more than ", max_nesting,
+                       " deep; raise the server's --max-nesting"));
+    }
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<Theory> ReadStructured(const v1::Theory& message, const ReadLimits& limits,
@@ -169,6 +192,7 @@ absl::StatusOr<Loaded> ReadDocument(std::string bytes, const std::string& filena
   ASSIGN_OR_RETURN(Reading reading, ReadTheory(std::move(bytes), filename, given, limits));
   if (reading.format == Format::kJson) {
     const std::string place = filename.empty() ? "the JSON" : Quoted(filename);
+    RETURN_IF_ERROR(Within(place, CheckJsonNesting(reading.json, limits.max_nesting)));
     v1::Theory message;
     const auto parsed = google::protobuf::util::JsonStringToMessage(reading.json, &message);
     if (!parsed.ok()) return Within(place, JsonError(reading.json, std::string(parsed.message())));

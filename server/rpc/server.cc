@@ -60,6 +60,11 @@ struct Server::Parts {
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
                                kLeastPingIntervalMs);
     builder.SetMaxReceiveMessageSize(options.max_request_bytes);
+    // gRPC would inflate a whole message before it looks at the size, or at who sent it.
+    for (const auto algorithm : {GRPC_COMPRESS_DEFLATE, GRPC_COMPRESS_GZIP}) {
+      builder.SetCompressionAlgorithmSupportStatus(algorithm, false);
+    }
+    builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
     builder.RegisterService(&service);
     grpc = builder.BuildAndStart();
     if (!grpc || (!acceptor && where.port == 0)) {

@@ -67,6 +67,23 @@ class LimitsTest(api.TestCase):
             client.upload([SMALL.encode(), b" " * 1000]).result()
         self.assertEqual(len(client.names()), 1)
 
+    def test_compression_does_not_get_round_the_request_bytes(self):
+        server = self.serve("--max-request-bytes", 1_000_000)
+        client = self.connect(server)
+        with self.refused("UNIMPLEMENTED", "gzip"):
+            client.channel.unary_unary("/grpc.health.v1.Health/Check")(
+                bytes(200 << 20), compression=grpc.Compression.Gzip)
+        status = Path(f"/proc/{server.process.pid}/status").read_text()
+        self.assertLess(int(status.partition("VmHWM:")[2].split()[0]), 150 << 10)
+
+        def rank(comments):
+            weights = {"document": {"data": gzip.compress(b"#\n" * comments + b"1 5\n")}}
+            return drain(client.EnumerateByWeight(session=client.load(SMALL), weights=weights))
+
+        self.assertEqual(rank(400_000), 4)
+        with self.past("--max-request-bytes"):
+            rank(500_000)
+
     def test_variables(self):
         client = self.client("--max-variables", 3)
         base = client.load(SMALL)
@@ -99,6 +116,9 @@ class LimitsTest(api.TestCase):
         self.assertEqual(client.CountModels(session=client.load(fits)).count, "1")
         with self.past("--max-nesting"):
             client.load(deep)
+        self.assertTrue(client.load('{"variables": [{"name": "\\"[[[[[[[[[[[["}]}'))
+        with self.past("--max-nesting"):
+            client.load('{"clauses": ' + "[" * 10)
 
     def test_sessions(self):
         shared = ("--max-sessions", 2, "--data-dir", self.folder / "data")
@@ -189,6 +209,23 @@ class LimitsTest(api.TestCase):
             drain(self.growing_stream(client))
         self.assertEqual(drain(steady), 3_000_000)
         self.wait_until(lambda: succeeds(lambda: client.load(SMALL)))
+
+    def test_unread_streams_give_way_while_memory_is_short(self):
+        server = self.serve_with_memory(64 << 20)
+        client = self.connect(server)
+        small, wide = client.load(SMALL), client.load("p cnf 50000 1\n1 2 0\n")
+        unread = []
+
+        # A stream that was ended as it grew may let another in, so the filling goes on.
+        def is_evicting():
+            stream = client.EnumerateAll(session=wide, options=PACKED)
+            if succeeds(lambda: next(stream)):
+                unread.append(stream)
+            time.sleep(0.05)
+            return any(call["code"] == "ABORTED" for call in server.events("call"))
+
+        self.wait_until(is_evicting)
+        self.wait_until(lambda: succeeds(lambda: client.rows(small)))
 
     def test_memory_refuses_sessions_unless_others_can_be_read_again(self):
         large = [gzip.compress(f"p cnf {3 + n} 500000\n".encode() + b"1 2 3 0\n" * 500_000, 1)

@@ -32,9 +32,9 @@ class UploadTest(api.TestCase):
                           if call["method"] == "UploadSession" and call["code"] == "OK"], [whole])
 
     def test_a_piece_that_is_too_large(self):
-        for compression in [grpc.Compression.NoCompression, grpc.Compression.Gzip] * TRIES:
+        for _ in range(2 * TRIES):
             with self.refused("RESOURCE_EXHAUSTED", "larger than max"):
-                self.peer.stub.UploadSession(iter([FIRST, TOO_LARGE]), compression=compression)
+                self.peer.stub.UploadSession(iter([FIRST, TOO_LARGE]))
         self.assert_only_a_whole_upload_is_kept()
 
     def test_a_piece_that_is_no_message(self):

@@ -56,6 +56,11 @@ TEST_P(Compression, ReadsEveryMember) {
   EXPECT_EQ(Decompress(Compress(""), kAmple).value(), "");
 }
 
+TEST_P(Compression, UndoesOneLayerOnly) {
+  const std::string inner = Compress("p cnf 1 0\n");
+  EXPECT_EQ(Decompress(Compress(inner), kAmple).value(), inner);
+}
+
 TEST_P(Compression, RefusesEveryCut) {
   const std::string first = Compress(Numbers(30));
   const std::string both = first + Compress(Numbers(20));

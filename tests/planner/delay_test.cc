@@ -253,6 +253,18 @@ TEST(Delay, DisjointClausesRuleOutASizeAtOnce) {
   EXPECT_TRUE(driver.List({driver.Whole("hitting-set"), goal}).complete);
 }
 
+TEST(Memory, TheCounterForASizeIsRefusedBeforeItIsBuilt) {
+  Driver driver("p cnf 3000 2\n1 2 -3 0\n3 4 0\n");
+  driver.limits.stream_bytes = 10 << 20;
+  Minimality goal = Over(driver.Whole());
+  goal.max_size = 3;
+  EXPECT_TRUE(driver.List({driver.Whole("search"), goal}).complete);
+  goal.max_size = 1000;
+  const Outcome refused = driver.List({driver.Whole("search"), goal});
+  EXPECT_THAT(refused.status.ToString(), HasSubstr("--max-stream-bytes"));
+  EXPECT_LT(refused.steps, 1'000'000);
+}
+
 TEST(Memory, AJoinTreeOverALargeDomainPausesAndKeepsItsBudget) {
   Driver driver("large 1 30000 0 1\n30000\n");
   driver.limits.stream_bytes = 20 << 20;

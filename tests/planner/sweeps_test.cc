@@ -84,6 +84,15 @@ TEST(Sweeps, TheDelayDoesNotGrowWithTheRows) {
   }
 }
 
+TEST(Sweeps, ABoundAboveEveryRowEndsTheStreamAtOnce) {
+  Dice dice(1);
+  Driver driver(Theory{Formula{.num_vars = 30}});
+  driver.most_steps = 100'000;
+  Ranking ranking = SpreadCosts(Spread::kEven, 30, dice);
+  ranking.min_cost = 30'000'001;
+  EXPECT_TRUE(driver.List({driver.Whole(), ranking}).complete);
+}
+
 TEST(Sweeps, AtTheMemoryLimitTheyGoOnWithinTheirBound) {
   Dice dice(1);
   Driver driver(Theory{Formula{.num_vars = 30}});

@@ -6,22 +6,34 @@
 #include "server/solving/oracle.h"
 #include "server/solving/simplify.h"
 #include "server/solving/totalizer.h"
+#include "server/theory/status_macros.h"
 #include "server/work/out_of_memory.h"
 
 namespace modelstream {
 namespace {
 
 // Everything below a small enough model is small enough, so the size can be a plain constraint.
-Formula WithSizeBound(const Formula& formula, const Minimality& goal) {
-  Formula bounded = WithoutXors(formula);
-  if (goal.max_size && *goal.max_size < std::ssize(goal.over)) {
-    std::vector<Lit> raised;
-    raised.reserve(goal.over.size());
-    for (const Var var : goal.over) raised.push_back(goal.Raised(var));
-    const Lit too_many = Totalizer(raised).AtLeast(*goal.max_size + 1, bounded);
-    bounded.clauses.Add({~too_many});
+Task<absl::StatusOr<Formula>> WithSizeBound(Problem problem, const Minimality& goal) {
+  // For each variable and each count, two clauses here and in the oracle.
+  constexpr int64_t kCounterBytes = 200;
+  Formula bounded = WithoutXors(problem.formula);
+  const int64_t variables = std::ssize(goal.over);
+  if (!goal.max_size || *goal.max_size >= variables) co_return bounded;
+  if (variables * *goal.max_size > problem.max_bytes / kCounterBytes) {
+    co_return OutOfMemory("the counter for the greatest size", problem.max_bytes);
   }
-  return bounded;
+  std::vector<Lit> raised;
+  raised.reserve(variables);
+  for (const Var var : goal.over) raised.push_back(goal.Raised(var));
+  Totalizer counter(raised);
+  for (int64_t count = 1; count <= *goal.max_size; ++count) {
+    counter.AtLeast(count, bounded);
+    problem.meter.Charge(20 * variables);
+    co_await problem.meter.Checkpoint();
+  }
+  const Lit too_many = counter.AtLeast(*goal.max_size + 1, bounded);
+  bounded.clauses.Add({~too_many});
+  co_return bounded;
 }
 
 class Minimizer {
@@ -110,14 +122,15 @@ void Halve(const Columns& columns, Region whole, std::vector<Region>& regions) {
 }  // namespace
 
 Task<absl::Status> MinimizeBySearch(Problem problem, const Minimality& goal, size_t most_clauses) {
-  const Formula formula = WithSizeBound(problem.formula, goal);
+  const absl::StatusOr<Formula> formula = co_await WithSizeBound(problem, goal);
+  CO_RETURN_IF_ERROR(formula.status());
   std::vector<Region> regions(1);
   regions[0].cube = goal.containing;
   while (!regions.empty()) {
     Region region = std::move(regions.back());
     regions.pop_back();
     Minimizer minimizer(goal, problem.meter);
-    co_await minimizer.Load(formula);
+    co_await minimizer.Load(*formula);
     Oracle& oracle = minimizer.oracle();
     for (const std::vector<Lit>& escape : region.escapes) oracle.AddClause(escape);
     for (;;) {
@@ -144,9 +157,10 @@ Task<absl::Status> MinimizeBySearch(Problem problem, const Minimality& goal, siz
 }
 
 Task<absl::Status> MinimizeAndProject(Problem problem, const Minimality& goal) {
-  const Formula formula = WithSizeBound(problem.formula, goal);
+  const absl::StatusOr<Formula> formula = co_await WithSizeBound(problem, goal);
+  CO_RETURN_IF_ERROR(formula.status());
   Minimizer minimizer(goal, problem.meter);
-  co_await minimizer.Load(formula);
+  co_await minimizer.Load(*formula);
   Oracle& oracle = minimizer.oracle();
   // Rows that were sent are forbidden only where this is assumed: they still count as models when
   // another model's minimality is in question.

@@ -79,8 +79,10 @@ inline void CeilingWalk::Visit(const Option& option, Penalty left, Pile& pile) {
 inline void CeilingWalk::Descend(const Option& option, Penalty left) {
   const Site site = option.site;
   const Slot& slot = slots_[site.slot];
-  const size_t parents = path_.back().begin;
-  const size_t begin = path_.back().end;
+  const Stem& parent = path_.back();
+  const size_t parents = parent.begin;
+  // After its last option the parent needs its list no more, so a chain takes the room of one.
+  const size_t begin = parent.next == parent.end ? parent.begin : parent.end;
   if (options_.size() <= begin + places_) options_.resize(2 * (begin + places_));
   size_t end = begin;
   Penalty gap = gap_;

@@ -35,6 +35,8 @@ class CeilingWalk {
   // Once it is done: no row that it left out is nearer than this above the ceiling.
   Penalty gap() const { return gap_; }
 
+  int64_t bytes() const { return options_.size() * sizeof(Option); }
+
   // The most steps for one visit, or for Begin.
   static double StepsPerVisit(const Circuit& circuit);
 

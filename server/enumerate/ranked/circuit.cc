@@ -38,11 +38,9 @@ Task<absl::Status> RankedCircuit::List(Problem problem, RankedCircuit ranked) {
   const auto priced = co_await PricedCircuit::Of(*ranked.circuit_, ranked.prices_,
                                                  problem.max_bytes, problem.meter);
   CO_RETURN_IF_ERROR(priced.status());
-  if (!ranked.by_levels_) {
-    co_return co_await ListBySweeps(problem, *priced, ranked.top_ * ranked.unit_);
-  }
-  const uint64_t paid = (priced->least() - ranked.prices_.base) / ranked.unit_;
-  co_return co_await ListByLevels(problem, *priced, ranked.unit_, ranked.top_ - paid);
+  const uint64_t top = ranked.top_ - (priced->least() - ranked.prices_.base) / ranked.unit_;
+  if (!ranked.by_levels_) co_return co_await ListBySweeps(problem, *priced, top * ranked.unit_);
+  co_return co_await ListByLevels(problem, *priced, ranked.unit_, top);
 }
 
 }  // namespace modelstream

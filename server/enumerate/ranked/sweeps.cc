@@ -93,7 +93,11 @@ class Sweeper {
       visits_per_row_ = schedule_.VisitsPerRow(rows_so_far_, sorted_.size() - sent_);
       gathered_.Reset(capacity);
       const Penalty least = floor_;
-      co_await Gather();
+      const bool fits = co_await Gather();
+      if (!fits) {
+        co_await SendAllBut(0);
+        co_return OutOfMemory("the lists of detours to come", problem_.max_bytes);
+      }
       co_await gathered_.Sort(least, ceiling_, [this] {
         problem_.meter.Charge(Pile::kSlice);
         return Pace(1);
@@ -114,8 +118,8 @@ class Sweeper {
 
   bool exhausted() const { return past_top_ || floor_ > Last(); }
 
-  // Fills a quarter of the pile or more, unless the rows end first.
-  Task<> Gather() {
+  // Fills a quarter of the pile or more, unless the rows end first. False if the walk does not fit.
+  Task<bool> Gather() {
     std::optional<Penalty> too_high;  // a ceiling that is known to fill the pile
     int boldness = 1;
     while (!exhausted() && 4 * gathered_.size() < gathered_.capacity()) {
@@ -128,6 +132,7 @@ class Sweeper {
       }
       while (!walk_.done() && !gathered_.full()) {
         co_await Pace(walk_.Advance(visits_per_row_ - visits_, gathered_));
+        if (walk_.bytes() > problem_.max_bytes) co_return false;
       }
       if (walk_.done()) {
         past_top_ = walk_.gap() > top_ - ceiling_ || ceiling_ == top_;
@@ -139,6 +144,7 @@ class Sweeper {
         gathered_.Truncate(before);
       }
     }
+    co_return true;
   }
 
   // Guesses the next reach, as if the rows grew exponentially with their cost.
@@ -203,7 +209,10 @@ class Sweeper {
 }  // namespace
 
 Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top) {
-  if (priced.least() > problem.rows.window().ceiling) co_return absl::OkStatus();
+  const Window& window = problem.rows.window();
+  if (priced.least() > window.ceiling || priced.least() + top < window.floor) {
+    co_return absl::OkStatus();
+  }
   Sweeper sweeper(problem, priced, top);
   co_return co_await sweeper.Run();
 }

@@ -3,7 +3,7 @@
 // A sweep walks all the rows under its ceiling, and piles up those above the last one. The pile is
 // sorted and sent. It holds a fixed share of the rows so far, so passing over those again costs a
 // constant for each new row, and much less than a priority queue would. A ceiling that brings too
-// many rows is bisected, down to a single cost, whose rows need no sorting and so no room.
+// many rows is bisected, down to a single cost, whose rows can be sent a pile at a time.
 //
 // The end of each pile is held back, and sent at even intervals while the next one is gathered.
 //
