@@ -6,6 +6,7 @@ import unittest
 from pathlib import Path
 from typing import Any
 
+import harness
 from cli_case import ENDLESS, FORMATS, NO_MODEL, CliTest, choices
 from harness import Argument
 
@@ -102,16 +103,11 @@ class CheckpointTest(CliTest):
         self.assertIn(b"another run", self.cli(*query, "--limit", 1, code=1).stderr)
 
     def test_an_output_that_is_emptied_during_the_run_is_an_error(self) -> None:
-        process = self.start("all", self.theory(ENDLESS), "--format", "packed", *FILES,
-                             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE,
-                                                                   (1 << 30, 1 << 30)))
-
-        def has_noticed() -> bool:
-            if self.rows.exists():
-                self.rows.write_bytes(b"")
-            return process.poll() is not None
-
-        self.wait_until(has_noticed)
+        # The heading is all that this run ever writes.
+        process = self.start("all", self.theory(harness.pigeonhole(15)), "--format", "csv",
+                             "--engine", "search", *FILES)
+        self.wait_until(lambda: self.rows.exists() and self.rows.read_bytes())
+        self.rows.write_bytes(b"")
         self.assertIn(b"another program has changed rows", process.communicate()[1])
         self.assertEqual(process.returncode, 1)
 
