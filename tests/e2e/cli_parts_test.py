@@ -8,6 +8,8 @@ from cli_case import ENDLESS, CliTest, choices
 from harness import Argument
 
 STREAMS = ["all", "ranked", "minimal"]
+# 135 MB on the wire, of which a pipe of `ones` takes 10, and gRPC's buffers at times 20 more.
+BULKY = choices(12, padding=2000)
 
 
 class StreamTest(CliTest):
@@ -93,25 +95,24 @@ class ReplicaTest(StreamTest):
     def test_a_restarted_server_gets_the_theory_again(self) -> None:
         address = self.reserve_address()
         server = self.start_server(address=address)
-        # The rows are far more than the buffers on the way can hold.
-        with self.theory(choices(10, padding=8000)).open() as theory:
+        with self.theory(BULKY).open() as theory:
             process = self.start("all", "-", "--format", "ones", "--server", address,
-                                 "--limit", 59000, "--stats", "stats.json", stdin=theory)
+                                 "--limit", 500_000, "--stats", "stats.json", stdin=theory)
         select.select([process.stdout], [], [], harness.PATIENCE)
         server.kill()
         self.start_server(address=address)
         out, err = process.communicate()
         self.assertEqual((process.returncode, self.stats()["disconnections"]), (0, 1), err)
-        self.assertEqual((out.count(b"\n"), len(set(out.splitlines()))), (59000, 59000))
+        self.assertEqual((out.count(b"\n"), len(set(out.splitlines()))), (500_000, 500_000))
 
     def test_a_stream_that_the_server_gave_up_as_stalled_continues(self) -> None:
         server, metric = self.start_watched_server("--max-stall-seconds", 1)
-        process = self.start("all", self.theory(choices(10, padding=8000)), "--format", "ones",
+        process = self.start("all", self.theory(BULKY), "--format", "ones",
                              "--server", server.address)
         self.wait_until(lambda: metric('modelstream_calls_total{code="ABORTED"'))
         out, err = process.communicate()
         self.assertEqual(process.returncode, 0, err)
-        self.assertEqual((out.count(b"\n"), len(set(out.splitlines()))), (3**10, 3**10))
+        self.assertEqual((out.count(b"\n"), len(set(out.splitlines()))), (3**12, 3**12))
 
     def test_the_wait_for_a_server_is_bounded(self) -> None:
         server = self.start_server()
