@@ -1,5 +1,7 @@
 """Tries out the image that `./dev image` has built. Needs root, so it is not among the tests."""
 
+import contextlib
+import glob
 import json
 import os
 import signal
@@ -20,12 +22,18 @@ def buildah(*arguments):
 
 
 def descendant_named(name, pid):
-    for task in Path(f"/proc/{pid}/task").iterdir():
-        for child in (task / "children").read_text().split():
+    # A thread or a process may end at any moment.
+    ended = FileNotFoundError, ProcessLookupError
+    children = []
+    for task in glob.glob(f"/proc/{pid}/task/*"):
+        with contextlib.suppress(*ended):
+            children += Path(task, "children").read_text().split()
+    for child in children:
+        with contextlib.suppress(*ended):
             if Path(f"/proc/{child}/comm").read_text().strip() == name:
                 return int(child)
-            if found := descendant_named(name, child):
-                return found
+        if found := descendant_named(name, child):
+            return found
     return None
 
 
