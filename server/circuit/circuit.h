@@ -56,6 +56,11 @@ class Circuit {
   }
   // What the products' ranges of children refer to.
   std::span<const NodeId> child_slots() const { return children_; }
+  // The number of slots if the product has no child.
+  uint32_t first_slot(const Product& product) const {
+    return product.children_begin == product.children_end ? children_.size()
+                                                          : product.children_begin;
+  }
 
   void Apply(const Product& product, std::span<Word> row) const {
     for (const Patch& patch : patches(product)) {

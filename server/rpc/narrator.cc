@@ -11,6 +11,14 @@ namespace {
 constexpr auto kProgressInterval = std::chrono::seconds(1);
 constexpr size_t kBatchGrowth = 32;
 
+const char* AdviceIfTooLarge(const v1::EnumerateResponse& message, v1::RowEncoding encoding) {
+  if (message.has_header() || message.has_more_variables())
+    return "a variable's values must fit one, so shorten them or do not report it";
+  if (message.has_batch() && encoding != v1::ROW_ENCODING_PACKED)
+    return "use packed rows, or report fewer variables";
+  return "a row and its cursor must fit one, so report fewer variables";
+}
+
 }  // namespace
 
 Narrator::Narrator(std::unique_ptr<Listing> listing, v1::RowEncoding encoding, Timeout timeout,
@@ -26,12 +34,7 @@ absl::StatusOr<std::optional<v1::EnumerateResponse>> Narrator::Next(
   v1::EnumerateResponse message;
   RETURN_IF_ERROR(Compose(quantum, stop, message));
   if (message.event_case() == v1::EnumerateResponse::EVENT_NOT_SET) return std::nullopt;
-  const bool has_plain_rows = message.has_batch() && encoding_ != v1::ROW_ENCODING_PACKED;
-  RETURN_IF_ERROR(CheckFits(
-      message, message.has_header() || message.has_more_variables()
-                   ? "a variable's values must fit one, so shorten them or do not report it"
-               : has_plain_rows ? "use packed rows, or report fewer variables"
-                                : "a row and its cursor must fit one, so report fewer variables"));
+  RETURN_IF_ERROR(CheckFits(message, AdviceIfTooLarge(message, encoding_)));
   last_message_ = Clock::now();
   return message;
 }

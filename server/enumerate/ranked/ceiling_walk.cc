@@ -12,9 +12,6 @@ Task<> CeilingWalk::Prepare() {
   end_ = circuit.child_slots().size();
   slots_.resize(end_ + 1);
   std::vector<uint32_t> places_from(end_ + 1);  // of a slot and its later siblings
-  const auto first = [&](const Product& product) {
-    return product.children_begin == product.children_end ? end_ : product.children_begin;
-  };
   std::vector<const Product*> products;
   circuit.ForEachProduct([&](const Product& product) { products.push_back(&product); });
   for (const Product* product : products) {
@@ -23,8 +20,8 @@ Task<> CeilingWalk::Prepare() {
       Slot& slot = slots_[i];
       slot.node = circuit.child_slots()[i];
       slot.next = next;
-      slot.usual = first(priced_.usual(slot.node));
-      slot.detour = first(priced_.detour(slot.node));
+      slot.usual = circuit.first_slot(priced_.usual(slot.node));
+      slot.detour = circuit.first_slot(priced_.detour(slot.node));
       slot.surcharge = priced_.surcharge(slot.node);
       slot.least = std::min({slot.surcharge, slots_[slot.usual].least, slots_[next].least});
       slot.places = 1 + std::max(places_from[slot.usual], places_from[slot.detour]);
@@ -33,7 +30,7 @@ Task<> CeilingWalk::Prepare() {
     }
     co_await meter_.Checkpoint();
   }
-  root_ = first(*circuit.root());
+  root_ = circuit.first_slot(*circuit.root());
   places_ = places_from[root_];
 }
 

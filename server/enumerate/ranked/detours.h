@@ -42,8 +42,9 @@ class DetourMap {
       uint32_t next = end();
       for (uint32_t i = product->children_end; i-- > product->children_begin; next = i) {
         const NodeId node = circuit.child_slots()[i];
-        const Slot slot = slots_[i] = {node, next, First(priced_.usual(node)),
-                                       First(priced_.detour(node)), priced_.surcharge(node) / unit};
+        const Slot slot =
+            slots_[i] = {node, next, circuit.first_slot(priced_.usual(node)),
+                         circuit.first_slot(priced_.detour(node)), priced_.surcharge(node) / unit};
         std::copy_n(sums_[slot.usual], words, own.begin());
         if (slot.surcharge < 64 * words) own[slot.surcharge / 64] |= BitOf(slot.surcharge);
         sums_.AddRaised(sums_[slot.detour], slot.surcharge, own.data());
@@ -67,7 +68,7 @@ class DetourMap {
   const PricedCircuit& priced() const { return priced_; }
   size_t words() const { return sums_.words(); }
 
-  uint32_t root() const { return First(*priced_.circuit().root()); }
+  uint32_t root() const { return priced_.circuit().first_slot(*priced_.circuit().root()); }
   // Stands for the end of any product. It has sums, which are none, but no Slot.
   uint32_t end() const { return slots_.size(); }
   const Slot& slot(uint32_t slot) const { return slots_[slot]; }
@@ -75,10 +76,6 @@ class DetourMap {
   const Word* sums(uint32_t slot) const { return sums_[slot]; }
 
  private:
-  uint32_t First(const Product& product) const {
-    return product.children_begin == product.children_end ? end() : product.children_begin;
-  }
-
   const PricedCircuit& priced_;
   std::vector<Slot> slots_;
   SumSets<kWords> sums_;
