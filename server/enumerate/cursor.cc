@@ -11,7 +11,7 @@
 namespace modelstream {
 namespace {
 
-constexpr char kVersion = 1;
+constexpr char kVersion = 2;
 constexpr size_t kBindingBytes = 16;
 constexpr size_t kChecksumBytes = 8;
 constexpr size_t kMostPaths = 4;
@@ -87,7 +87,8 @@ Digest BindingOf(const Digest& formula, const Query& query, const Selection& sel
 }
 
 std::string EncodeCursor(const Position& position, const Digest& binding, const Columns& columns) {
-  std::string bytes = kVersion + Prefix(binding, kBindingBytes);
+  std::string bytes =
+      (position.order == Order::kVersion1 ? '\1' : kVersion) + Prefix(binding, kBindingBytes);
   const auto is_live = [](const GuidingPath& path) { return !path.exhausted(); };
   AppendVarint(std::ranges::count_if(position.paths, is_live), bytes);
   for (const GuidingPath& path : position.paths) {
@@ -116,7 +117,7 @@ absl::StatusOr<Position> DecodeCursor(std::string_view token, const Digest& bind
   }
   const std::string_view bytes(decoded.data(), decoded.size() - kChecksumBytes);
   if (!decoded.ends_with(Checksum(bytes))) return damaged();
-  if (bytes[0] != kVersion) {
+  if (bytes[0] != 1 && bytes[0] != kVersion) {
     return absl::InvalidArgumentError(absl::StrCat("the cursor has version ",
                                                    static_cast<uint8_t>(bytes[0]),
                                                    ", which only a later release can read"));
@@ -128,6 +129,7 @@ absl::StatusOr<Position> DecodeCursor(std::string_view token, const Digest& bind
   }
   std::optional<Position> position = ParsePosition(bytes.substr(1 + kBindingBytes), columns);
   if (!position) return damaged();
+  if (bytes[0] == 1) position->order = Order::kVersion1;
   return *std::move(position);
 }
 

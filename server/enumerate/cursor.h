@@ -14,6 +14,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/enumerate/guiding_path.h"
+#include "server/enumerate/order.h"
 #include "server/enumerate/replay.h"
 #include "server/theory/digest.h"
 #include "server/theory/objective.h"
@@ -29,6 +30,7 @@ struct Position {
   // has one at most, all closed: the part of the space that it is confined to.
   std::vector<GuidingPath> paths = {GuidingPath()};
   Replay replay;
+  Order order = Order::kCurrent;  // which decides the version of the token
 };
 
 // What a token is good for: everything that decides the set of rows and their costs.

@@ -12,10 +12,10 @@ namespace modelstream {
 
 class Feed {
  public:
-  // `outer` lends its meter and its memory limit. The other two must outlive the feed.
+  // `outer` lends its meter, memory limit and order. The other two must outlive the feed.
   Feed(Problem outer, const Formula& formula, const Columns& columns)
-      : rows_(columns.size(), outer.meter),
-        problem_{formula, columns, rows_, outer.meter, outer.max_bytes} {}
+      : rows_(columns.size(), outer.meter), problem_{formula,     columns,         rows_,
+                                                     outer.meter, outer.max_bytes, outer.order} {}
 
   // What to start the inner engine on.
   Problem problem() const { return problem_; }

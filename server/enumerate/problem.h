@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "absl/status/status.h"
+#include "server/enumerate/order.h"
 #include "server/enumerate/row_sink.h"
 #include "server/theory/columns.h"
 #include "server/theory/formula.h"
@@ -15,13 +16,14 @@ namespace modelstream {
 // A bundle of references: pass it by value.
 struct Problem {
   // The same, on another formula.
-  Problem On(const Formula& other) const { return {other, columns, rows, meter, max_bytes}; }
+  Problem On(const Formula& other) const { return {other, columns, rows, meter, max_bytes, order}; }
 
   const Formula& formula;  // simplified, with the assumptions in it
   const Columns& columns;
   RowSink& rows;
   Meter& meter;
   int64_t max_bytes;  // for whatever grows as the engine runs
+  Order order = Order::kCurrent;
 };
 
 }  // namespace modelstream

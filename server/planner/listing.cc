@@ -99,14 +99,15 @@ bool Listing::complete() const {
 }
 
 std::string Listing::Cursor() const {
-  return EncodeCursor(complete() ? Position{.paths = {}} : position_, binding_,
-                      request_.query.columns);
+  return EncodeCursor(complete() ? Position{.paths = {}, .order = position_.order} : position_,
+                      binding_, request_.query.columns);
 }
 
 absl::Status Listing::ReadCursor() {
   binding_ = BindingOf(subject_->digest(), request_.query, request_.selection, objective());
   if (request_.cursor.empty()) return absl::OkStatus();
   ASSIGN_OR_RETURN(position_, DecodeCursor(request_.cursor, binding_, request_.query.columns));
+  if (!replays()) position_.order = Order::kCurrent;
   const std::string& engine = position_.replay.engine;
   const bool is_cube = position_.paths.size() == 1 && !position_.paths[0].has_open();
   const bool splits = objective_ || std::holds_alternative<Minimality>(request_.selection);
@@ -149,6 +150,7 @@ Task<absl::Status> Listing::Run() {
   ConfineToPart(query);
 
   Situation situation(*subject_, std::move(query), limits_, meter_);
+  situation.order = position_.order;
   situation.rows_wanted = position_.exhausted() ? 0 : request_.limit;
   situation.resumed_engine = start_.engine;
   if (!start_.engine.empty()) situation.conditioned = start_.conditioned;
@@ -164,8 +166,8 @@ Task<absl::Status> Listing::Run() {
   meter_.set_phase("enumerating");
   co_await Pause();
 
-  const Problem problem{situation.formula(), request_.query.columns, rows_, meter_,
-                        limits_.stream_bytes};
+  const Problem problem{situation.formula(),  request_.query.columns, rows_, meter_,
+                        limits_.stream_bytes, position_.order};
   GuidingPath unused;
   for (size_t i = position_.paths.size(); i-- > 0;) {
     co_await meter_.Checkpoint();

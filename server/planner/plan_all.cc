@@ -10,6 +10,7 @@
 #include "server/enumerate/all/tally.h"
 #include "server/enumerate/exclusions.h"
 #include "server/enumerate/sample.h"
+#include "server/legacy/sample.h"
 #include "server/solving/gauss.h"
 #include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
@@ -161,7 +162,9 @@ Proposal ProposeSampling(Situation& situation, const Sampling& sampling) {
   CO_RETURN_IF_ERROR(whole.status());
   Offer offer{whole->plan};
   offer.list = [circuit = whole->circuit, sampling](Problem problem, GuidingPath&) {
-    return DrawSamples(problem, circuit, sampling.seed);
+    if (problem.order == Order::kVersion1)
+      return legacy::DrawSamples(problem, circuit, sampling.seed);
+    return DrawSamples(problem, circuit, sampling.seed, 0);
   };
   co_return offer;
 }

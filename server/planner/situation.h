@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "server/analysis/classes.h"
 #include "server/analysis/join_tree.h"
+#include "server/enumerate/order.h"
 #include "server/planner/subject.h"
 #include "server/solving/simplify.h"
 #include "server/theory/query.h"
@@ -43,6 +44,8 @@ class Situation {
   const Formula& clauses();
   Classifier& classes() { return *classes_; }
 
+  // Set it before Prepare.
+  Order order = Order::kCurrent;
   // How many rows the caller needs at most.
   std::optional<int64_t> rows_wanted;
   // The engine that a cursor must be resumed with, or empty.

@@ -32,6 +32,8 @@ def fault(file: str, header: str, layers: list[str]) -> str | None:
         return None
     if layer not in layers:
         return f"{layer}/ is not listed in server/CMakeLists.txt"
+    if header_inside[0] == "legacy" and layer not in ("legacy", "planner"):
+        return "only server/planner/ uses server/legacy/"
     if header_inside[0] not in layers[:layers.index(layer) + 1]:
         return f"{header_inside[0]} is not above {layer} in server/CMakeLists.txt"
     return None

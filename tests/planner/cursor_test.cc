@@ -146,7 +146,9 @@ TEST(Cursor, StoredOnesOfEachEngineStillResume) {
   };
   for (const auto& [text, selection, engine, cursor] : stored) {
     Driver driver(text);
-    const Outcome whole = driver.List({driver.Whole(engine), selection, kSent + 2});
+    ListingRequest request{driver.Whole(engine), selection, kSent + 2};
+    request.cursor = driver.CursorFor(request, {.order = Order::kVersion1});
+    const Outcome whole = driver.List(request);
     const Outcome rest = driver.List({driver.Whole(engine), selection, 2, cursor});
     ASSERT_EQ(whole.lines.size(), kSent + 2) << engine << ": " << whole.status;
     EXPECT_TRUE(std::ranges::equal(rest.lines, std::span(whole.lines).subspan(kSent)))

@@ -71,6 +71,16 @@ Outcome Driver::List(const ListingRequest& request) {
   return outcome;
 }
 
+std::string Driver::CursorFor(const ListingRequest& request, const Position& position) const {
+  std::optional<Objective> objective;
+  if (const auto* ranking = std::get_if<Ranking>(&request.selection)) {
+    objective.emplace(theory(), request.query.columns, *ranking);
+  }
+  const Digest binding = BindingOf(subject_->digest(), request.query, request.selection,
+                                   objective ? &*objective : nullptr);
+  return EncodeCursor(position, binding, request.query.columns);
+}
+
 std::vector<Line> Sorted(std::vector<Line> lines) {
   std::ranges::sort(lines);
   return lines;

@@ -40,6 +40,9 @@ class Driver {
 
   Outcome List(const ListingRequest& request);
 
+  // The token for any position of the request's stream, as anyone could make it.
+  std::string CursorFor(const ListingRequest& request, const Position& position) const;
+
   // Runs a question with a single answer, pausing it often.
   template <typename T>
   T Finish(Task<T> task) {
