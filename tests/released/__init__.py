@@ -1,0 +1,1 @@
+"""What each release has promised its users, as fixtures, and the program that records them."""
