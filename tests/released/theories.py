@@ -142,15 +142,14 @@ def soft_clauses(seed: int, variables: int, hard: int, soft: int) -> str:
 def network(seed: int, variables: int, chords: int) -> str:
     """A ring of tables with chords, over symbols and integers, with costs on some variables."""
     random = Random(seed)
-    domains = [["red", "green", "blue"] if i % 3 == 0 else ["2", "3", "5", "8"]
-               for i in range(variables)]
+    colours, sizes = ["red", "green", "blue"], [2, 3, 5, 8]
+    kinds: list[object] = [{"symbols": colours}, {"integers": sizes}, {"integers": sizes}]
+    domains = [[str(size) for size in sizes] if i % 3 else colours for i in range(variables)]
     scopes = [(i, (i + 1) % variables) for i in range(variables)]
     scopes += random.sample([(i, j) for i, j in combinations(range(variables), 2) if j > i + 1],
                             chords)
     theory = {
-        "variables": [{"name": f"v{i}", "domain": {"symbols": domain} if i % 3 == 0
-                       else {"integers": [int(value) for value in domain]}}
-                      for i, domain in enumerate(domains)],
+        "variables": [{"name": f"v{i}", "domain": kinds[i % 3]} for i in range(variables)],
         "relations": [{"scope": {"names": [f"v{i}", f"v{j}"]}, "forbidden": True,
                        "tuples": [{"symbols": pair} for pair in random.sample(
                            list(product(domains[i], domains[j])), 4)]}
