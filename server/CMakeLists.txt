@@ -7,6 +7,7 @@ endfunction()
 
 # A folder includes only folders above it in this list.
 add_subdirectory(theory)
+add_subdirectory(encode)
 add_subdirectory(formats)
 add_subdirectory(work)
 add_subdirectory(solving)

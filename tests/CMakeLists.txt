@@ -12,7 +12,7 @@ function(modelstream_test name)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endfunction()
 
-add_subdirectory(theory)
+add_subdirectory(encode)
 add_subdirectory(formats)
 add_subdirectory(fuzz)
 add_subdirectory(client)

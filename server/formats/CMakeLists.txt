@@ -9,4 +9,4 @@ modelstream_layer(formats
           xcsp3/all_different.cc xcsp3/constraints.cc xcsp3/declarations.cc xcsp3/expression.cc
           xcsp3/extension.cc xcsp3/instance.cc xcsp3/intension.cc xcsp3/terms.cc xcsp3/tokens.cc
           xcsp3/tuples.cc xcsp3/variables.cc xcsp3/xml.cc
-  USES modelstream_theory absl::str_format LibArchive::LibArchive pugixml::pugixml ZLIB::ZLIB)
+  USES modelstream_encode absl::str_format LibArchive::LibArchive pugixml::pugixml ZLIB::ZLIB)

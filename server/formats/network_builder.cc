@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/theory/encode.h"
+#include "server/encode/encode.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {

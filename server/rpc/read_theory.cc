@@ -6,11 +6,11 @@
 #include <utility>
 
 #include "google/protobuf/util/json_util.h"
+#include "server/encode/encode.h"
 #include "server/rpc/read_literal.h"
 #include "server/rpc/read_network.h"
 #include "server/sessions/extend.h"
 #include "server/sessions/soft_clauses.h"
-#include "server/theory/encode.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "server/encode/encode.h"
 #include "server/sessions/soft_clauses.h"
-#include "server/theory/encode.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {

@@ -5,7 +5,7 @@
 
 #include <utility>
 
-#include "tests/theory/network_oracle.h"
+#include "tests/encode/network_oracle.h"
 
 namespace modelstream {
 namespace {

@@ -30,9 +30,10 @@ function(modelstream_layer name)
   target_link_libraries(modelstream_${name} PUBLIC ${ARG_USES})
 endfunction()
 add_subdirectory(${root}/server/theory theory)
+add_subdirectory(${root}/server/encode encode)
 add_subdirectory(${root}/server/formats formats)
 
-add_library(checks STATIC checks.cc ${root}/tests/theory/network_oracle.cc)
+add_library(checks STATIC checks.cc ${root}/tests/encode/network_oracle.cc)
 target_link_libraries(checks PUBLIC modelstream_formats GTest::gtest)
 
 # fuzzer(NAME file...): the program NAME_fuzzer, which starts from seeds/NAME.

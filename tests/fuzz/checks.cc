@@ -9,7 +9,7 @@
 #include <set>
 
 #include "server/formats/text.h"
-#include "tests/theory/network_oracle.h"
+#include "tests/encode/network_oracle.h"
 
 namespace modelstream {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <gmock/gmock.h>
 
+#include "server/encode/encode.h"
 #include "server/planner/count.h"
 #include "server/planner/find.h"
 #include "server/planner/inspect.h"
 #include "server/planner/split.h"
-#include "server/theory/encode.h"
 #include "tests/planner/driver.h"
 
 namespace modelstream::testing {

@@ -4,9 +4,9 @@
 #include <numeric>
 #include <set>
 
+#include "server/encode/encode.h"
 #include "server/solving/simplify.h"
 #include "server/theory/cost_table.h"
-#include "server/theory/encode.h"
 
 namespace modelstream::testing {
 namespace {

@@ -1,7 +1,7 @@
 #include "server/sessions/extend.h"
 
+#include "server/encode/encode.h"
 #include "server/theory/digest.h"
-#include "server/theory/encode.h"
 #include "tests/sessions/support.h"
 
 namespace modelstream {

@@ -1,7 +1,7 @@
 #include "server/sessions/stored_theory.h"
 
+#include "server/encode/encode.h"
 #include "server/sessions/envelope.h"
-#include "server/theory/encode.h"
 #include "tests/sessions/support.h"
 
 namespace modelstream {

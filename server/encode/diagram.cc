@@ -1,4 +1,4 @@
-#include "server/theory/encode_diagram.h"
+#include "server/encode/diagram.h"
 
 #include <algorithm>
 #include <optional>

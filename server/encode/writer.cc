@@ -1,4 +1,4 @@
-#include "server/theory/encode_writer.h"
+#include "server/encode/writer.h"
 
 #include "absl/strings/str_cat.h"
 

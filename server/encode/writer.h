@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/theory/encode.h"
+#include "server/encode/encode.h"
 #include "server/theory/formula.h"
 
 namespace modelstream {

@@ -1,4 +1,4 @@
-#include "server/theory/encode_closure.h"
+#include "server/encode/closure.h"
 
 #include <algorithm>
 #include <bit>

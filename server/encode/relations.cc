@@ -1,4 +1,4 @@
-#include "server/theory/encode_relations.h"
+#include "server/encode/relations.h"
 
 #include <algorithm>
 #include <functional>
@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "server/theory/encode_closure.h"
-#include "server/theory/encode_diagram.h"
-#include "server/theory/encode_supports.h"
-#include "server/theory/encode_table.h"
+#include "server/encode/closure.h"
+#include "server/encode/diagram.h"
+#include "server/encode/supports.h"
+#include "server/encode/table.h"
 
 namespace modelstream {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/theory/encode_table.h"
+#include "server/encode/table.h"
 
 #include <algorithm>
 #include <numeric>

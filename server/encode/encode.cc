@@ -1,13 +1,13 @@
-#include "server/theory/encode.h"
+#include "server/encode/encode.h"
 
 #include <utility>
 #include <vector>
 
+#include "server/encode/bound.h"
+#include "server/encode/domains.h"
+#include "server/encode/relations.h"
+#include "server/encode/writer.h"
 #include "server/theory/cost_table.h"
-#include "server/theory/encode_bound.h"
-#include "server/theory/encode_domains.h"
-#include "server/theory/encode_relations.h"
-#include "server/theory/encode_writer.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {

@@ -2,8 +2,8 @@
 
 #pragma once
 
-#include "server/theory/encode_domains.h"
-#include "server/theory/encode_writer.h"
+#include "server/encode/domains.h"
+#include "server/encode/writer.h"
 #include "server/theory/network.h"
 
 namespace modelstream {

@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include "server/theory/encode_table.h"
-#include "server/theory/encode_writer.h"
+#include "server/encode/table.h"
+#include "server/encode/writer.h"
 
 namespace modelstream {
 

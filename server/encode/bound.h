@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "server/theory/encode_writer.h"
+#include "server/encode/writer.h"
 #include "server/theory/network.h"
 
 namespace modelstream {

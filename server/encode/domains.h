@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "server/theory/encode_writer.h"
+#include "server/encode/writer.h"
 #include "server/theory/network.h"
 
 namespace modelstream {

@@ -1,4 +1,4 @@
-#include "server/theory/encode_domains.h"
+#include "server/encode/domains.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "server/theory/encode_bound.h"
+#include "server/encode/bound.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,4 +1,4 @@
-#include "server/theory/encode_supports.h"
+#include "server/encode/supports.h"
 
 #include <algorithm>
 #include <array>

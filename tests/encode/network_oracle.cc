@@ -1,4 +1,4 @@
-#include "tests/theory/network_oracle.h"
+#include "tests/encode/network_oracle.h"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "server/theory/encode.h"
+#include "server/encode/encode.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -10,7 +10,7 @@
 
 #include "server/analysis/classes.h"
 #include "server/solving/simplify.h"
-#include "tests/theory/network_oracle.h"
+#include "tests/encode/network_oracle.h"
 
 namespace modelstream {
 namespace {
