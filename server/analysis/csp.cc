@@ -42,7 +42,8 @@ Csp::Csp(const Theory& theory, const Formula& simplified, const ListOfLists<Lit>
       tests = &encoded_tests_;
     }
   }
-  for (Var var = theory.network ? theory.formula.num_vars : 0; var < simplified.num_vars; ++var) {
+  for (Var var = theory.network ? theory.formula.num_vars : Var(0); var < simplified.num_vars;
+       ++var) {
     AddVariable(var, 2);
   }
   for (const auto clause : tests->clauses) tests_.push_back({clause, false});

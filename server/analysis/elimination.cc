@@ -17,7 +17,7 @@ constexpr int64_t kStepsPerLookup = 2;
 class EdgeSet {
  public:
   explicit EdgeSet(Var num_vars)
-      : side_(num_vars <= kMostInMatrix ? num_vars : 0), matrix_(side_ * side_ / 64 + 1) {}
+      : side_(num_vars <= kMostInMatrix ? num_vars.value() : 0), matrix_(side_ * side_ / 64 + 1) {}
 
   bool Has(Var a, Var b) const {
     if (side_ == 0) return pairs_.contains(Key(a, b));

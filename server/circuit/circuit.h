@@ -17,7 +17,7 @@
 
 namespace modelstream {
 
-using NodeId = uint32_t;
+using NodeId = Index<struct NodeKind>;
 
 // Values for some columns of one word of a row.
 struct Patch {

@@ -95,12 +95,13 @@ void Splitter::Distribute(Components& result) {
   for (const OpenClause& clause : open_clauses_) ++extents_[vars_[clause.var].part].clauses;
 
   result.parts.clear();
-  result.storage.resize(open_vars_.size() + open_clauses_.size());
-  uint32_t* next = result.storage.data();
+  result.vars.resize(open_vars_.size() + open_clauses_.size());
+  result.clauses.resize(open_clauses_.size());
+  Var* next_var = result.vars.data();
+  uint32_t* next_clause = result.clauses.data();
   for (Extent& extent : extents_) {
-    extent.next_var = next;
-    extent.next_clause = next + extent.vars;
-    next = extent.next_clause + extent.clauses;
+    extent.next_var = std::exchange(next_var, next_var + extent.vars);
+    extent.next_clause = std::exchange(next_clause, next_clause + extent.clauses);
     result.parts.push_back(
         {{{extent.next_var, extent.vars}, {extent.next_clause, extent.clauses}}});
   }
@@ -113,7 +114,7 @@ void Splitter::Distribute(Components& result) {
 }
 
 void Splitter::WriteKeys(Components& result) {
-  result.keys.resize(5 * (result.storage.size() + result.parts.size()));
+  result.keys.resize(5 * (result.vars.size() + result.parts.size()));
   char* out = result.keys.data();
   for (auto& [component, key] : result.parts) {
     const char* const begin = out;

@@ -28,12 +28,13 @@ struct Components {
     std::string_view key;
   };
 
-  int64_t bytes() const { return sizeof(uint32_t) * storage.capacity() + keys.capacity(); }
+  int64_t bytes() const { return sizeof(Var) * vars.capacity() + keys.capacity(); }
 
   std::vector<Part> parts;  // each has a clause
   std::vector<Var> free;    // unassigned, and in no unsatisfied clause
 
-  std::vector<uint32_t> storage;
+  std::vector<Var> vars;  // with as much room again as the clauses take, so that it counts for both
+  std::vector<uint32_t> clauses;
   std::vector<char> keys;
 };
 
@@ -64,7 +65,7 @@ class Splitter {
   struct Extent {
     uint32_t vars = 0;
     uint32_t clauses = 0;
-    uint32_t* next_var = nullptr;
+    Var* next_var = nullptr;
     uint32_t* next_clause = nullptr;
   };
 

@@ -12,7 +12,7 @@ namespace modelstream {
 
 // Past one of these, encoding fails with RESOURCE_EXHAUSTED and names the server's flag.
 struct EncodeLimits {
-  Var max_variables = 10'000'000;  // of the formula, helpers included; --max-variables
+  uint32_t max_variables = 10'000'000;  // of the formula, helpers included; --max-variables
   // The values in all the tables, and apart from those the literals in the formula and the soft
   // clauses; --max-table-cells.
   size_t max_table_cells = 50'000'000;

@@ -106,9 +106,11 @@ class Projector {
 
   Task<> RefineWithoutTable() {
     const Columns& columns = problem_.columns;
-    const auto on_columns = [&](Lit lit) { return Lit(columns.of(lit.var()), lit.positive()); };
+    const auto on_columns = [&](Lit lit) {
+      return Lit(columns.of(lit.var()).value(), lit.positive());
+    };
     Oracle proposer(problem_.meter);
-    const Formula empty{.num_vars = columns.size()};
+    const Formula empty{.num_vars = columns.size().value()};
     co_await proposer.Load(empty);
     const auto forbid = [&](Clause clause) {
       std::ranges::transform(clause, clause.begin(), on_columns);

@@ -78,11 +78,11 @@ void Annotations::IgnoreCountingWeight(const char* at) {
 absl::Status Annotations::MoveInto(Theory& theory) && {
   const Var num_vars = theory.formula.num_vars;
   // Adding the variable would double the rows, and dropping it would change their columns.
-  if (std::cmp_greater(greatest_projected_, num_vars)) {
+  if (std::cmp_greater(greatest_projected_, num_vars.value())) {
     return source_.Error(
         greatest_projected_at_,
         absl::StrCat("the projection has variable ", greatest_projected_, ", but the last one is ",
-                     num_vars, "; remove it, or declare it in the header"));
+                     num_vars.value(), "; remove it, or declare it in the header"));
   }
   if (projection_) {
     std::sort(projection_->begin(), projection_->end());

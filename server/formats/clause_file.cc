@@ -150,8 +150,8 @@ absl::Status ClauseFile::Finish(Theory& theory, uint64_t optional_in_count) && {
     theory.formula.num_vars = std::max(greatest_, variables);
     if (greatest_ > variables) {
       source_.Warn(greatest_at_,
-                   absl::StrCat("variable ", greatest_, " is above the header's count of ",
-                                variables, "; the count is raised to ", greatest_));
+                   absl::StrCat("variable ", greatest_.value(), " is above the header's count of ",
+                                variables.value(), "; the count is raised to ", greatest_.value()));
     }
     if (constraints != constraints_ && constraints != constraints_ - optional_in_count) {
       source_.Warn(header_at_, absl::StrCat("the header's count of clauses is ", constraints,

@@ -37,10 +37,11 @@ absl::StatusOr<Theory> ReadDimacs(Source& source, const ReadLimits& limits) {
   const bool has_header = file.header().has_value();
   RETURN_IF_ERROR(std::move(file).Finish(theory, xors));
   if (!has_header) {
-    source.Warn(absl::StrCat(
-        "there is no \"p cnf\" header, so the file is read as clauses over "
-        "the variables up to ",
-        theory.formula.num_vars, "; if its lines begin with weights, use --input-format wcnf"));
+    source.Warn(
+        absl::StrCat("there is no \"p cnf\" header, so the file is read as clauses over "
+                     "the variables up to ",
+                     theory.formula.num_vars.value(),
+                     "; if its lines begin with weights, use --input-format wcnf"));
   }
   return theory;
 }

@@ -54,7 +54,7 @@ absl::StatusOr<Theory> ReadHypergraph(Source& source, const ReadLimits& limits) 
     }
     RETURN_IF_ERROR(ReadSet(scanner, source, limits, set));
     if (set.empty()) continue;
-    formula.num_vars = std::max(formula.num_vars, std::ranges::max(set).var() + 1);
+    formula.num_vars = std::max<Var>(formula.num_vars, std::ranges::max(set).var() + 1);
     formula.AddClause(set);
   }
   if (formula.clauses.empty()) return source.Error("the file has no set");

@@ -68,7 +68,7 @@ Names NameComments::Resolve(Var num_vars, Source& source) const {
       if (InList(i) != in_list || (candidate.doubtful && !gapless)) continue;
       const auto var = static_cast<Var>(candidate.number - 1);
       if (candidate.number > num_vars) {
-        if (in_list) ignore(candidate, absl::StrCat("the last variable is ", num_vars));
+        if (in_list) ignore(candidate, absl::StrCat("the last variable is ", num_vars.value()));
       } else if (candidate.name.size() > Names::kMaxBytes) {
         ignore(candidate, absl::StrCat("it is longer than ", Names::kMaxBytes, " bytes"));
       } else if (!names.Add(var, std::string(candidate.name)) && !candidate.doubtful) {

@@ -17,9 +17,9 @@ enum class Format { kDimacs, kWcnf, kHypergraph, kXcsp3, kWcsp, kJson };
 
 // Past one of these, reading fails with RESOURCE_EXHAUSTED and names the server's flag.
 struct ReadLimits {
-  size_t max_bytes = size_t{1} << 30;  // after decompression; --max-input-bytes
-  Var max_variables = 10'000'000;      // --max-variables
-  size_t max_domain_size = 1'000'000;  // --max-domain-size
+  size_t max_bytes = size_t{1} << 30;   // after decompression; --max-input-bytes
+  uint32_t max_variables = 10'000'000;  // --max-variables
+  size_t max_domain_size = 1'000'000;   // --max-domain-size
   // The values in one table or tabulated expression, and in all together; --max-table-cells.
   size_t max_table_cells = 50'000'000;
   size_t max_nesting = 200;  // of blocks, expressions and brackets; --max-nesting

@@ -96,7 +96,7 @@ class WcspReader {
   }
 
   absl::Status ReadVariable() {
-    const std::string name = absl::StrCat("x", builder_.network().num_vars());
+    const std::string name = absl::StrCat("x", builder_.network().num_vars().value());
     ASSIGN_OR_RETURN(const int64_t size, TakeInteger("the size of a domain"));
     if (size <= 0) {
       return source_.Error(word_, absl::StrCat(name, size == 0 ? " has an empty domain"
@@ -119,8 +119,9 @@ class WcspReader {
     while (std::ssize(scope) < arity) {
       ASSIGN_OR_RETURN(const int64_t var, TakeCount("a variable's index"));
       if (var >= builder_.network().num_vars()) {
-        return source_.Error(word_, absl::StrCat("there is no variable ", var, "; the header has ",
-                                                 builder_.network().num_vars(), ", from 0 up"));
+        return source_.Error(word_,
+                             absl::StrCat("there is no variable ", var, "; the header has ",
+                                          builder_.network().num_vars().value(), ", from 0 up"));
       }
       if (!seen.insert(var).second) {
         return source_.Error(word_, absl::StrCat("x", var, " is in this scope twice"));
@@ -185,9 +186,9 @@ class WcspReader {
       for (size_t i = 0; i < scope.size(); ++i) {
         ASSIGN_OR_RETURN(const int64_t value, TakeInteger("a value of a tuple"));
         if (value < 0 || std::cmp_greater_equal(value, parts.sizes[i])) {
-          return source_.Error(
-              word_, absl::StrCat("the value ", value, " is outside the domain of x", scope[i],
-                                  ", 0..", parts.sizes[i] - 1));
+          return source_.Error(word_,
+                               absl::StrCat("the value ", value, " is outside the domain of x",
+                                            scope[i].value(), ", 0..", parts.sizes[i] - 1));
         }
         tuple[i] = value;
       }

@@ -25,7 +25,8 @@ absl::StatusOr<Lit> ParseNumberedLiteral(std::string_view number, Var num_vars) 
   const std::optional<uint64_t> variable = ParseUnsigned(number.substr(positive ? 0 : 1));
   if (!variable || *variable == 0 || *variable > num_vars) {
     return absl::InvalidArgumentError(absl::StrCat("there is no literal ", Quoted(number),
-                                                   "; the variables run from 1 to ", num_vars));
+                                                   "; the variables run from 1 to ",
+                                                   num_vars.value()));
   }
   return Lit(static_cast<Var>(*variable - 1), positive);
 }

@@ -50,7 +50,7 @@ bool Listing::has_cubes() const {
 
 Column Listing::row_width() const {
   const Column columns = request_.query.columns.size();
-  return has_cubes() ? 2 * CubeHalf(columns) : columns;
+  return has_cubes() ? 2 * CubeHalf(columns) : columns.value();
 }
 
 absl::Status Listing::Advance(int64_t steps, size_t max_rows) {

@@ -56,9 +56,9 @@ absl::Status Within(const std::string& field, const absl::Status& status) {
 
 absl::StatusOr<Var> ReadNumber(int64_t number, Var count) {
   if (number >= 1 && number <= count) return static_cast<Var>(number - 1);
-  return Invalid(
-      "there is no variable ", number,
-      count == 0 ? "; the theory has none" : absl::StrCat("; the variables are 1..", count));
+  return Invalid("there is no variable ", number,
+                 count == 0 ? "; the theory has none"
+                            : absl::StrCat("; the variables are 1..", count.value()));
 }
 
 absl::StatusOr<std::vector<Var>> ReadVariables(const v1::VariableSet& set, Var count,
@@ -82,7 +82,8 @@ absl::StatusOr<std::vector<Var>> ReadVariables(const v1::VariableSet& set, Var c
   std::ranges::sort(runs);
   std::vector<Var> vars;
   for (const auto& [first, last] : runs) {
-    for (Var var = vars.empty() ? first : std::max(first, vars.back() + 1); var <= last; ++var) {
+    for (Var var = vars.empty() ? first : std::max<Var>(first, vars.back() + 1); var <= last;
+         ++var) {
       vars.push_back(var);
     }
   }

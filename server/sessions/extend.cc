@@ -90,7 +90,7 @@ void Absorb(Network part, Network& whole) {
   whole.domains.insert(whole.domains.end(), part.domains.begin() + part.num_visible,
                        part.domains.end());
   const auto renumber = [&](Var var) {
-    return var < part.num_visible ? var : var - part.num_visible + first_hidden;
+    return var < part.num_visible ? var.value() : var - part.num_visible + first_hidden;
   };
   const auto move_tables = [&](auto& tables, auto& out) {
     for (auto& table : tables) {

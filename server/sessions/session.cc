@@ -5,12 +5,13 @@
 namespace modelstream {
 
 Outline OutlineOf(const Theory& theory) {
-  Outline outline{.digest = DigestOf(theory.formula),
-                  .variables = theory.num_visible(),
-                  .reported = theory.projection ? theory.projection->size() : theory.num_visible(),
-                  .clauses = theory.formula.clauses.size(),
-                  .xors = theory.formula.xors.size(),
-                  .soft_clauses = theory.soft_clauses.size()};
+  Outline outline{
+      .digest = DigestOf(theory.formula),
+      .variables = theory.num_visible(),
+      .reported = theory.projection ? theory.projection->size() : theory.num_visible().value(),
+      .clauses = theory.formula.clauses.size(),
+      .xors = theory.formula.xors.size(),
+      .soft_clauses = theory.soft_clauses.size()};
   if (theory.network) {
     outline.relations = theory.network->relations.size();
     outline.has_domains =

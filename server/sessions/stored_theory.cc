@@ -37,7 +37,8 @@ class TheoryWriter {
  private:
   using Places = absl::flat_hash_map<const void*, uint64_t>;
 
-  void WriteNumbers(std::span<const uint32_t> numbers) {
+  template <typename Numbers>
+  void WriteNumbers(const Numbers& numbers) {
     out_.Number(numbers.size());
     for (const uint32_t number : numbers) out_.Number(number);
   }
@@ -139,14 +140,15 @@ class TheoryReader {
   }
 
  private:
-  std::vector<uint32_t> ReadNumbers(uint64_t bound) {
-    std::vector<uint32_t> numbers(in_.Count());
-    for (uint32_t& number : numbers) number = in_.Below(bound);
+  template <typename Number>
+  std::vector<Number> ReadNumbers(uint64_t bound) {
+    std::vector<Number> numbers(in_.Count());
+    for (Number& number : numbers) number = in_.Below(bound);
     return numbers;
   }
 
   std::vector<Var> ReadAscending(Var count) {
-    std::vector<Var> vars = ReadNumbers(count);
+    std::vector<Var> vars = ReadNumbers<Var>(count);
     in_.Require(std::ranges::adjacent_find(vars, std::greater_equal()) == vars.end());
     return vars;
   }
@@ -198,14 +200,14 @@ class TheoryReader {
 
   // Returns how many tuples it has.
   size_t ReadTable(const Network& network, std::vector<Var>& scope, Tuples& tuples) {
-    scope = ReadNumbers(network.num_vars());
+    scope = ReadNumbers<Var>(network.num_vars());
     std::vector<Var> sorted = scope;
     std::ranges::sort(sorted);
     in_.Require(std::ranges::adjacent_find(sorted) == sorted.end());
     const size_t place = in_.Below(tables_.size() + 1);
     tuples = place > 0 ? tables_[place - 1]
                        : tables_.emplace_back(std::make_shared<const std::vector<ValueIndex>>(
-                             ReadNumbers(UINT32_MAX)));
+                             ReadNumbers<ValueIndex>(UINT32_MAX)));
     if (!in_.Require(scope.empty() ? tuples->empty() : tuples->size() % scope.size() == 0))
       return 0;
     size_t count = 0;

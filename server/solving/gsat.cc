@@ -82,7 +82,7 @@ class Landscape {
   };
   struct Tally {
     int truths = 0;
-    Var sum = 0;  // the exclusive or of the true literals' variables
+    uint32_t sum = 0;  // the exclusive or of the true literals' variables
   };
 
   static std::span<const Lit> Constraint(const Formula& formula, size_t id) {

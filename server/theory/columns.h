@@ -11,7 +11,7 @@
 
 namespace modelstream {
 
-using Column = uint32_t;
+using Column = Index<struct ColumnKind>;
 
 class Columns {
  public:

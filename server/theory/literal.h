@@ -6,9 +6,11 @@
 #include <compare>
 #include <cstdint>
 
+#include "server/theory/index.h"
+
 namespace modelstream {
 
-using Var = uint32_t;
+using Var = Index<struct VarKind>;
 
 // A variable and the value it is said to have.
 class Lit {

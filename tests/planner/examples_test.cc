@@ -139,7 +139,7 @@ Theory Relations(const std::vector<std::pair<std::string, std::vector<std::strin
     Relation& relation = network.relations.emplace_back(Relation{.tuples = cells});
     for (const char letter : letters) {
       relation.scope.push_back(letter - 'A');
-      network.num_visible = std::max(network.num_visible, relation.scope.back() + 1);
+      network.num_visible = std::max<Var>(network.num_visible, relation.scope.back() + 1);
     }
   }
   network.domains.resize(network.boolean.num_vars = network.num_visible);

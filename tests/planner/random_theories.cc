@@ -120,7 +120,7 @@ std::vector<Var> Choose(const Theory& theory, const Wanted& wanted) {
   std::vector<Var> booleans;
   for (Var var = 0; var < theory.num_visible(); ++var) {
     const Var begin = theory.encoding ? theory.encoding->begin(var) : var;
-    const Var end = theory.encoding ? theory.encoding->end(var) : var + 1;
+    const Var end = theory.encoding ? theory.encoding->end(var) : Var(var + 1);
     if (!wanted(begin, !theory.encoding || theory.encoding->two_valued(var))) continue;
     for (Var boolean = begin; boolean < end; ++boolean) booleans.push_back(boolean);
   }
