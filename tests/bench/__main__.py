@@ -1,8 +1,8 @@
-"""Times the whole modelstream command beside clasp, and prints Markdown tables.
+"""Times the whole modelstream command beside clasp and SCRAM, and prints Markdown tables.
 
 Without a list it generates its own theories, for the areas all, hard, ranked, minimal, text,
-islands and networks, and measures a running server in the areas latency, crowd, load, python and
-capacity. Lists are tab-separated with a row of headings, and their paths are relative to them.
+islands, networks and trees, and measures a running server in the areas latency, crowd, load, python
+and capacity. Lists are tab-separated with a row of headings, and their paths are relative to them.
 
 A list of cases has the columns area, arguments and rows. The row count must equal clasp's and,
 unless that cell is empty, the list's.
@@ -15,20 +15,28 @@ A list of checks has the columns area, measure, at_most, arguments and baseline.
 A baseline is other arguments; after the word clasp, clasp does that job. Peak memory is that of
 the server or the client, whichever is larger.
 
+A fault tree is an Open-PSA file NAME.xml for SCRAM, and the same tree as NAME.cnf for modelstream;
+either may end in .xz. The counts of minimal cut sets must agree. SCRAM may take 4 GiB.
+
+With --baseline, each case runs in turns on that program and on ours, and not on clasp. Our time may
+be at most 1.2 times the baseline's. The modelstreamd of each must lie beside it.
+
 Exits with 1 after a wrong count or a failed command, else with 3 if a figure missed its bound.
 """
 
 import argparse
 import dataclasses
 import json
+import shutil
 import sys
 import tempfile
 from pathlib import Path
 
-from bench import lists, report, results, service, suite
+from bench import baseline, lists, report, results, service, suite, trees
 from bench.clasp import Clasp
 from bench.process import Failure
 from bench.product import Modelstream
+from bench.scram import Scram
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -37,10 +45,13 @@ def make_parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("--cases", type=Path, metavar="FILE", help="a list of cases")
     add("--checks", type=Path, metavar="FILE", help="a list of checks")
+    add("--trees", type=Path, metavar="DIRECTORY", help="a folder of fault trees")
+    add("--baseline", type=Path, metavar="FILE", help="another modelstream, in place of clasp")
     add("--area", nargs="+", action="extend", metavar="AREA", help="run only these areas")
     add("--only", default="", metavar="TEXT", help="run only commands that contain this text")
     add("--repeat", type=int, default=1, metavar="N", help="report the median of N runs")
-    add("--peer-repeat", type=int, default=0, metavar="N", help="for clasp, if it differs")
+    add("--peer-repeat", type=int, default=0, metavar="N",
+        help="for clasp and SCRAM, if it differs")
     add("--time-limit", type=float, default=120, metavar="SECONDS",
         help="for each run of either program (default: %(default)s)")
     add("--json", type=Path, metavar="FILE", help="also write every measurement here")
@@ -56,17 +67,19 @@ def make_parser() -> argparse.ArgumentParser:
 class Selection:
     cases: list[lists.Case]
     checks: list[lists.Check]
+    trees: list[lists.Tree]
     services: list[str]
 
 
 def select(options: argparse.Namespace, directory: Path) -> Selection:
-    if options.cases or options.checks:
+    if options.cases or options.checks or options.trees:
         whole = Selection(lists.read_cases(options.cases) if options.cases else [],
-                          lists.read_checks(options.checks) if options.checks else [], [])
+                          lists.read_checks(options.checks) if options.checks else [],
+                          lists.find_trees(options.trees) if options.trees else [], [])
     else:
-        whole = Selection(*suite.lists(directory), list(service.AREAS))
+        whole = Selection(*suite.lists(directory), suite.trees(directory), list(service.AREAS))
     areas = {*(case.area for case in whole.cases), *(check.area for check in whole.checks),
-             *whole.services}
+             *(["trees"] if whole.trees else []), *whole.services}
     if unknown := set(options.area or ()) - areas:
         raise ValueError(f"there is no area {min(unknown)}; choose from {', '.join(sorted(areas))}")
 
@@ -75,8 +88,9 @@ def select(options: argparse.Namespace, directory: Path) -> Selection:
 
     chosen = Selection([case for case in whole.cases if wanted(case.area, case.arguments)],
                        [check for check in whole.checks if wanted(check.area, check.arguments)],
+                       [tree for tree in whole.trees if wanted("trees", tree.arguments)],
                        list(filter(wanted, whole.services)))
-    if chosen == Selection([], [], []):
+    if chosen == Selection([], [], [], []):
         raise ValueError("nothing is selected")
     return chosen
 
@@ -84,14 +98,26 @@ def select(options: argparse.Namespace, directory: Path) -> Selection:
 def run(options: argparse.Namespace, selection: Selection, directory: Path) -> results.Results:
     modelstream = Modelstream(options.bin, options.time_limit, options.repeat)
     clasp = Clasp(options.time_limit, options.peer_repeat or options.repeat, options.peer_cache)
+    scram = Scram(options.time_limit, options.peer_repeat or options.repeat)
     server = service.Service(modelstream, directory)
-    found = results.Results(bare_bytes_per_second=server.bare_stream() if selection.cases else 0)
+    found = results.Results()
+    if selection.cases and not options.baseline:
+        found.bare_bytes_per_second = server.bare_stream()
     for case in selection.cases:
         print(f"{case.area}: {case.arguments}", file=sys.stderr)
-        found.cases.append(results.run_case(case, modelstream, clasp))
+        if options.baseline:
+            other = Modelstream(options.baseline, options.time_limit, options.repeat)
+            found.comparisons.append(baseline.compare(case, modelstream, other, options.repeat))
+        else:
+            found.cases.append(results.run_case(case, modelstream, clasp))
     for check in selection.checks:
         print(f"{check.area}: {check.measure} of {check.arguments}", file=sys.stderr)
         found.checks.append(results.run_check(check, modelstream, clasp))
+    for tree in selection.trees:
+        print(f"trees: {tree.arguments}", file=sys.stderr)
+        found.trees.append(trees.run_tree(tree, modelstream, scram))
+    if found.trees:
+        found.figures["trees"] = results.tree_figures(found.trees)
     for area in selection.services:
         print(area, file=sys.stderr)
         try:
@@ -112,6 +138,10 @@ def main() -> int:
     options = parser.parse_args()
     if options.repeat < 1 or options.peer_repeat < 0 or options.time_limit <= 0:
         parser.error("--repeat, --peer-repeat and --time-limit must be positive")
+    if options.baseline and not shutil.which(options.baseline.resolve()):
+        parser.error(f"{options.baseline} is not a program")
+    if options.baseline and options.plots:
+        parser.error("--plots needs clasp's times, which --baseline leaves out")
     with tempfile.TemporaryDirectory() as scratch:
         directory = (options.keep or Path(scratch)).resolve()
         try:

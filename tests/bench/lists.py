@@ -1,6 +1,7 @@
-"""Lists of cases and of checks, as tab-separated files with a row of headings."""
+"""What to run: cases and checks from tab-separated lists, and fault trees from a folder."""
 
 import csv
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +37,19 @@ class Check:
             raise ValueError("time and memory need a baseline, and the other measures take none")
 
 
+@dataclass(frozen=True)
+class Tree:
+    """A fault tree to time beside SCRAM, in two files that may be compressed with xz."""
+
+    name: str
+    dimacs: Path
+    open_psa: Path
+
+    @property
+    def arguments(self) -> str:
+        return f"minimal {shlex.quote(self.name + '.cnf')} --format names"
+
+
 def _read(path: Path, *columns: str) -> Iterator[dict[str, str]]:
     with path.open(encoding="utf-8-sig", newline="") as file:
         table = csv.DictReader(file, delimiter="\t", restval="", quoting=csv.QUOTE_NONE)
@@ -54,3 +68,13 @@ def read_checks(path: Path) -> list[Check]:
     return [Check(row["area"], row["arguments"], path.parent, row["measure"],
                   float(row["at_most"]), row.get("baseline", ""))
             for row in _read(path, "area", "measure", "at_most", "arguments")]
+
+
+def find_trees(directory: Path) -> list[Tree]:
+    files = {path.name.removesuffix(".xz"): path for path in directory.iterdir()}
+    names = sorted(file.removesuffix(".xml") for file in files if file.endswith(".xml"))
+    trees = [Tree(name, files[f"{name}.cnf"], files[f"{name}.xml"])
+             for name in names if f"{name}.cnf" in files]
+    if not trees:
+        raise ValueError(f"{directory} has no NAME.xml with a NAME.cnf beside it")
+    return trees

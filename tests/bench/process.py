@@ -50,7 +50,8 @@ def environment() -> dict[str, str]:
 
 def run(command: Sequence[str], directory: Path, time_limit: float,
         read_output: Callable[[int], None] | None = None) -> Exit:
-    """`read_output` drains the descriptor of the output; without it that goes to /dev/null."""
+    """`read_output` gets the descriptor of the output, which is closed when it returns. Without
+    it, the output goes to /dev/null."""
     with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile() as stderr:
         # A child starts with its parent's peak memory, so the parent must be smaller than Python.
         measured = ["/usr/bin/time", "--quiet", "--format=%M", f"--output={peak.name}", *command]
@@ -71,6 +72,7 @@ def run(command: Sequence[str], directory: Path, time_limit: float,
             try:
                 if read_output and child.stdout:
                     read_output(child.stdout.fileno())
+                    child.stdout.close()
                 status = child.wait()
                 wall = time.perf_counter() - start
             finally:

@@ -4,7 +4,7 @@ import json
 import shlex
 import statistics
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -23,6 +23,13 @@ class Run:
     streaming_seconds: float = 0  # from the first row to the last
 
 
+def median_run(runs: Sequence[Run]) -> Run:
+    if any(run.rows != runs[0].rows for run in runs):
+        raise process.Failure(f"the row count varies: {[run.rows for run in runs]}")
+    return replace(runs[0], usage=process.median_usage([run.usage for run in runs]),
+                   streaming_seconds=statistics.median(run.streaming_seconds for run in runs))
+
+
 class Modelstream:
     def __init__(self, program: Path, time_limit: float, repeat: int) -> None:
         self.program = program.resolve()
@@ -30,11 +37,7 @@ class Modelstream:
         self._repeat = repeat
 
     def measure(self, arguments: str, directory: Path, repeat: int | None = None) -> Run:
-        runs = [self._run(arguments, directory) for _ in range(repeat or self._repeat)]
-        if any(run.rows != runs[0].rows for run in runs):
-            raise process.Failure(f"the row count varies: {[run.rows for run in runs]}")
-        return replace(runs[0], usage=process.median_usage([run.usage for run in runs]),
-                       streaming_seconds=statistics.median(run.streaming_seconds for run in runs))
+        return median_run([self._run(arguments, directory) for _ in range(repeat or self._repeat)])
 
     def pace(self, arguments: str, directory: Path) -> float:
         """The time for the last tenth of the rows over that for the first."""

@@ -3,9 +3,14 @@
 import statistics
 from collections.abc import Iterable, Sequence
 
+from bench.baseline import MOST_RATIO, Comparison
+from bench.process import Usage
+from bench.product import Run
 from bench.results import CaseResult, CheckResult, Figure, Results
+from bench.trees import TreeResult
 
 CACHED = " (cached)"
+RUN_HEADINGS = ["rows", "engine", "wall s", "CPU s", "peak MiB"]
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -19,20 +24,45 @@ def _figure(value: float, lower_bound: bool = False) -> str:
     return f"{'> ' if lower_bound else ''}{value:.{decimals}f}"
 
 
+def _usage_cells(usage: Usage, lower_bound: bool = False) -> list[str]:
+    # A command that is killed reports neither its processor time nor its memory.
+    if not usage.peak_mib:
+        return [_figure(usage.wall_seconds, lower_bound), "", ""]
+    return [_figure(usage.wall_seconds, lower_bound), f"{usage.cpu_seconds:.2f}",
+            f"{usage.peak_mib:.0f}"]
+
+
+def _run_cells(run: Run | None) -> list[str]:
+    if run is None:
+        return [""] * len(RUN_HEADINGS)
+    return ["" if run.rows is None else f"{run.rows:,}", run.engine, *_usage_cells(run.usage)]
+
+
 def _case_row(result: CaseResult, bare_bytes_per_second: float) -> list[str]:
-    ours = [""] * 6
-    if run := result.ours:
-        ours = ["" if run.rows is None else f"{run.rows:,}", run.engine,
-                _figure(run.usage.wall_seconds), f"{run.usage.cpu_seconds:.2f}",
-                f"{run.usage.peak_mib:.0f}",
-                f"{run.bytes / run.usage.wall_seconds / bare_bytes_per_second:.0%}"]
+    run = result.ours
+    wire = f"{run.bytes / run.usage.wall_seconds / bare_bytes_per_second:.0%}" if run else ""
     peer = ""
     if result.peer:
         peer = _figure(result.peer.usage.wall_seconds, result.is_lower_bound)
         peer += CACHED if result.peer.cached else ""
     speedup = _figure(result.speedup, result.is_lower_bound) if result.speedup else ""
     remark = f"**FAILED**: {result.error}" if result.error else result.note.strip()
-    return [result.case.area, f"`{result.case.arguments}`", *ours, peer, speedup, remark]
+    return [result.case.area, f"`{result.case.arguments}`", *_run_cells(run), wire, peer, speedup,
+            remark]
+
+
+def _tree_row(result: TreeResult) -> list[str]:
+    peer = _usage_cells(result.peer.usage, result.is_lower_bound) if result.peer else [""] * 3
+    speedup = _figure(result.speedup, result.is_lower_bound) if result.speedup else ""
+    remark = f"**FAILED**: {result.error}" if result.error else result.note
+    return [result.tree.name, *_run_cells(result.ours), *peer, speedup, remark]
+
+
+def _comparison_row(result: Comparison) -> list[str]:
+    verdict = "met" if result.met else "**missed**"
+    return [result.case.area, f"`{result.case.arguments}`", *_run_cells(result.ours),
+            *_run_cells(result.baseline)[1:3], _figure(result.ratio) if result.ratio else "",
+            f"{MOST_RATIO:g}", f"**FAILED**: {result.error}" if result.error else verdict]
 
 
 def _area_row(area: str, results: list[CaseResult]) -> list[str]:
@@ -70,17 +100,25 @@ def markdown(results: Results) -> str:
         for result in cases:
             areas.setdefault(result.case.area, []).append(result)
         parts += [
-            _table(["area", "command", "rows", "engine", "wall s", "CPU s", "peak MiB", "wire",
-                    "clasp s", "speed-up", "remark"], (_case_row(case, bare) for case in cases)),
+            _table(["area", "command", *RUN_HEADINGS, "wire", "clasp s", "speed-up", "remark"],
+                   (_case_row(case, bare) for case in cases)),
             f"Wire is the bytes of rows a second, as a share of a bare gRPC stream's "
             f"{bare / 1e9:.2f} GB/s.",
             _table(["area", "cases compared", "geometric mean", "minimum"],
                    (_area_row(*area) for area in areas.items())),
         ]
+    if results.comparisons:
+        headings = ["area", "command", *RUN_HEADINGS, "baseline's engine", "baseline s",
+                    "time over baseline's", "at most", "result"]
+        parts.append(_table(headings, map(_comparison_row, results.comparisons)))
+    if results.trees:
+        headings = ["tree", *RUN_HEADINGS, "SCRAM s", "SCRAM CPU s", "SCRAM MiB", "speed-up",
+                    "remark"]
+        parts.append(_table(headings, map(_tree_row, results.trees)))
     if checks:
         headings = ["area", "measure", "command", "baseline", "value", "at most", "result"]
         parts.append(_table(headings, map(_check_row, checks)))
-    if results.figures:
+    if any(results.figures.values()):
         parts.append(_table(["area", "measure", "value", "bound", "result"],
                             (_figure_row(area, figure) for area in results.figures
                              for figure in results.figures[area])))

@@ -1,13 +1,20 @@
 """Runs a case or a check, and judges what came out."""
 
+import statistics
 from dataclasses import dataclass, field
 
 from bench.audit import audit
+from bench.baseline import Comparison
 from bench.clasp import Clasp, PeerRun
 from bench.cnf import Unsupported
 from bench.lists import Case, Check
 from bench.process import Failure
 from bench.product import Modelstream, Run
+from bench.trees import TreeResult
+
+# On a tree that takes SCRAM less, most of our time goes on starting the two programs.
+LEAST_SCRAM_SECONDS = 0.4
+GIGABYTE_IN_MIB = 10**9 // 2**20
 
 
 @dataclass
@@ -53,16 +60,38 @@ class Figure:
 class Results:
     cases: list[CaseResult] = field(default_factory=list)
     checks: list[CheckResult] = field(default_factory=list)
+    trees: list[TreeResult] = field(default_factory=list)
+    comparisons: list[Comparison] = field(default_factory=list)
     figures: dict[str, list[Figure]] = field(default_factory=dict)  # by area
     errors: list[str] = field(default_factory=list)  # of areas that gave no figures
     bare_bytes_per_second: float = 0
 
     def exit_code(self) -> int:
         if any([*self.errors, *(case.error for case in self.cases),
-                *(check.error for check in self.checks)]):
+                *(check.error for check in self.checks), *(tree.error for tree in self.trees),
+                *(comparison.error for comparison in self.comparisons)]):
             return 1
-        figures_met = all(figure.met for area in self.figures.values() for figure in area)
-        return 0 if figures_met and all(check.met for check in self.checks) else 3
+        met = [*(figure.met for area in self.figures.values() for figure in area),
+               *(check.met for check in self.checks),
+               *(comparison.met for comparison in self.comparisons)]
+        return 0 if all(met) else 3
+
+
+def tree_figures(trees: list[TreeResult]) -> list[Figure]:
+    figures = []
+    slow = [tree for tree in trees
+            if tree.peer and tree.peer.usage.wall_seconds > LEAST_SCRAM_SECONDS]
+    if speedups := [tree.speedup for tree in slow if tree.speedup]:
+        which = (f"on {len(speedups)} of the {len(slow)} trees that take SCRAM over "
+                 f"{LEAST_SCRAM_SECONDS} s")
+        if any(tree.speedup and tree.is_lower_bound for tree in slow):
+            which += ", with SCRAM's time so far where it was stopped"
+        figures += [Figure(f"geometric mean of the speed-ups {which}",
+                           statistics.geometric_mean(speedups), at_least=10),
+                    Figure("least of those speed-ups", min(speedups), at_least=1)]
+    if peaks := [tree.ours.usage.peak_mib for tree in trees if tree.ours]:
+        figures.append(Figure("greatest peak memory, MiB", max(peaks), at_most=GIGABYTE_IN_MIB))
+    return figures
 
 
 def run_case(case: Case, modelstream: Modelstream, clasp: Clasp) -> CaseResult:

@@ -1,11 +1,12 @@
-"""The cases and checks that need no files from elsewhere. Each case takes clasp seconds."""
+"""What needs no files from elsewhere. Each case takes clasp seconds, and each tree SCRAM."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from bench import theories
+from bench import fault_trees, theories
 from bench.clasp import Clasp
-from bench.lists import Case, Check
+from bench.lists import Case, Check, Tree
 from bench.product import Modelstream
 
 ISLANDS = [f"all {name}.cnf --require-polynomial --limit 1000000"
@@ -22,6 +23,13 @@ CASES = {
     "text": [f"all {name}.cnf --limit {limit} --format dimacs" for name, limit in
              (("circuit", 1_000_000), ("small-line", 2_000_000), ("wide-circuit", 50_000))],
     "islands": [*ISLANDS, "ranked horn.cnf --engine horn --weights horn.txt --max-cost 8"],
+}
+
+TREES = {
+    "shared": partial(fault_trees.generate, 3, events=130, layers=5, sharing=0.4),
+    "modules": partial(fault_trees.generate, 2, events=56, layers=5, sharing=0.35, modules=11),
+    "voting": partial(fault_trees.generate, 3, events=68, layers=4, sharing=0.4, voting=0.4),
+    "deep": partial(fault_trees.generate, 3, events=80, layers=13, sharing=0.2),
 }
 
 
@@ -51,6 +59,15 @@ def write_files(directory: Path) -> None:
     (directory / "prices.txt").write_text(prices)
     for name, length in (("chain", 10_000), ("long-chain", 100_000)):
         (directory / f"{name}.wcsp").write_text(theories.chain(length))
+    for tree in trees(directory):
+        generated = TREES[tree.name]()
+        tree.dimacs.write_text(generated.dimacs())
+        tree.open_psa.write_text(generated.open_psa())
+
+
+def trees(directory: Path) -> list[Tree]:
+    """They need the files that write_files puts in `directory`."""
+    return [Tree(name, directory / f"{name}.cnf", directory / f"{name}.xml") for name in TREES]
 
 
 def trace_delays(directory: Path, modelstream: Modelstream,

@@ -1,0 +1,113 @@
+"""Seeded fault trees, written as Open-PSA for SCRAM and as DIMACS for modelstream."""
+
+from dataclasses import dataclass, field
+from random import Random
+
+from bench.cnf import Cnf
+
+
+@dataclass(frozen=True)
+class Gate:
+    needed: int  # it fails when so many inputs do: 1 is "or", and all of them is "and"
+    inputs: list[str]
+
+
+@dataclass
+class FaultTree:
+    events: list[str] = field(default_factory=list)
+    gates: dict[str, Gate] = field(default_factory=dict)  # each after its inputs, so the top last
+
+    def new_event(self) -> str:
+        self.events.append(f"e{len(self.events) + 1}")
+        return self.events[-1]
+
+    def new_gate(self, needed: int, inputs: list[str]) -> str:
+        name = f"g{len(self.gates) + 1}"
+        self.gates[name] = Gate(needed, inputs)
+        return name
+
+    def open_psa(self) -> str:
+        lines = ['<?xml version="1.0"?>', "<opsa-mef>", '<define-fault-tree name="generated">']
+        for name, gate in self.gates.items():
+            kind = {1: "or", len(gate.inputs): "and"}.get(gate.needed, "atleast")
+            attribute = f' min="{gate.needed}"' if kind == "atleast" else ""
+            inputs = "".join(f'<{"gate" if below in self.gates else "basic-event"} name="{below}"/>'
+                             for below in gate.inputs)
+            lines.append(
+                f'<define-gate name="{name}"><{kind}{attribute}>{inputs}</{kind}></define-gate>')
+        lines += [f'<define-basic-event name="{event}"/>' for event in self.events]
+        return "\n".join([*lines, "</define-fault-tree>", "</opsa-mef>", ""])
+
+    def dimacs(self) -> str:
+        """The events are named and reported, and each gate is a hidden, defined variable."""
+        literals = {event: variable for variable, event in enumerate(self.events, 1)}
+        names = [f"c {variable} {event}" for event, variable in literals.items()]
+        cnf = Cnf(len(self.events), projection=list(literals.values()))
+        for name, gate in self.gates.items():
+            literals[name] = _at_least(cnf, gate.needed, [literals[below] for below in gate.inputs])
+        cnf.clauses.append([literals[list(self.gates)[-1]]])
+        return cnf.dimacs(*names)
+
+
+def _all_of(cnf: Cnf, literals: list[int]) -> int:
+    gate = cnf.new_variable()
+    cnf.clauses += [[-gate, literal] for literal in literals]
+    cnf.clauses.append([gate, *(-literal for literal in literals)])
+    return gate
+
+
+def _any_of(cnf: Cnf, literals: list[int]) -> int:
+    return -_all_of(cnf, [-literal for literal in literals])
+
+
+def _at_least(cnf: Cnf, needed: int, literals: list[int]) -> int:
+    if needed == 1:
+        return _any_of(cnf, literals)
+    if needed == len(literals):
+        return _all_of(cnf, literals)
+    more_than: list[int] = []  # by count, among the literals so far
+    for literal in literals:
+        raised = [literal, *(_all_of(cnf, [count, literal]) for count in more_than[:needed - 1])]
+        more_than = [*(_any_of(cnf, [old, new]) for old, new in zip(more_than, raised)),
+                     *raised[len(more_than):]]
+    return more_than[needed - 1]
+
+
+def _grow(tree: FaultTree, random: Random, leaves: list[str], layers: int, sharing: float,
+          voting: float) -> str:
+    """Layers of "or" gates and of others take turns, and narrow to one gate, which is returned.
+
+    Besides its own inputs, a gate may take something that another gate has.
+    """
+    narrowing = len(leaves) ** (1 / layers)
+    layer, lower = leaves, list(leaves)
+    for height in reversed(range(layers)):
+        width = max(1, round(narrowing ** height))
+        layer = random.sample(layer, len(layer))
+        gates = []
+        for first in range(width):
+            inputs = layer[first::width]
+            while len(inputs) < 2 or random.random() < sharing:
+                shared = random.choice(lower)
+                inputs += [] if shared in inputs else [shared]
+            if len(inputs) > 2 and random.random() < voting:
+                needed = random.randrange(2, len(inputs))
+            else:
+                needed = 1 if (layers - height) % 2 == 1 else len(inputs)
+            gates.append(tree.new_gate(needed, inputs))
+        layer = gates
+        lower += gates
+    return layer[0]
+
+
+def generate(seed: int, events: int, layers: int, sharing: float, voting: float = 0,
+             modules: int = 0) -> FaultTree:
+    """A tree without negation. A module is a small tree that shares nothing with the rest."""
+    random = Random(seed)
+    tree = FaultTree()
+    leaves = [tree.new_event() for _ in range(events)]
+    for _ in range(modules):
+        own = [tree.new_event() for _ in range(random.randint(4, 7))]
+        leaves.append(_grow(tree, random, own, 2, sharing, voting))
+    _grow(tree, random, leaves, layers, sharing, voting)
+    return tree
