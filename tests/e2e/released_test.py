@@ -4,6 +4,7 @@ The fixtures are in tests/released. A later build may list a fresh stream in ano
 rows are compared only with what the release recorded.
 """
 
+import functools
 import json
 import shutil
 import sys
@@ -94,15 +95,17 @@ class ReleasedTest(harness.TestCase):
 
     def test_a_cursor_is_finished_in_pages_on_a_session_that_has_been_used(self):
         server = self.start_server()
+        load = functools.cache(lambda release, theory: self.run_on(server, release, "load", theory))
         queries = set()
         for release, case in self.records(fixtures.CURSORS, fixtures.Cursor):
+            # One cursor of each query, and of a split a fresh one and a begun one.
             query = (release, *case.command, *case.warm_up, "%" in case.name)
             if query in queries:
                 continue
             queries.add(query)
             with self.subTest(case.name, release=release.name):
                 stream, theory, *options = case.command
-                session = ["--session", self.run_on(server, release, "load", theory).strip()]
+                session = ["--session", load(release, theory).strip()]
                 # These leave circuits of this build in the session, which may have another order.
                 if case.warm_up:
                     self.run_on(server, release, case.warm_up[0], *session, *case.warm_up[2:])
@@ -112,7 +115,6 @@ class ReleasedTest(harness.TestCase):
                 # It is not known how many cubes are left.
                 pages = [1, 2 if "--cubes" in options else fixtures.count_of(case.left) // 3]
                 self.finish(server, release, command, case.cursor, case.left, pages)
-                self.run_on(server, release, "drop", session[1])
 
     def test_a_checkpoint_finishes_its_file(self):
         server = self.start_server()
