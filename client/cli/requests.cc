@@ -20,6 +20,7 @@ v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& se
                                    const v1::StreamOptions& stream) {
   v1::SplitQueryRequest request;
   request.set_parts(options.parts);
+  request.set_any_order(true);
   if (options.listing == Listing::kRanked) {
     *request.mutable_by_weight() = Completed(options.ranked, options, session, stream);
   } else if (options.listing == Listing::kMinimal) {

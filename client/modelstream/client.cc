@@ -187,9 +187,10 @@ RowStream Client::Project(v1::ProjectRequest request, Cancellation* cancellation
 
 RowStream Client::EnumerateInParts(v1::SplitQueryRequest request, Cancellation* cancellation) {
   const v1::StreamOptions options = InnerOptions(request);
+  request.set_any_order(true);
   internal::PartedQuery query = {
       .options = options,
-      .replays = !request.has_all(),
+      .may_skip = !request.has_all(),
       .descending = request.by_weight().descending(),
       .split = [this, request, cancellation]() -> absl::StatusOr<v1::SplitQueryResponse> {
         if (request.parts() <= kMostParts) return SplitQuery(request, cancellation);

@@ -11,11 +11,11 @@ Task<absl::StatusOr<bool>> Feed::Next(Row& row) {
   while (engine_ && rows_.size() == 0) {
     co_await problem_.meter.Checkpoint();
     if (!engine_->Resume()) continue;
-    const absl::Status status = engine_->Take();
+    status_ = engine_->Take();
     engine_.reset();
-    CO_RETURN_IF_ERROR(status);
   }
   const RowBatch batch = rows_.Take();
+  if (batch.count == 0) CO_RETURN_IF_ERROR(status_);
   std::memcpy(row.words().data(), batch.packed.data(), batch.packed.size());
   if (batch.count != 0) penalty_ = batch.runs[0].penalty;
   problem_.meter.Charge(20);

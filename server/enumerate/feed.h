@@ -22,7 +22,10 @@ class Feed {
   void Start(Task<absl::Status> engine) { engine_.emplace(std::move(engine)); }
 
   // Sets `row` to the next row, running the inner engine only as far as that. False at the end.
+  // An error comes after all the rows that the engine found.
   Task<absl::StatusOr<bool>> Next(Row& row);
+  // Whether it is already known that there is no further row.
+  bool ended() const { return !engine_ && status_.ok(); }
   // Of that row.
   Penalty penalty() const { return penalty_; }
 
@@ -31,6 +34,7 @@ class Feed {
   Problem problem_;
   Penalty penalty_ = 0;
   std::optional<Task<absl::Status>> engine_;  // until it has finished
+  absl::Status status_;                       // its result
 };
 
 }  // namespace modelstream

@@ -9,7 +9,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "server/theory/literal.h"
@@ -20,6 +22,20 @@ class GuidingPath {
  public:
   // Leaves every row.
   GuidingPath() = default;
+
+  // Leaves the rows that agree with all of `lits`.
+  static GuidingPath Within(std::span<const Lit> lits) {
+    GuidingPath path;
+    for (const Lit lit : lits) path.Push(lit, /*open=*/false);
+    return path;
+  }
+
+  // Leaves no row.
+  static GuidingPath Exhausted() {
+    GuidingPath path;
+    path.Advance();
+    return path;
+  }
 
   // Whether it leaves nothing.
   bool exhausted() const { return exhausted_; }
@@ -59,6 +75,22 @@ class GuidingPath {
   void AdvancePast(size_t size) {
     Truncate(size);
     Advance();
+  }
+
+  // Narrows the region to what `inner` leaves of it. The two may have variables in common.
+  void Nest(const GuidingPath& inner);
+
+  // Takes back the Advances since the last row, of a path that has only been pushed on and advanced
+  // since. It then leaves the same rows as before, and a region that has that row, and perhaps
+  // earlier ones, which the caller must close off. `holds(lit)` tells the row's values.
+  template <typename Holds>
+  void Rewind(const Holds& holds) {
+    if (std::exchange(exhausted_, false)) return;
+    const size_t fork = std::ranges::find_if_not(lits_, holds) - lits_.begin();
+    assert(fork < size() && !is_open(fork));
+    const Lit taken = ~lits_[fork];
+    Truncate(fork);
+    Push(taken);
   }
 
   // How many literals the last Advance kept as they were.

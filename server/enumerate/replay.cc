@@ -17,8 +17,8 @@ uint64_t WordAt(const char* bytes) {
   return word;
 }
 
-// Every row that is sent comes through here, so no multiplication waits for another but the last.
-// A row's last words overlap those before them, and nothing is read past its end.
+// Every row of an engine that replays comes through here, so no multiplication waits for another
+// but the last. A row's last words overlap those before them, and nothing is read past its end.
 uint64_t HashOfRow(const char* row, size_t bytes) {
   constexpr uint64_t kGolden = 0x9e3779b97f4a7c15;
   constexpr uint64_t kPi = 0x243f6a8885a308d3;
@@ -37,19 +37,12 @@ uint64_t HashOfRow(const char* row, size_t bytes) {
 
 }  // namespace
 
-void Replay::Note(const RowBatch& batch, size_t row_bytes) {
-  if (batch.count == 0) return;
-  if (batch.runs.back().penalty != penalty) {
-    penalty = batch.runs.back().penalty;
-    rows = checksum = 0;
-  }
-  const size_t first = batch.runs.size() > 1 ? batch.runs.end()[-2].end : 0;
+void Replay::Note(const char* packed, size_t count, size_t row_bytes, Penalty their_penalty) {
+  if (their_penalty != penalty) *this = {.penalty = their_penalty};
   uint64_t sum = 0;
-  for (size_t i = first; i < batch.count; ++i) {
-    sum += HashOfRow(batch.packed.data() + i * row_bytes, row_bytes);
-  }
+  for (size_t i = 0; i < count; ++i) sum += HashOfRow(packed + i * row_bytes, row_bytes);
   checksum += sum;
-  rows += batch.count - first;
+  rows += count;
 }
 
 }  // namespace modelstream

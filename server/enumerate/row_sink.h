@@ -9,9 +9,11 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "server/enumerate/replay.h"
 #include "server/theory/objective.h"
 #include "server/theory/row.h"
 #include "server/work/meter.h"
@@ -46,9 +48,7 @@ class RowSink {
   // Write up to room() rows here, row_bytes() apart and with spare bits 0, then commit them.
   char* next() { return next_; }
   void Commit(size_t rows) {
-    meter_.Charge(rows * steps_per_row_);
-    max_delay_ = delay();
-    last_row_at_ = meter_.steps();
+    PassOver(rows);
     if (filtering_) [[unlikely]] {
       rows = Filter(rows);
     }
@@ -56,6 +56,13 @@ class RowSink {
     next_ += rows * row_bytes_;
     room_ -= rows;
     if (room_ == 0) meter_.EndTurn();
+  }
+
+  // For rows that were made again but are not to be sent. They count as rows for the delay.
+  void PassOver(size_t rows) {
+    meter_.Charge(rows * steps_per_row_);
+    max_delay_ = delay();
+    last_row_at_ = meter_.steps();
   }
 
   // Columns beyond the sink's are dropped.
@@ -84,6 +91,29 @@ class RowSink {
   const Window& window() const { return window_; }
   void LowerCeiling(Penalty ceiling) { window_.ceiling = std::min(window_.ceiling, ceiling); }
 
+  // For whoever describes what is left.
+
+  // How many rows it has kept, in all its batches.
+  uint64_t kept() const { return taken_ + batch_.count; }
+  // The last of those.
+  struct Last {
+    Row row;
+    Penalty penalty = 0;
+  };
+  const Last& last() {
+    Review();
+    return last_;
+  }
+
+  // Drops the next rows, which `sent` counts, and counts those after them.
+  void BeginTally(const Replay& sent);
+  Replay Tally();
+  void EndTally();
+  // Whether some are still to be dropped. That stays so once they have turned out to be other rows,
+  // and then no row is kept.
+  bool catching_up() const { return to_drop_ > 0 || off_course_; }
+  bool off_course() const { return off_course_; }
+
   // For whoever pulls the engine.
 
   // With `first_only`, the ceiling comes down to the first row that is kept.
@@ -99,7 +129,9 @@ class RowSink {
 
  private:
   size_t Filter(size_t rows);
+  size_t CatchUp(size_t rows);
   void CloseRun();
+  void Review();
 
   Meter& meter_;
   const Column num_columns_;
@@ -115,6 +147,15 @@ class RowSink {
   Window window_;
   bool first_only_ = false;
   bool filtering_ = false;
+
+  uint64_t taken_ = 0;
+  size_t reviewed_ = 0;  // the rows of the batch that the next two take account of
+  Last last_;
+  std::optional<Replay> tally_;
+
+  Replay sent_;
+  uint64_t to_drop_ = 0;
+  bool off_course_ = false;
 
   int64_t last_row_at_ = 0;
   int64_t max_delay_ = 0;

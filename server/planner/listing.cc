@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/enumerate/replaying.h"
 #include "server/planner/plan_all.h"
 #include "server/planner/plan_minimal.h"
 #include "server/planner/plan_ranked.h"
@@ -11,12 +12,48 @@
 namespace modelstream {
 namespace {
 
-constexpr size_t kReplayBatchBytes = 64 << 10;
+// No sampler of version 1 makes a draw in fewer.
+constexpr int64_t kLeastStepsPerDraw = 3;
 
 void Merge(std::span<const Lit> lits, std::vector<Lit>& sorted) {
   sorted.insert(sorted.end(), lits.begin(), lits.end());
   std::ranges::sort(sorted);
   sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+}
+
+// Whether a stream of this kind can come to stand there. Anyone can write a cursor.
+bool CanStandAt(const Position& position, const ListingRequest& request,
+                const Objective* objective) {
+  if (position.exhausted()) return true;
+  const Selection& selection = request.selection;
+  if (std::holds_alternative<Everything>(selection)) {
+    return position.engine.empty() && position.remainder == Remainder();
+  }
+  const bool minimal = std::holds_alternative<Minimality>(selection);
+  const bool splits = minimal || objective != nullptr;
+  const GuidingPath& part = position.paths[0];
+  const auto is_reported = [&](Lit lit) { return request.query.columns.reports(lit.var()); };
+  if (position.paths.size() > 1 || part.has_open() || (part.size() > 0 && !splits) ||
+      !std::ranges::all_of(part.lits(), is_reported)) {
+    return false;
+  }
+  if (position.in_order && !splits && position.order != Order::kVersion1) return false;
+
+  const Remainder& left = position.remainder;
+  if (left.replay.rows > 0 && position.engine.empty()) return false;
+  if (std::holds_alternative<Sampling>(selection)) return left == Remainder{.draws = left.draws};
+  if (minimal) return !left.penalty && left.draws == 0;
+  if (objective == nullptr) return left == Remainder{.replay = left.replay};
+  if (!left.penalty) return left == Remainder();
+  const std::optional<Window>& window = objective->window();
+  return window && window->floor <= *left.penalty && *left.penalty <= window->ceiling &&
+         left == Remainder{.penalty = left.penalty, .path = left.path, .replay = left.replay};
+}
+
+// Whether only the engine that made the cursor knows which rows it has sent.
+bool IsBoundToEngine(const Position& position) {
+  return position.order == Order::kVersion1 ? !position.engine.empty()
+                                            : position.remainder.replay.rows > 0;
 }
 
 }  // namespace
@@ -56,41 +93,38 @@ Column Listing::row_width() const {
 absl::Status Listing::Advance(int64_t steps, size_t max_rows) {
   RETURN_IF_ERROR(error_);
   if (plan_ && rows_.room() == 0) {
-    const uint64_t wanted = request_.limit.value_or(INT64_MAX) - taken_;
-    rows_.Open(catching_up() ? std::min(start_.rows - replay_.rows,
-                                        1 + kReplayBatchBytes / (1 + rows_.row_bytes()))
-                             : std::min(wanted, max_rows));
+    rows_.Open(std::min<uint64_t>(request_.limit.value_or(INT64_MAX) - taken_, max_rows));
   }
   meter_.BeginTurn(steps);
   if (task_.Resume()) {
     error_ = task_.Take();
     done_ = error_.ok();
+  } else {
+    error_ = CheckCatchingUp();
   }
-  if (error_.ok() && plan_ && catching_up()) error_ = CatchUp();
-  done_ &= error_.ok();
   return error_;
 }
 
-// Passes over rows that the cursor says were sent, and checks that they are those.
-absl::Status Listing::CatchUp() {
-  if (rows_.room() != 0 && !done_) return absl::OkStatus();
-  replay_.Note(rows_.Take(), rows_.row_bytes());
-  const bool on_course = replay_.penalty == start_.penalty &&
-                         (catching_up() ? !done_ : replay_.checksum == start_.checksum);
-  if (on_course) return absl::OkStatus();
-  return Decline("the cursor cannot be honoured: engine ", start_.engine,
-                 " no longer finds the rows in the order that it did; start again without it");
+// Any other replay ends with its query's rows at the latest, but a sample has no end.
+absl::Status Listing::CheckCatchingUp() const {
+  if (!rows_.catching_up() || !std::holds_alternative<Sampling>(request_.selection)) {
+    return absl::OkStatus();
+  }
+  const uint64_t draws = position_.in_order->rows;
+  if (std::cmp_less_equal(draws, limits_.compile_steps / kLeastStepsPerDraw) &&
+      meter_.steps() - planning_steps_ <= limits_.compile_steps) {
+    return absl::OkStatus();
+  }
+  return Decline("the cursor cannot be honoured: it is from an earlier release, whose ", draws,
+                 " draws would have to be made again, and that takes more than ",
+                 limits_.compile_steps, " steps (--max-compile-steps); draw with another seed");
 }
 
 RowBatch Listing::Take() {
   if (waiting() == 0) return {};
   RowBatch batch = rows_.Take();
   taken_ += batch.count;
-  if (replays()) {
-    position_.replay.engine = plan_->engine;
-    position_.replay.conditioned = conditioned_;
-    position_.replay.Note(batch, rows_.row_bytes());
-  }
+  if (reruns_) tally_ = rows_.Tally();
   return batch;
 }
 
@@ -98,48 +132,121 @@ bool Listing::complete() const {
   return done_ || std::ranges::all_of(position_.paths, &GuidingPath::exhausted);
 }
 
-std::string Listing::Cursor() const {
-  return EncodeCursor(complete() ? Position{.paths = {}, .order = position_.order} : position_,
-                      binding_, request_.query.columns);
+std::string Listing::Cursor() const { return EncodeCursor(Now(), binding_, path_columns_); }
+
+Position Listing::Now() const {
+  if (complete()) return {.paths = {}, .order = position_.order};
+  Position now = position_;
+  if (lists_all() || !plan_ || (position_.in_order && taken_ == 0)) return now;
+  if (reruns_) now.in_order = tally_;
+  if (position_.order != Order::kVersion1) {
+    now.remainder = tracker_.Now();
+    if (std::holds_alternative<Sampling>(request_.selection)) now.remainder.draws += taken_;
+  }
+  if (taken_ > 0 || IsBoundToEngine(now)) {
+    now.engine = plan_->engine;
+    now.conditioned = conditioned_;
+  }
+  return now;
 }
 
 absl::Status Listing::ReadCursor() {
   binding_ = BindingOf(subject_->digest(), request_.query, request_.selection, objective());
+  path_columns_ = PathColumns(theory(), request_.query.columns, objective());
   if (request_.cursor.empty()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(position_, DecodeCursor(request_.cursor, binding_, request_.query.columns));
-  if (!replays()) position_.order = Order::kCurrent;
-  const std::string& engine = position_.replay.engine;
-  const bool is_cube = position_.paths.size() == 1 && !position_.paths[0].has_open();
-  const bool splits = objective_ || std::holds_alternative<Minimality>(request_.selection);
-  if (!position_.exhausted() &&
-      (replays() ? !is_cube || (!splits && position_.paths[0].size() > 0) : !engine.empty())) {
+  ASSIGN_OR_RETURN(Position position, DecodeCursor(request_.cursor, binding_, path_columns_));
+  if (!CanStandAt(position, request_, objective())) {
     return absl::InvalidArgumentError("the cursor is not one that this kind of stream gives out");
   }
-  if (!engine.empty() && !request_.query.engine.empty() && engine != request_.query.engine) {
+  const std::string& named = request_.query.engine;
+  if (IsBoundToEngine(position) && !named.empty() && named != position.engine) {
     return Decline(
         "the cursor can only be resumed by the engine that made it; let the planner choose");
   }
-  if (!position_.exhausted()) start_ = position_.replay;
-  replay_.penalty = start_.penalty;
+  // The paths of all rows mean the same in every version.
+  position_ = lists_all() || position.exhausted() ? Position{.paths = std::move(position.paths)}
+                                                  : std::move(position);
+  tracker_ = Tracker(position_.remainder);
   return absl::OkStatus();
 }
 
 // A part of a ranking is the ranking under more assumptions. A part of the minimal models is a
 // filter, as they must stay minimal in the whole theory.
 void Listing::ConfineToPart(Query& query) {
-  if (!replays() || position_.exhausted()) return;
+  if (lists_all() || position_.exhausted()) return;
   auto* minimality = std::get_if<Minimality>(&request_.selection);
   Merge(position_.paths[0].lits(), minimality ? minimality->containing : query.assumptions);
 }
 
+// The engine that made the cursor is tried first, with the same circuit: it goes straight to the
+// place, and was worth its preparation. A search, though, was only the last resort of its day.
+Proposal Listing::Propose(std::optional<Situation>& situation, Query query) {
+  const auto prepare = [&] {
+    situation.emplace(*subject_, query, limits_, meter_);
+    situation->order = position_.order;
+    situation->rows_wanted = position_.exhausted() ? 0 : request_.limit;
+    situation->remainder = position_.remainder;
+  };
+  const std::string& earlier = position_.engine;
+  const bool bound = IsBoundToEngine(position_);
+  const bool advised = !earlier.empty() && (query.engine.empty() || query.engine == earlier) &&
+                       (earlier != "search" || position_.in_order);
+  if (bound || advised) {
+    prepare();
+    situation->resumed_engine = earlier;
+    situation->conditioned = position_.conditioned;
+    absl::StatusOr<Offer> offer = co_await PlanListing(*situation, request_.selection, objective());
+    if (offer.ok() || bound) co_return offer;
+  }
+  prepare();
+  co_return co_await PlanListing(*situation, request_.selection, objective());
+}
+
 void Listing::Announce(const Situation& situation, const Offer& offer) {
   conditioned_ = situation.conditioned.value_or(false);
+  planning_steps_ = meter_.steps();
   plan_ = offer.plan;
-  if (start_.rows > 0) plan_->reason += "; rows that the cursor has sent may be made again first";
+  if (IsBoundToEngine(position_) || (reruns_ && position_.in_order->rows > 0)) {
+    plan_->reason += "; rows that the cursor has sent may be made again first";
+  }
   if (!offer.delay) return;
   double bound = meter_.steps() + 2 * rows_.row_bytes() + 2;
-  for (const GuidingPath& path : position_.paths) bound += offer.delay(path.size());
+  if (lists_all()) {
+    for (const GuidingPath& path : position_.paths) bound += offer.delay(path.size());
+  } else {
+    bound += offer.delay(position_.remainder.path.size()) * (reruns_ ? 2 : 1);
+  }
   if (bound < 9e18) plan_->delay_bound = static_cast<int64_t>(bound);
+}
+
+// Keeps the rows that the query wants, from this penalty on.
+void Listing::RestrictRows(Penalty floor) {
+  const auto* ranking = std::get_if<Ranking>(&request_.selection);
+  const bool optimal_only = ranking != nullptr && ranking->optimal_only;
+  Window window = objective_ ? *objective_->window() : Window();
+  window.floor = std::max(window.floor, floor);
+  if (optimal_only && position_.remainder.penalty) window.ceiling = *position_.remainder.penalty;
+  floor_ = floor;
+  rows_.SetPenalty(0);
+  rows_.Restrict(window, optimal_only);
+}
+
+// Runs the engine from its start, and passes over the rows that were sent. If they are not the same
+// any more, a cursor that also describes what is left loses only its order.
+Task<absl::Status> Listing::FinishInOrder(const Offer& offer, Problem problem) {
+  RestrictRows(position_.in_order->penalty);
+  tracker_ = Tracker();
+  const absl::Status status =
+      co_await RunAfter(*position_.in_order, rows_, offer.finish(problem, tracker_));
+  if (status != OffCourse() || position_.order == Order::kVersion1) co_return status;
+
+  rows_.EndTally();
+  reruns_ = false;
+  position_.in_order.reset();
+  tracker_ = Tracker(position_.remainder);
+  RestrictRows(position_.remainder.penalty.value_or(0));
+  co_await meter_.Checkpoint();
+  co_return co_await offer.finish(problem, tracker_);
 }
 
 Task<absl::Status> Listing::Run() {
@@ -149,30 +256,28 @@ Task<absl::Status> Listing::Run() {
   Query query = request_.query;
   ConfineToPart(query);
 
-  Situation situation(*subject_, std::move(query), limits_, meter_);
-  situation.order = position_.order;
-  situation.rows_wanted = position_.exhausted() ? 0 : request_.limit;
-  situation.resumed_engine = start_.engine;
-  if (!start_.engine.empty()) situation.conditioned = start_.conditioned;
-  const absl::StatusOr<Offer> offer =
-      co_await PlanListing(situation, request_.selection, objective());
+  std::optional<Situation> situation;
+  const absl::StatusOr<Offer> offer = co_await Propose(situation, std::move(query));
   CO_RETURN_IF_ERROR(offer.status());
-  Announce(situation, *offer);
+  if (position_.remainder.replay.rows > 0 && !offer->replays) co_return OffCourse();
+  // Another engine has another order.
+  if (!position_.engine.empty() && position_.engine != offer->plan.engine)
+    position_.in_order.reset();
+  reruns_ = position_.in_order && (position_.order == Order::kVersion1 || !offer->keeps_order);
+  Announce(*situation, *offer);
   if (position_.exhausted() || (objective_ && !objective_->window())) co_return absl::OkStatus();
 
-  Window window = objective_ ? *objective_->window() : Window();
-  window.floor = std::max(window.floor, start_.penalty);
-  rows_.Restrict(window, ranking != nullptr && ranking->optimal_only);
+  RestrictRows(position_.remainder.penalty.value_or(0));
   meter_.set_phase("enumerating");
   co_await Pause();
 
-  const Problem problem{situation.formula(),  request_.query.columns, rows_, meter_,
+  const Problem problem{situation->formula(), request_.query.columns, rows_, meter_,
                         limits_.stream_bytes, position_.order};
-  GuidingPath unused;
+  if (reruns_) co_return co_await FinishInOrder(*offer, problem);
+  if (!lists_all()) co_return co_await offer->finish(problem, tracker_);
   for (size_t i = position_.paths.size(); i-- > 0;) {
     co_await meter_.Checkpoint();
-    const absl::Status status =
-        co_await offer->list(problem, replays() ? unused : position_.paths[i]);
+    const absl::Status status = co_await offer->list(problem, position_.paths[i]);
     CO_RETURN_IF_ERROR(status);
   }
   co_return absl::OkStatus();

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
@@ -37,7 +38,7 @@ class Listing {
   // Present before any row.
   const std::optional<Plan>& plan() const { return plan_; }
 
-  size_t waiting() const { return catching_up() ? 0 : rows_.size(); }
+  size_t waiting() const { return rows_.size(); }
   bool full() const { return waiting() > 0 && rows_.room() == 0; }
   RowBatch Take();
 
@@ -58,20 +59,23 @@ class Listing {
   // Null unless the rows are ranked, and until Advance has been called.
   const Objective* objective() const { return objective_ ? &*objective_ : nullptr; }
   // No row still to come has less.
-  Penalty penalty() const { return rows_.penalty(); }
+  Penalty penalty() const { return std::max(rows_.penalty(), floor_); }
   int64_t taken() const { return taken_; }
   int64_t max_delay() const { return rows_.delay(); }
   const Meter& meter() const { return meter_; }
 
  private:
-  bool replays() const { return !std::holds_alternative<Everything>(request_.selection); }
-  bool catching_up() const { return replay_.rows < start_.rows; }
+  bool lists_all() const { return std::holds_alternative<Everything>(request_.selection); }
 
   Task<absl::Status> Run();
   absl::Status ReadCursor();
   void ConfineToPart(Query& query);
+  Proposal Propose(std::optional<Situation>& situation, Query query);
   void Announce(const Situation& situation, const Offer& offer);
-  absl::Status CatchUp();
+  void RestrictRows(Penalty floor);
+  Task<absl::Status> FinishInOrder(const Offer& offer, Problem problem);
+  absl::Status CheckCatchingUp() const;
+  Position Now() const;
 
   const std::shared_ptr<const Subject> subject_;
   ListingRequest request_;
@@ -79,17 +83,23 @@ class Listing {
   Meter meter_;
   RowSink rows_;
   std::optional<Objective> objective_;
-  Digest binding_{};
-  Position position_;
   std::optional<Plan> plan_;
+  int64_t planning_steps_ = 0;
+  bool conditioned_ = false;
+  Penalty floor_ = 0;
   int64_t taken_ = 0;
   bool done_ = false;
   absl::Status error_;
 
-  // The rows that the cursor says were sent, and how far they have been made again.
-  Replay start_;
-  Replay replay_;
-  bool conditioned_ = false;
+  Digest binding_{};
+  Columns path_columns_;
+  // The cursor's. A stream of all rows works off its paths, and any other works off the tracker.
+  Position position_;
+  Tracker tracker_;
+  // Whether the engine was started from the beginning to keep the order, and the sink's tally at
+  // the last batch if so.
+  bool reruns_ = false;
+  Replay tally_;
 
   Task<absl::Status> task_;
 };

@@ -26,10 +26,13 @@ absl::Status UnknownEngine(std::string_view name, std::span<const std::string_vi
 namespace offer_internal {
 
 absl::Status Accept(Situation& situation, const Island& island, const std::string& declined,
-                    Plan& plan) {
+                    Offer& offer) {
+  Plan& plan = offer.plan;
   const Query& query = situation.query();
   // A circuit that the planner chose by itself was built within a budget that no theory can raise.
-  if (island.reached && query.engine.empty() && plan.guarantee != Guarantee::kNone &&
+  // So, if it has a delay to show, was one that a cursor names.
+  const bool chosen = query.engine.empty() && (situation.resumed_engine.empty() || offer.delay);
+  if (island.reached && chosen && plan.guarantee != Guarantee::kNone &&
       plan.guarantee != Guarantee::kPolynomial) {
     plan.guarantee = Guarantee::kPolynomial;
     plan.reason = island.explain() + ", and within a fixed budget " + plan.reason;

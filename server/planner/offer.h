@@ -17,6 +17,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/enumerate/guiding_path.h"
 #include "server/enumerate/problem.h"
+#include "server/enumerate/remainder.h"
 #include "server/planner/plan.h"
 #include "server/planner/situation.h"
 
@@ -25,7 +26,7 @@ namespace modelstream {
 // It may refer to the situation and to the goal that it was made for.
 struct Offer {
   Plan plan;
-  // Lists the rows. Only the engines for all rows look at the path; the rest replay.
+  // For a stream of all rows: lists those that the path leaves, and keeps it up to date.
   std::function<Task<absl::Status>(Problem, GuidingPath&)> list;
   // If set, the most steps between rows once planning is over, given the size of that path.
   std::function<double(size_t)> delay;
@@ -33,6 +34,13 @@ struct Offer {
   std::function<Task<absl::StatusOr<mpz_class>>(Problem, std::optional<uint64_t>)> count;
   // If set, exactly the rows, over the query's columns.
   std::shared_ptr<const Circuit> circuit;
+
+  // For any other stream, in place of `list`: the same with a tracker.
+  std::function<Task<absl::Status>(Problem, Tracker&)> finish;
+  // Whether that counts rows in Remainder::replay.
+  bool replays = false;
+  // Whether it finishes a remainder of its own in the order that it would have gone on in.
+  bool keeps_order = false;
 };
 
 using Proposal = Task<absl::StatusOr<Offer>>;
@@ -63,7 +71,7 @@ absl::Status UnknownEngine(std::string_view name, std::span<const std::string_vi
 
 namespace offer_internal {
 absl::Status Accept(Situation& situation, const Island& island, const std::string& declined,
-                    Plan& plan);
+                    Offer& offer);
 }  // namespace offer_internal
 
 // The offer of the engine that the situation names, or else of the first that makes one. The last
@@ -88,8 +96,7 @@ Proposal Choose(Situation& situation, const Goal& goal, std::span<const Engine<G
     const std::string name(engine.name);
     if (offer.ok()) {
       offer->plan.engine = name;
-      const absl::Status accepted =
-          offer_internal::Accept(situation, island, declined, offer->plan);
+      const absl::Status accepted = offer_internal::Accept(situation, island, declined, *offer);
       if (!accepted.ok()) co_return accepted;
       co_return offer;
     }

@@ -9,6 +9,7 @@
 #include "server/enumerate/all/search.h"
 #include "server/enumerate/all/tally.h"
 #include "server/enumerate/exclusions.h"
+#include "server/enumerate/replaying.h"
 #include "server/enumerate/sample.h"
 #include "server/legacy/sample.h"
 #include "server/solving/gauss.h"
@@ -161,10 +162,10 @@ Proposal ProposeSampling(Situation& situation, const Sampling& sampling) {
   const absl::StatusOr<Offer> whole = co_await kPropose(situation, goal);
   CO_RETURN_IF_ERROR(whole.status());
   Offer offer{whole->plan};
-  offer.list = [circuit = whole->circuit, sampling](Problem problem, GuidingPath&) {
+  offer.finish = [circuit = whole->circuit, sampling](Problem problem, Tracker& tracker) {
     if (problem.order == Order::kVersion1)
       return legacy::DrawSamples(problem, circuit, sampling.seed);
-    return DrawSamples(problem, circuit, sampling.seed, 0);
+    return DrawSamples(problem, circuit, sampling.seed, tracker.stored().draws);
   };
   co_return offer;
 }
@@ -176,8 +177,9 @@ constexpr Engine<Sampling> kSamplers[] = {
 
 Proposal ProposeRefinement(Situation& situation, const Exclusions& /*goal*/) {
   Offer offer{{.reason = "it refines tables of rows by unsatisfiable cores"}};
-  offer.list = [&](Problem problem, GuidingPath&) {
-    return ListExclusions(problem, situation.limits().rows_per_join);
+  offer.replays = true;
+  offer.finish = [&](Problem problem, Tracker& tracker) {
+    return Replaying(problem, tracker, ListExclusions(problem, situation.limits().rows_per_join));
   };
   co_return offer;
 }

@@ -15,8 +15,10 @@
 #include "server/enumerate/minimal/join_tree.h"
 #include "server/enumerate/minimal/join_tree_subset.h"
 #include "server/enumerate/minimal/product.h"
+#include "server/enumerate/minimal/regions.h"
 #include "server/enumerate/minimal/search.h"
 #include "server/enumerate/ranked/circuit.h"
+#include "server/enumerate/replaying.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -43,23 +45,45 @@ Class HornClass(const Minimality& minimality) {
   return minimality.maximal ? Class::kDualHorn : Class::kHorn;
 }
 
-// With given variables there are many minimal models, and the rows must not merge or drop any.
-bool HornIsPolynomial(const MinimalGoal& goal) {
-  const Minimality& minimality = goal.minimality;
-  return minimality.given.empty() ||
-         (goal.shows_compared && minimality.containing.empty() && !minimality.max_size);
+// Whether the regions of a path differ only in given variables, until all of those have values.
+bool GivenComeFirst(const GuidingPath& path, const Minimality& minimality) {
+  const auto is_given = [&](Lit lit) {
+    return std::ranges::binary_search(minimality.given, lit.var());
+  };
+  return std::ranges::all_of(path.lits().first(std::min(path.size(), minimality.given.size())),
+                             is_given);
 }
 
-Offer OfferMinimal(Situation& situation, const MinimalGoal& goal, Plan plan,
+// With given variables there are many minimal models, and the rows must not merge or drop any.
+bool HornIsPolynomial(const Situation& situation, const MinimalGoal& goal) {
+  const Minimality& minimality = goal.minimality;
+  return minimality.given.empty() ||
+         (goal.shows_compared && minimality.containing.empty() && !minimality.max_size &&
+          GivenComeFirst(situation.remainder.path, minimality));
+}
+
+// How an engine says what it has left.
+enum class Keeps { kPath, kCount };
+
+// For an engine that takes the query's columns and filter as they are.
+Offer OfferRegions(const Minimality& minimality, Plan plan, Keeps keeps, MinimalEngine engine) {
+  const bool replays = keeps == Keeps::kCount;
+  if (replays) {
+    engine = [engine](Problem problem, const Minimality& confined, Tracker& tracker) {
+      return Replaying(problem, tracker, engine(problem, confined, tracker));
+    };
+  }
+  Offer offer{.plan = std::move(plan), .replays = replays, .keeps_order = replays};
+  offer.finish = [&minimality, engine](Problem problem, Tracker& tracker) {
+    return ListRegions(problem, minimality, engine, tracker);
+  };
+  return offer;
+}
+
+Offer OfferMinimal(Situation& situation, const MinimalGoal& goal, Plan plan, Keeps keeps,
                    const MinimalEngine& engine) {
   const Minimality& minimality = goal.minimality;
-  Offer offer{std::move(plan)};
-  if (goal.exact) {
-    offer.list = [&minimality, engine](Problem problem, GuidingPath&) {
-      return engine(problem, minimality);
-    };
-    return offer;
-  }
+  if (goal.exact) return OfferRegions(minimality, std::move(plan), keeps, engine);
   Completer completer = [](Problem problem, GuidingPath& path) {
     return ListBySearch(problem, path, {});
   };
@@ -71,13 +95,19 @@ Offer OfferMinimal(Situation& situation, const MinimalGoal& goal, Plan plan,
     };
   }
   // Minimal rows that a filter on other variables rules out are passed over one by one.
-  const bool drops = !goal.filters_compared && offer.plan.guarantee != Guarantee::kPolynomial;
+  const bool drops = !goal.filters_compared && plan.guarantee != Guarantee::kPolynomial;
   if (!which || drops) {
-    offer.plan.guarantee = Guarantee::kNone;
-    offer.plan.reason += ", but completing its rows has no bound";
+    plan.guarantee = Guarantee::kNone;
+    plan.reason += ", but completing its rows has no bound";
   }
-  offer.list = [&minimality, engine, completer](Problem problem, GuidingPath&) {
-    return ListCompletions(problem, minimality, engine, completer);
+  const bool replays = keeps == Keeps::kCount || situation.order == Order::kVersion1;
+  Offer offer{.plan = std::move(plan), .replays = replays};
+  const MinimalEngine completed = [=](Problem problem, const Minimality& confined,
+                                      Tracker& tracker) {
+    return ListCompletions(problem, confined, engine, replays, completer, tracker);
+  };
+  offer.finish = [&minimality, completed](Problem problem, Tracker& tracker) {
+    return ListRegions(problem, minimality, completed, tracker);
   };
   return offer;
 }
@@ -93,12 +123,11 @@ absl::Status CheckShape(const Situation& situation, const MinimalGoal& goal, boo
 }
 
 Task<absl::Status> ListMinimalCircuit(Problem problem, const Minimality& goal,
-                                      std::shared_ptr<const Circuit> circuit) {
+                                      std::shared_ptr<const Circuit> circuit, GuidingPath& path) {
   if (!goal.containing.empty()) {
     Circuit part = co_await Condition(*circuit, problem.columns, goal.containing, problem.meter);
     circuit = std::make_shared<Circuit>(std::move(part));
   }
-  GuidingPath path;
   if (!goal.max_size) co_return co_await ListCircuit(problem, circuit, path);
   // The small rows are the first ones in order of size.
   Prices sizes(problem.columns.size());
@@ -110,10 +139,13 @@ Task<absl::Status> ListMinimalCircuit(Problem problem, const Minimality& goal,
 Offer OfferMinimalCircuit(Situation& situation, const MinimalGoal& goal, Circuit circuit,
                           Plan plan) {
   const auto shared = std::make_shared<const Circuit>(std::move(circuit));
+  // Only the plain walk keeps a path.
+  const Keeps keeps = goal.minimality.max_size ? Keeps::kCount : Keeps::kPath;
   Offer offer =
-      OfferMinimal(situation, goal, std::move(plan), [=](Problem problem, const Minimality& inner) {
-        return ListMinimalCircuit(problem, inner, shared);
-      });
+      OfferMinimal(situation, goal, std::move(plan), keeps,
+                   [=](Problem problem, const Minimality& inner, Tracker& tracker) {
+                     return ListMinimalCircuit(problem, inner, shared, tracker.stored().path);
+                   });
   if (goal.exact && goal.minimality.containing.empty() && !goal.minimality.max_size)
     offer.circuit = shared;
   return offer;
@@ -125,18 +157,30 @@ Proposal ProposeHorn(Situation& situation, const MinimalGoal& goal) {
     co_return situation.insists() ? Decline(situation.classes().Obstacle(which)) : Pass();
   }
   if (!goal.minimality.given.empty()) CO_RETURN_IF_ERROR(CheckShape(situation, goal, true));
-  const bool polynomial = HornIsPolynomial(goal);
+  const bool polynomial = HornIsPolynomial(situation, goal);
   if (!polynomial && !situation.insists()) co_return Pass();
   const Plan plan{.guarantee = polynomial ? Guarantee::kPolynomial : Guarantee::kNone,
                   .reason = TheTheoryIs(which)};
-  Offer offer = OfferMinimal(situation, goal, plan, MinimizeHorn);
+  Offer offer = OfferMinimal(situation, goal, plan, Keeps::kPath, MinimizeHorn);
   if (polynomial) {
     const double delay =
         4 * MarkByPropagationDelay(situation.formula(), goal.compared) +
         2 * MarkByPropagationDelay(situation.formula(), situation.query().columns) + 200;
-    offer.delay = [=](size_t) { return delay; };
+    offer.delay = [=](size_t path_size) { return (path_size + 1) * (delay + 4.0 * path_size); };
   }
   co_return offer;
+}
+
+// Where variables that are not compared make leaves repeat a row, only sorting gives a path. That
+// holds back the first row, so with many leaves the rows are counted instead.
+std::pair<LeafOrder, Keeps> OrderOfLeaves(Situation& situation, const MinimalGoal& goal,
+                                          double bits) {
+  if (situation.clauses().num_vars == goal.compared.size())
+    return {LeafOrder::kAsFound, Keeps::kPath};
+  if (situation.order == Order::kVersion1 || bits > kMostBitsByChoice) {
+    return {LeafOrder::kAsFound, Keeps::kCount};
+  }
+  return {LeafOrder::kSorted, Keeps::kPath};
 }
 
 Proposal ProposeNearHorn(Situation& situation, const MinimalGoal& goal) {
@@ -150,7 +194,12 @@ Proposal ProposeNearHorn(Situation& situation, const MinimalGoal& goal) {
   Plan plan{.guarantee = Guarantee::kParameterized,
             .reason = absl::StrCat(count, " clauses are not Horn")};
   plan.parameter = Parameter{"non-horn-clauses", static_cast<int64_t>(count)};
-  co_return OfferMinimal(situation, goal, plan, MinimizeNearHorn);
+  const auto [order, keeps] = OrderOfLeaves(situation, goal, bits);
+  co_return OfferMinimal(
+      situation, goal, plan, keeps,
+      [order = order](Problem problem, const Minimality& inner, Tracker& tracker) {
+        return MinimizeNearHorn(problem, inner, order, tracker);
+      });
 }
 
 Proposal ProposeVertexCover(Situation& situation, const MinimalGoal& goal) {
@@ -162,9 +211,12 @@ Proposal ProposeVertexCover(Situation& situation, const MinimalGoal& goal) {
   if (cover.size() > kLargestCover) co_return Decline(size, ", and the limit is ", kLargestCover);
   Plan plan{.guarantee = Guarantee::kParameterized, .reason = size};
   plan.parameter = Parameter{"vertex-cover", std::ssize(cover)};
-  co_return OfferMinimal(situation, goal, plan, [=](Problem problem, const Minimality& inner) {
-    return MinimizeByCover(problem, inner, cover);
-  });
+  const auto [order, keeps] = OrderOfLeaves(situation, goal, cover.size());
+  co_return OfferMinimal(
+      situation, goal, plan, keeps,
+      [cover, order = order](Problem problem, const Minimality& inner, Tracker& tracker) {
+        return MinimizeByCover(problem, inner, cover, order, tracker);
+      });
 }
 
 Proposal ProposeHittingSet(Situation& situation, const MinimalGoal& goal) {
@@ -187,7 +239,7 @@ Proposal ProposeHittingSet(Situation& situation, const MinimalGoal& goal) {
                       situation.limits().stream_bytes);
   }
   const Plan plan{.reason = "the rows are the minimal hitting sets of the clauses"};
-  co_return OfferMinimal(situation, goal, plan, ListHittingSets);
+  co_return OfferMinimal(situation, goal, plan, Keeps::kPath, ListHittingSets);
 }
 
 Proposal ProposeCircuit(Situation& situation, const MinimalGoal& goal) {
@@ -250,8 +302,8 @@ Proposal ProposeSubset(Situation& situation, const MinimalGoal& goal) {
   plan.guarantee = Guarantee::kNone;
   plan.reason += "; this engine lists only some of the minimal models";
   plan.incomplete = true;
-  co_return OfferMinimal(situation, goal, plan,
-                         [found = *clustered](Problem problem, const Minimality& inner) {
+  co_return OfferMinimal(situation, goal, plan, Keeps::kCount,
+                         [found = *clustered](Problem problem, const Minimality& inner, Tracker&) {
                            return ListSubset(problem, inner, found);
                          });
 }
@@ -259,15 +311,17 @@ Proposal ProposeSubset(Situation& situation, const MinimalGoal& goal) {
 Proposal ProposeSearch(Situation& situation, const MinimalGoal& goal) {
   const Plan plan{.reason = "each row takes calls to an NP oracle"};
   if (goal.shows_compared) {
-    co_return OfferMinimal(situation, goal, plan, [&](Problem problem, const Minimality& inner) {
-      return MinimizeByComponents(problem, inner, situation.limits().rows_per_region);
-    });
+    const bool has_path = ComponentsKeepPath(situation.formula(), goal.compared, goal.minimality);
+    co_return OfferMinimal(situation, goal, plan, has_path ? Keeps::kPath : Keeps::kCount,
+                           [&](Problem problem, const Minimality& inner, Tracker& tracker) {
+                             return MinimizeByComponents(
+                                 problem, inner, situation.limits().rows_per_region, tracker);
+                           });
   }
-  Offer offer{plan};
-  offer.list = [&minimality = goal.minimality](Problem problem, GuidingPath&) {
-    return MinimizeAndProject(problem, minimality);
-  };
-  co_return offer;
+  co_return OfferRegions(goal.minimality, plan, Keeps::kCount,
+                         [](Problem problem, const Minimality& confined, Tracker&) {
+                           return MinimizeAndProject(problem, confined);
+                         });
 }
 
 constexpr Engine<MinimalGoal> kMinimalEngines[] = {
@@ -294,9 +348,9 @@ Proposal PlanMinimal(Situation& situation, const Minimality& minimality) {
   const std::array horn = {HornClass(minimality)};
   const bool is_horn = situation.classes().Is(horn[0]);
   const Island island{
-      is_horn && HornIsPolynomial(goal), [&]() -> std::string {
+      is_horn && HornIsPolynomial(situation, goal), [&]() -> std::string {
         if (!is_horn) return "the theory is " + situation.Obstacles(horn);
-        return HornIsPolynomial(goal)
+        return HornIsPolynomial(situation, goal)
                    ? TheTheoryIs(horn[0])
                    : "with given variables, filters and narrower projections pass over rows";
       }};

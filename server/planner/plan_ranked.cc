@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "server/enumerate/cursor.h"
 #include "server/enumerate/ranked/circuit.h"
 #include "server/enumerate/ranked/horn.h"
 #include "server/enumerate/ranked/search.h"
@@ -38,15 +39,13 @@ RankedGoal Assess(Situation& situation, const Objective& objective) {
   const auto is_known = [&](Lit lit) {
     return reported.reports(lit.var()) || fixed.has(lit.var());
   };
-  std::vector<Var> vars(reported.vars().begin(), reported.vars().end());
   bool priceable = true;
   Var helper = situation.theory().formula.num_vars;
   for (const auto clause : objective.soft_clauses()) {
-    priceable &= fixed.has(helper) || std::ranges::all_of(clause, is_known);
-    vars.push_back(helper++);
+    priceable &= fixed.has(helper++) || std::ranges::all_of(clause, is_known);
   }
 
-  RankedGoal goal{objective, Columns(std::move(vars))};
+  RankedGoal goal{objective, PathColumns(situation.theory(), reported, &objective)};
   Prices prices(goal.columns.size());
   bool charges_on[2] = {false, false};
   for (const auto [lit, penalty] : objective.charges()) {
@@ -87,19 +86,30 @@ void AllowForSkipping(const RankedGoal& goal, Offer& offer) {
   offer.delay = nullptr;
 }
 
-Offer OfferRanked(const RankedCircuit& ranked, const Situation& situation, const RankedGoal& goal,
-                  Plan plan) {
+// `columns` are the circuit's.
+Offer OfferRanked(const RankedCircuit& ranked, const Columns& columns, const Situation& situation,
+                  const RankedGoal& goal, Plan plan) {
   plan.reason += ranked.by_levels() ? ", which is walked by cost level"
                                     : ", which is swept under a rising cost";
-  Offer offer{std::move(plan)};
-  offer.list = [=](Problem problem, GuidingPath&) { return RankedCircuit::List(problem, ranked); };
-  // A stream that is resumed makes its earlier rows again, however many they were.
-  const bool is_bounded = situation.rows_wanted && situation.resumed_engine.empty();
-  const double delay =
-      ranked.Delay(situation.limits().stream_bytes, is_bounded ? *situation.rows_wanted : HUGE_VAL);
-  offer.delay = [delay](size_t) { return delay; };
+  Offer offer{.plan = std::move(plan), .keeps_order = true};
+  offer.finish = [ranked, columns, &objective = goal.objective](Problem problem, Tracker& tracker) {
+    return RankedCircuit::Finish(problem, ranked, columns, objective.soft_clauses(), tracker);
+  };
+  // Sweeps that are resumed make their earlier rows again, however many they were.
+  const bool is_bounded =
+      situation.rows_wanted && situation.resumed_engine.empty() && !situation.remainder.penalty;
+  const int64_t bytes = situation.limits().stream_bytes;
+  offer.delay = [delay = ranked.Delay(bytes, is_bounded ? *situation.rows_wanted : HUGE_VAL),
+                 per_region = ranked.DelayPerRegion(bytes)](size_t path_size) {
+    return path_size == 0 ? delay : delay + (path_size + 1) * per_region;
+  };
   if (!ranked.by_levels()) AllowForSkipping(goal, offer);
   return offer;
+}
+
+bool PathHasHelpers(const Situation& situation) {
+  const auto is_reported = [&](Lit lit) { return situation.query().columns.reports(lit.var()); };
+  return !std::ranges::all_of(situation.remainder.path.lits(), is_reported);
 }
 
 absl::Status Unpriceable() { return Decline("variables that are not reported carry costs"); }
@@ -111,10 +121,10 @@ Proposal ProposeTwoXor(Situation& situation, const RankedGoal& goal) {
   }
   const Plan plan{.guarantee = Guarantee::kPolynomial,
                   .reason = TheTheoryIs(Class::kWidthTwoAffine) + ", so a product of clusters"};
-  co_return OfferRanked(
-      RankClusters(situation.formula().num_vars, classes.equations(), situation.query().columns,
-                   goal.objective.charges(), situation.meter()),
-      situation, goal, plan);
+  const Columns& columns = PathHasHelpers(situation) ? goal.columns : situation.query().columns;
+  co_return OfferRanked(RankClusters(situation.formula().num_vars, classes.equations(), columns,
+                                     goal.objective.charges(), situation.meter()),
+                        columns, situation, goal, plan);
 }
 
 int64_t StepsFor(const Situation& situation, const RankedGoal& goal) {
@@ -128,26 +138,28 @@ Proposal ProposeJoinTree(Situation& situation, const RankedGoal& goal) {
   if (!goal.prices) co_return situation.insists() ? Unpriceable() : Pass();
   const auto tree = co_await CircuitByTree(situation, goal.columns, StepsFor(situation, goal));
   CO_RETURN_IF_ERROR(tree.status());
-  co_return OfferRanked(RankedCircuit(tree->circuit, *goal.prices), situation, goal, tree->plan);
+  co_return OfferRanked(RankedCircuit(tree->circuit, *goal.prices), goal.columns, situation, goal,
+                        tree->plan);
 }
 
 Proposal ProposeCircuit(Situation& situation, const RankedGoal& goal) {
   if (!goal.prices) co_return Unpriceable();
   const auto circuit = co_await situation.CircuitOver(goal.columns, StepsFor(situation, goal));
   CO_RETURN_IF_ERROR(circuit.status());
-  Offer offer =
-      OfferRanked(RankedCircuit(*circuit, *goal.prices), situation, goal, CompiledPlan(**circuit));
+  Offer offer = OfferRanked(RankedCircuit(*circuit, *goal.prices), goal.columns, situation, goal,
+                            CompiledPlan(**circuit));
   co_return offer;
 }
 
 Proposal ProposeHorn(Situation& situation, const RankedGoal& goal) {
   if (!goal.up) co_return situation.insists() ? Decline(WhyNotHorn(situation)) : Pass();
   Offer offer{{.guarantee = Guarantee::kPolynomial, .reason = WhyHorn(*goal.up)}};
-  offer.list = [up = *goal.up, &objective = goal.objective](Problem problem, GuidingPath&) {
-    return ListHornByWeight(problem, up, objective.charges());
+  offer.replays = offer.keeps_order = true;
+  offer.finish = [up = *goal.up, &objective = goal.objective](Problem problem, Tracker& tracker) {
+    return ListHornByWeight(problem, up, objective.charges(), tracker);
   };
-  offer.delay = [&](size_t) {
-    return ListHornByWeightDelay(situation.formula(), situation.query().columns);
+  offer.delay = [&](size_t path_size) {
+    return ListHornByWeightDelay(situation.formula(), situation.query().columns, path_size);
   };
   AllowForSkipping(goal, offer);
   co_return offer;
@@ -155,9 +167,9 @@ Proposal ProposeHorn(Situation& situation, const RankedGoal& goal) {
 
 Proposal ProposeSearch(Situation& /*situation*/, const RankedGoal& goal) {
   Offer offer{{.reason = "it proves each cost by unsatisfiable cores, then lists that level"}};
-  offer.list = [priced = goal.prices.has_value(), &objective = goal.objective](Problem problem,
-                                                                               GuidingPath&) {
-    return RankBySearch(problem, objective.charges(), priced);
+  offer.finish = [priced = goal.prices.has_value(), &objective = goal.objective](Problem problem,
+                                                                                 Tracker& tracker) {
+    return RankBySearch(problem, objective.charges(), priced, tracker);
   };
   co_return offer;
 }
@@ -171,6 +183,9 @@ constexpr Engine<RankedGoal> kRankedEngines[] = {
 
 Proposal PlanRanked(Situation& situation, const Objective& objective) {
   const RankedGoal goal = Assess(situation, objective);
+  if (!goal.prices && PathHasHelpers(situation)) {
+    co_return absl::InvalidArgumentError("the cursor speaks of soft clauses that no row settles");
+  }
   const bool affine = situation.classes().Is(Class::kWidthTwoAffine);
   const Island island{!goal.skips() && (affine || goal.up), [&]() -> std::string {
                         if (goal.skips())

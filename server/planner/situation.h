@@ -11,6 +11,7 @@
 #include "server/analysis/classes.h"
 #include "server/analysis/join_tree.h"
 #include "server/enumerate/order.h"
+#include "server/enumerate/remainder.h"
 #include "server/planner/subject.h"
 #include "server/solving/simplify.h"
 #include "server/theory/query.h"
@@ -48,7 +49,9 @@ class Situation {
   Order order = Order::kCurrent;
   // How many rows the caller needs at most.
   std::optional<int64_t> rows_wanted;
-  // The engine that a cursor must be resumed with, or empty.
+  // What a cursor leaves of any stream but that of all rows.
+  Remainder remainder;
+  // The engine that a cursor is to be resumed with, or empty.
   std::string resumed_engine;
   // If set, whether a circuit has to be cut from the one without assumptions. CircuitOver sets it.
   std::optional<bool> conditioned;

@@ -10,7 +10,8 @@ namespace modelstream {
 
 Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Query query,
                                                      Selection selection, size_t parts,
-                                                     const EngineLimits& limits, Meter& meter) {
+                                                     bool in_order, const EngineLimits& limits,
+                                                     Meter& meter) {
   std::optional<Objective> objective;
   const auto* ranking = std::get_if<Ranking>(&selection);
   if (ranking != nullptr) objective.emplace(subject.theory(), query.columns, *ranking);
@@ -48,8 +49,10 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
   }
   CO_RETURN_IF_ERROR(positions.status());
   std::vector<std::string> cursors;
-  for (const Position& position : *positions)
+  for (Position& position : *positions) {
+    if (in_order && (ranking != nullptr || minimality != nullptr)) position.in_order.emplace();
     cursors.push_back(EncodeCursor(position, binding, columns));
+  }
   co_return cursors;
 }
 

@@ -12,9 +12,12 @@
 
 namespace modelstream {
 
-// Between 1 and `parts` cursors, which are disjoint and cover the query.
+// Between 1 and `parts` cursors, which are disjoint and cover the query. With `in_order`, a part of
+// a ranking or of the minimal models resumes in the same order, even if that means making rows
+// again.
 Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Query query,
                                                      Selection selection, size_t parts,
-                                                     const EngineLimits& limits, Meter& meter);
+                                                     bool in_order, const EngineLimits& limits,
+                                                     Meter& meter);
 
 }  // namespace modelstream

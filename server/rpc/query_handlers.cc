@@ -48,7 +48,7 @@ bool HasDomains(const Theory& theory, const Query& query) {
 }
 
 template <typename Request>
-Handling SplitRequest(Backend backend, const Request& request, int parts,
+Handling SplitRequest(Backend backend, const Request& request, int parts, bool in_order,
                       v1::SplitQueryResponse& response, Meter& meter) {
   if (!request.options().cursor().empty())
     co_return Invalid("a split takes a whole query; leave out the cursor");
@@ -57,7 +57,7 @@ Handling SplitRequest(Backend backend, const Request& request, int parts,
                       ReadRequest(request, subject->theory(), backend.query_limits()));
   const auto cursors =
       co_await Split(*subject, std::move(listing.query), std::move(listing.selection), parts,
-                     backend.options.engines, meter);
+                     in_order, backend.options.engines, meter);
   CO_RETURN_IF_ERROR(cursors.status());
   response.mutable_cursors()->Add(cursors->begin(), cursors->end());
   co_return CheckFits(response, "ask for fewer parts");
@@ -113,12 +113,13 @@ Handling Handle(Backend backend, const v1::SplitQueryRequest& request,
                 v1::SplitQueryResponse& response, Meter& meter) {
   const int parts = request.parts();
   if (parts < 1 || parts > kMostParts) co_return Invalid("parts must be from 1 to ", kMostParts);
+  const bool in_order = !request.any_order();
   if (request.has_all())
-    co_return co_await SplitRequest(backend, request.all(), parts, response, meter);
+    co_return co_await SplitRequest(backend, request.all(), parts, in_order, response, meter);
   if (request.has_by_weight())
-    co_return co_await SplitRequest(backend, request.by_weight(), parts, response, meter);
+    co_return co_await SplitRequest(backend, request.by_weight(), parts, in_order, response, meter);
   if (request.has_minimal())
-    co_return co_await SplitRequest(backend, request.minimal(), parts, response, meter);
+    co_return co_await SplitRequest(backend, request.minimal(), parts, in_order, response, meter);
   co_return Invalid("there is no request to split; set all, by_weight or minimal");
 }
 

@@ -7,7 +7,11 @@
 #include <algorithm>
 #include <map>
 #include <random>
+#include <span>
 
+#include "absl/strings/str_cat.h"
+#include "modelstream/internal/checksum.h"
+#include "modelstream/internal/parts_cursor.h"
 #include "tests/client/support.h"
 
 namespace modelstream::client::internal {
@@ -18,6 +22,7 @@ enum class Kind { kAll, kMinimal, kAscending, kDescending };
 // Rows are single bytes, all different. A cursor is the place in its part.
 struct Model {
   bool ranked() const { return kind == Kind::kAscending || kind == Kind::kDescending; }
+  int64_t Key(char row) const { return std::abs(costs.at(row)); }
 
   RowStream Part(size_t part, const v1::StreamOptions& options) const {
     auto events = Events({"header { variable_count: 1 row_bytes: 1 variables { numbers: 1 } }"});
@@ -45,7 +50,7 @@ struct Model {
   }
 
   RowStream Merge(const std::string& cursor, std::optional<int64_t> limit) const {
-    PartedQuery query = {.replays = kind != Kind::kAll, .descending = kind == Kind::kDescending};
+    PartedQuery query = {.may_skip = kind != Kind::kAll, .descending = kind == Kind::kDescending};
     query.options.set_cursor(cursor);
     if (limit.has_value()) query.options.set_limit(*limit);
     query.split = [this] {
@@ -63,8 +68,7 @@ struct Model {
     std::string expected;
     for (const std::string& part : parts) expected += part;
     if (ranked()) {
-      const auto key = [&](char row) { return std::abs(costs.at(row)); };
-      std::ranges::stable_sort(expected, {}, key);
+      std::ranges::stable_sort(expected, {}, [&](char row) { return Key(row); });
     } else {
       std::ranges::sort(expected);
       std::ranges::sort(rows);
@@ -112,6 +116,33 @@ TEST_P(MergeTest, PagesOfAnySizeGiveEachRowOnce) {
   }
 }
 
+// A later engine may send what a cursor leaves in any order that keeps the costs.
+TEST_P(MergeTest, CursorsDoNotDependOnTheOrderOfTheRowsAfterThem) {
+  std::mt19937 random(3);
+  for (int round = 0; round < 100; ++round) {
+    Model model = RandomModel(GetParam(), random);
+    std::string rows;
+    std::string cursor;
+    for (v1::EndReason end = v1::END_REASON_LIMIT; end == v1::END_REASON_LIMIT;) {
+      RowStream stream = model.Merge(cursor, random() % 25);
+      ASSERT_EQ(Drain(stream, &rows), absl::OkStatus());
+      cursor = stream.cursor().value();
+      end = stream.summary().end();
+      const std::vector<PartPosition> positions = DecodeParts(cursor).value();
+      for (size_t i = 0; i < positions.size(); ++i) {
+        const std::span rest = std::span(model.parts[i]).subspan(std::stoul(positions[i].cursor));
+        std::ranges::shuffle(rest, random);
+        if (model.ranked()) std::ranges::stable_sort(rest, {}, [&](char row) { return model.Key(row); });
+      }
+    }
+    if (model.ranked()) {
+      EXPECT_TRUE(std::ranges::is_sorted(rows, {}, [&](char row) { return model.Key(row); }));
+    }
+    model.kind = Kind::kAll;
+    model.ExpectWhole(rows);
+  }
+}
+
 TEST_P(MergeTest, TimeoutsLoseNeitherRowsNorOrder) {
   std::mt19937 random(2);
   for (int round = 0; round < 50; ++round) {
@@ -139,22 +170,45 @@ Model TakingTurns() {
   return model;
 }
 
-TEST(Merge, RefusesToSkipOtherRowsThanItDelivered) {
+// As the first release wrote it, after the rows "abc" and "gh".
+std::string CursorOfVersion1() {
+  const std::string text =
+      absl::StrCat("parts1:1,2,", absl::Hex(Checksum("bc")), ":1,1,", absl::Hex(Checksum("h")), ":");
+  return absl::StrCat(text, absl::Hex(Checksum(text)));
+}
+
+TEST(Merge, FinishesACursorOfVersion1InPages) {
+  for (const Kind kind : {Kind::kAscending, Kind::kMinimal}) {
+    Model model = TakingTurns();
+    model.kind = kind;
+    std::string rows = "agbhc";
+    std::string cursor = CursorOfVersion1();
+    for (const int64_t limit : {0, 1, 1, 2, 9}) {
+      RowStream page = model.Merge(cursor, limit);
+      ASSERT_EQ(Drain(page, &rows), absl::OkStatus());
+      cursor = page.cursor().value();
+    }
+    model.ExpectWhole(rows);
+  }
+}
+
+TEST(Merge, RefusesToSkipOtherRowsThanVersion1Delivered) {
   Model model = TakingTurns();
-  RowStream page = model.Merge("", 5);
-  ASSERT_EQ(Drain(page), absl::OkStatus());
   model.parts[0] = "axyzef";
   for (const char row : {'x', 'y', 'z'}) model.costs[row] = 1;
-  RowStream rest = model.Merge(page.cursor().value(), std::nullopt);
+  RowStream rest = model.Merge(CursorOfVersion1(), std::nullopt);
   EXPECT_TRUE(absl::IsFailedPrecondition(Drain(rest)));
 }
 
-TEST(Merge, HasNoCursorInsideAFirstBatch) {
+TEST(Merge, HasACursorInsideAFirstBatch) {
   Model model = TakingTurns();
   model.first_batch_rows = 3;
+  std::string rows;
   RowStream page = model.Merge("", 3);
-  ASSERT_EQ(Drain(page), absl::OkStatus());
-  EXPECT_EQ(page.cursor(), std::nullopt);
+  ASSERT_EQ(Drain(page, &rows), absl::OkStatus());
+  RowStream rest = model.Merge(page.cursor().value(), std::nullopt);
+  ASSERT_EQ(Drain(rest, &rows), absl::OkStatus());
+  model.ExpectWhole(rows);
 }
 
 }  // namespace

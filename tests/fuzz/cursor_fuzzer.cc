@@ -18,7 +18,9 @@ Columns SomeColumns() {
 }
 
 void CheckPosition(const Position& position, const Columns& columns) {
-  for (const GuidingPath& path : position.paths) {
+  std::vector<GuidingPath> paths = position.paths;
+  paths.insert(paths.end(), {position.remainder.path, position.remainder.completions});
+  for (const GuidingPath& path : paths) {
     std::set<Var> seen;
     for (const Lit lit : path.lits()) {
       Require(columns.reports(lit.var()) && seen.insert(lit.var()).second,
@@ -39,10 +41,13 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (const absl::StatusOr<Position> position = DecodeCursor(bytes, Digest{}, kColumns);
       position.ok()) {
     CheckPosition(*position, kColumns);
-  } else {
+  } else if (!absl::IsFailedPrecondition(position.status())) {
     CheckRefusal(position.status());
   }
-  if (const auto position = ParsePosition(bytes, kColumns)) CheckPosition(*position, kColumns);
+  for (const Order order : {Order::kVersion1, Order::kCurrent}) {
+    const absl::StatusOr<Position> position = ParsePosition(bytes, order, kColumns);
+    if (position.ok()) CheckPosition(*position, kColumns);
+  }
   return 0;
 }
 

@@ -4,5 +4,5 @@ target_link_libraries(planner_support PUBLIC modelstream_formats modelstream_pla
 modelstream_test(property SOURCES property_test.cc USES planner_support)
 modelstream_test(planner
   SOURCES answers_test.cc cursor_test.cc delay_test.cc examples_test.cc founded_test.cc
-          levels_test.cc sweeps_test.cc
+          levels_test.cc resume_test.cc sweeps_test.cc
   USES planner_support)

@@ -69,23 +69,56 @@ TEST(Cursor, IsRefusedByAnotherTheoryOrQuery) {
 }
 
 TEST(Cursor, AReplayThatMeetsOtherRowsIsRefused) {
-  Driver driver(kTheory);
-  const ListingRequest request{driver.Whole(), Ranking(), 2};
-  const Objective objective(driver.theory(), request.query.columns, Ranking());
-  const Digest binding =
-      BindingOf(driver.subject().digest(), request.query, request.selection, &objective);
-  const std::string cursor = driver.List(request).cursor;
-  const Position honest = DecodeCursor(cursor, binding, request.query.columns).value();
-  for (const auto field : {&Replay::checksum, &Replay::rows, &Replay::penalty}) {
-    for (const uint64_t change : {1, 100}) {
-      Position forged = honest;
-      forged.replay.*field += change;
-      EXPECT_THAT(Rejection(driver, request, EncodeCursor(forged, binding, request.query.columns)),
-                  HasSubstr("cannot be honoured"));
+  Driver driver("p cnf 4 2\n-1 2 0\n-3 -4 0\n");
+  for (const Order order : {Order::kCurrent, Order::kVersion1}) {
+    ListingRequest request{driver.Whole("horn"), Ranking(), 2};
+    request.cursor = driver.CursorFor(request, {.order = order});
+    request.cursor = driver.List(request).cursor;
+    const Position honest = driver.PositionOf(request);
+    for (const auto field : {&Replay::checksum, &Replay::rows, &Replay::penalty}) {
+      for (const uint64_t change : {1, 100}) {
+        Position forged = honest;
+        Replay& replay = order == Order::kVersion1 ? *forged.in_order : forged.remainder.replay;
+        replay.*field += change;
+        EXPECT_THAT(Rejection(driver, request, driver.CursorFor(request, forged)),
+                    HasSubstr("cannot be honoured"));
+      }
     }
+    EXPECT_THAT(Rejection(driver, {driver.Whole("search"), Ranking()}, request.cursor),
+                HasSubstr("the engine that made it"));
   }
-  EXPECT_THAT(Rejection(driver, {driver.Whole("search"), Ranking()}, cursor),
-              HasSubstr("the engine that made it"));
+}
+
+TEST(Cursor, AReplayOfAnotherVersionOfTheOrderIsRefused) {
+  // One whole path, then a replay of one row in version 99.
+  const std::string bytes = {1, 0, 16, 99, 0, 1, 5, 'h', 'o', 'r', 'n'};
+  EXPECT_THAT(ParsePosition(bytes, Order::kCurrent, Columns()).status().ToString(),
+              HasSubstr("version 99 of its engine's order"));
+}
+
+// Users keep cursors. These were made by format version 2, and must go on leaving the same set,
+// whatever becomes of the engines.
+TEST(Cursor, StoredOnesOfVersion2StillResumeWithAnyEngine) {
+  Driver driver(kTheory);
+  for (const char* engine : {"", "circuit", "join-tree", "search"}) {
+    const auto rest = [&](const Selection& selection, const char* cursor) {
+      return BitsOf(driver.List({driver.Whole(engine), selection, std::nullopt, cursor}));
+    };
+    EXPECT_THAT(rest(Ranking(), "AqOh8hz_mbgdFa61rsP7n7sBAAMCAQhjaXJjdWl0TX2TWdZg6-g"),
+                ElementsAre("1001", "1010", "1011", "1101", "1110", "1111"));
+    EXPECT_THAT(rest(Minimality{.over = Vars({1, 2, 3})},
+                     "Ap-_8PWvNEStY1js8aoOJRoBAAIDEQ4abmVhci1ob3JujJPMlXaLb1A"),
+                ElementsAre("0110", "1001"));
+  }
+  const ListingRequest sample{driver.Whole(), Sampling{7}, 1,
+                              "ArPGV1z0xBtvgoMPHG-OFsQBAAisAmNpcmN1aXRPquk6H-0c-w"};
+  EXPECT_EQ(driver.PositionOf(sample).remainder.draws, 300);
+
+  // Its path has a run of literals.
+  Driver wide("p cnf 12 0\n");
+  EXPECT_THAT(BitsOf(wide.List({wide.Whole(), Ranking{.max_cost = 1}, std::nullopt,
+                                "Ao_AcEF1l6uphg7S_TViw68BAAMBCQAIAAd0d28teG9yfYuvMIBm6D8"})),
+              ElementsAre("000000000001", "000000000010", "000000000100"));
 }
 
 // Users keep cursors. These were made by format version 1, and must go on meaning the same.

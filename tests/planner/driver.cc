@@ -72,13 +72,28 @@ Outcome Driver::List(const ListingRequest& request) {
 }
 
 std::string Driver::CursorFor(const ListingRequest& request, const Position& position) const {
-  std::optional<Objective> objective;
-  if (const auto* ranking = std::get_if<Ranking>(&request.selection)) {
-    objective.emplace(theory(), request.query.columns, *ranking);
-  }
-  const Digest binding = BindingOf(subject_->digest(), request.query, request.selection,
-                                   objective ? &*objective : nullptr);
-  return EncodeCursor(position, binding, request.query.columns);
+  return EncodeCursor(position, BindingFor(request), PathColumnsOf(request));
+}
+
+Position Driver::PositionOf(const ListingRequest& request) const {
+  return DecodeCursor(request.cursor, BindingFor(request), PathColumnsOf(request)).value();
+}
+
+Columns Driver::PathColumnsOf(const ListingRequest& request) const {
+  const std::optional<Objective> objective = ObjectiveOf(request);
+  return PathColumns(theory(), request.query.columns, objective ? &*objective : nullptr);
+}
+
+std::optional<Objective> Driver::ObjectiveOf(const ListingRequest& request) const {
+  const auto* ranking = std::get_if<Ranking>(&request.selection);
+  if (ranking == nullptr) return std::nullopt;
+  return Objective(theory(), request.query.columns, *ranking);
+}
+
+Digest Driver::BindingFor(const ListingRequest& request) const {
+  const std::optional<Objective> objective = ObjectiveOf(request);
+  return BindingOf(subject_->digest(), request.query, request.selection,
+                   objective ? &*objective : nullptr);
 }
 
 std::vector<Line> Sorted(std::vector<Line> lines) {

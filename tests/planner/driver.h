@@ -42,6 +42,9 @@ class Driver {
 
   // The token for any position of the request's stream, as anyone could make it.
   std::string CursorFor(const ListingRequest& request, const Position& position) const;
+  // Where the request's cursor stands.
+  Position PositionOf(const ListingRequest& request) const;
+  Columns PathColumnsOf(const ListingRequest& request) const;
 
   // Runs a question with a single answer, pausing it often.
   template <typename T>
@@ -59,6 +62,9 @@ class Driver {
   int64_t most_steps = INT64_MAX;  // List gives up after these
 
  private:
+  std::optional<Objective> ObjectiveOf(const ListingRequest& request) const;
+  Digest BindingFor(const ListingRequest& request) const;
+
   Dice dice_;
   CircuitCache circuits_{int64_t{1} << 30};
   std::shared_ptr<const Subject> subject_;

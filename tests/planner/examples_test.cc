@@ -261,8 +261,8 @@ TEST(Refusals, RequiringPolynomialDelayNamesAConstraintForEachClass) {
 
 TEST(Refusals, ASplitIsRefusedIfItsQueryWouldBe) {
   Driver driver(kA);
-  const auto cursors = driver.Finish(
-      Split(driver.subject(), driver.Whole("two-xor"), Ranking(), 4, driver.limits, driver.meter));
+  const auto cursors = driver.Finish(Split(driver.subject(), driver.Whole("two-xor"), Ranking(), 4,
+                                           /*in_order=*/false, driver.limits, driver.meter));
   EXPECT_THAT(cursors.status().ToString(), HasSubstr("engine two-xor does not apply"));
 }
 
@@ -271,8 +271,8 @@ TEST(Refusals, NoPartOfASplitIsRefusedIfTheWholeIsNot) {
   Query query = driver.Whole();
   query.require_polynomial = true;
   const Minimality goal{.over = Vars({3, 4}), .given = Vars({1, 2})};
-  const auto cursors =
-      driver.Finish(Split(driver.subject(), query, goal, 4, driver.limits, driver.meter));
+  const auto cursors = driver.Finish(
+      Split(driver.subject(), query, goal, 4, /*in_order=*/false, driver.limits, driver.meter));
   size_t rows = 0;
   for (const std::string& cursor : cursors.value()) {
     rows += driver.List({query, goal, std::nullopt, cursor}).lines.size();

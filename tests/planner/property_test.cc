@@ -109,6 +109,40 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
     driver_->largest_batch = dice_.Pick<int64_t>({1, 5, 1000});
   }
 
+  // With another engine more often than not, if it applies and the cursor is not a replay.
+  Outcome ListWithAnyEngine(ListingRequest request) {
+    std::vector<std::string> others;
+    for (const Entry& entry : Engines()) {
+      if (entry.kind == GetParam().kind && entry.engine != "join-tree-subset")
+        others.push_back(entry.engine);
+    }
+    const Position position = driver_->PositionOf(request);
+    if (position.remainder.replay.rows > 0) {
+      EXPECT_TRUE(MayReplay(position.engine)) << position.engine;
+      request.query.engine = dice_.OneIn(2) ? position.engine : "";
+    } else if (!whole_.plan.incomplete && !dice_.OneIn(3)) {
+      ListingRequest other = request;
+      other.query.engine = dice_.Pick(others);
+      const Outcome outcome = driver_->List(other);
+      if (!outcome.plan.engine.empty() || !absl::IsFailedPrecondition(outcome.status))
+        return outcome;
+    }
+    return driver_->List(request);
+  }
+
+  // As the manual lists them.
+  bool MayReplay(const std::string& engine) const {
+    const auto* goal = std::get_if<Minimality>(&request_.selection);
+    if (goal == nullptr) return engine == "horn";
+    if (engine == "join-tree-subset") return true;
+    if (goal->max_size && (engine == "search" || engine == "circuit" || engine == "join-tree"))
+      return true;
+    const size_t compared = goal->over.size() + goal->given.size();
+    const bool has_others = compared < theory_.formula.num_vars || !theory_.formula.xors.empty() ||
+                            request_.query.columns.size() < compared;
+    return has_others && (engine == "search" || engine == "near-horn" || engine == "vertex-cover");
+  }
+
   void CheckStream(const Outcome& outcome) const {
     ASSERT_TRUE(outcome.status.ok()) << outcome.status;
     if (outcome.plan.guarantee == Guarantee::kPolynomial) {
@@ -138,6 +172,26 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
     if (goal.containing.empty() && !goal.max_size) {
       EXPECT_EQ(rows.empty(), expected_.empty());
     }
+  }
+
+  // The stream from a cursor that has been through a batch, in pages, is as it was in one piece.
+  void CheckSameOrder(ListingRequest request) {
+    const Outcome whole = driver_->List(request);
+    CheckStream(whole);
+    auto [cursor, rows_before] = dice_.Pick(whole.cursors);
+    if (rows_before == 0) return;
+    std::vector<Line> lines(whole.lines.begin(), whole.lines.begin() + rows_before);
+    for (bool complete = false; !complete && !HasFailure();) {
+      if (dice_.OneIn(2)) OpenFreshSession();
+      request.cursor = cursor;
+      request.limit = dice_.Between(0, 2 + whole.lines.size() / 2);
+      const Outcome page = driver_->List(request);
+      CheckStream(page);
+      lines.insert(lines.end(), page.lines.begin(), page.lines.end());
+      cursor = page.cursor;
+      complete = page.complete;
+    }
+    EXPECT_EQ(lines, whole.lines) << whole.plan.engine;
   }
 
   Dice dice_{0};
@@ -181,11 +235,7 @@ TEST_P(EngineProperty, ResumesFromAnyCursorInPagesOfAnySize) {
     for (bool complete = false; !complete && !HasFailure();) {
       if (dice_.OneIn(2)) OpenFreshSession();
       page.limit = dice_.Between(0, 2 + expected_.size() / 2);
-      if (GetParam().kind == Kind::kAll) {
-        page.query.engine = dice_.Pick<std::string>(
-            {request_.query.engine, request_.query.engine, "", "marking", "search"});
-      }
-      const Outcome outcome = driver_->List(page);
+      const Outcome outcome = ListWithAnyEngine(page);
       CheckStream(outcome);
       ASSERT_TRUE(outcome.complete || std::ssize(outcome.lines) == *page.limit);
       lines.insert(lines.end(), outcome.lines.begin(), outcome.lines.end());
@@ -198,14 +248,88 @@ TEST_P(EngineProperty, ResumesFromAnyCursorInPagesOfAnySize) {
   });
 }
 
+// Clients of the first release count rows from the cursor of a part.
+TEST_P(EngineProperty, ResumesAPartInTheSameOrderIfAsked) {
+  if (GetParam().kind == Kind::kAll) return;
+  ForEachCase(4'000'000, 4, [&] {
+    const auto cursors =
+        driver_->Finish(Split(driver_->subject(), request_.query, request_.selection,
+                              dice_.Between(1, 3), /*in_order=*/true, limits_, driver_->meter));
+    ASSERT_TRUE(cursors.ok()) << cursors.status();
+    ListingRequest part = request_;
+    part.cursor = dice_.Pick(*cursors);
+    CheckSameOrder(part);
+  });
+}
+
+TEST_P(EngineProperty, ResumesARankedCircuitInTheSameOrder) {
+  if (GetParam().kind != Kind::kRanked || GetParam().engine == "search") return;
+  ForEachCase(5'000'000, 4, [&] {
+    if (whole_.plan.engine != "search") CheckSameOrder(request_);
+  });
+}
+
+TEST_P(EngineProperty, ListsAndResumesInTheOrderOfVersion1) {
+  if (GetParam().kind == Kind::kAll) return;
+  ForEachCase(6'000'000, 4, [&] {
+    ListingRequest old = request_;
+    old.cursor = driver_->CursorFor(old, {.order = Order::kVersion1});
+    const Outcome outcome = driver_->List(old);
+    // Its compiler may need more steps.
+    if (outcome.plan.engine.empty() && absl::IsFailedPrecondition(outcome.status)) return;
+    CheckRows(outcome.lines);
+    CheckSameOrder(old);
+    old.cursor = dice_.Pick(outcome.cursors).first;
+    const Position position = driver_->PositionOf(old);
+    EXPECT_TRUE(position.order == Order::kVersion1 || position.exhausted());
+  });
+}
+
+// Whatever a position says, the stream is refused or ends, with rows of the query and none twice.
+TEST_P(EngineProperty, ToleratesForgedCursors) {
+  if (GetParam().kind == Kind::kAll) return;
+  ForEachCase(7'000'000, 4, [&] {
+    ListingRequest forged = request_;
+    forged.cursor = dice_.Pick(whole_.cursors).first;
+    Position position = driver_->PositionOf(forged);
+    Remainder& left = position.remainder;
+    const Columns columns = driver_->PathColumnsOf(forged);
+    const auto any_path = [&] {
+      GuidingPath path;
+      for (const Var var : columns.vars()) {
+        if (dice_.OneIn(3)) path.Push(Lit(var, dice_.OneIn(2)), dice_.OneIn(2));
+      }
+      return path;
+    };
+    const auto any_number = [&] { return dice_.Pick<uint64_t>({0, 1, 2, 7, UINT64_MAX}); };
+    if (dice_.OneIn(2)) left.path = any_path();
+    if (dice_.OneIn(4)) left.completions = any_path();
+    if (dice_.OneIn(4)) left.penalty = any_number();
+    if (dice_.OneIn(8)) left.replay.rows = any_number();
+    if (dice_.OneIn(8)) position.paths = {any_path()};
+    if (dice_.OneIn(4)) position.in_order = {any_number(), any_number()};
+    if (dice_.OneIn(4)) position.engine = dice_.Pick<std::string>({"", "circuit", "horn", "later"});
+    forged.cursor = driver_->CursorFor(forged, position);
+    const Outcome outcome = driver_->List(forged);
+    EXPECT_TRUE(outcome.status.ok() || absl::IsInvalidArgument(outcome.status) ||
+                absl::IsFailedPrecondition(outcome.status))
+        << outcome.status;
+    CheckOrder(outcome.lines);
+    // A cursor is believed about the optimum.
+    if (auto* ranking = std::get_if<Ranking>(&forged.selection)) ranking->optimal_only = false;
+    EXPECT_TRUE(std::ranges::includes(Expected(theory_, forged.query, forged.selection),
+                                      Expand(outcome.lines)));
+  });
+}
+
 TEST_P(EngineProperty, SplitsIntoPartsThatAreDisjointAndCover) {
   ForEachCase(3'000'000, 4, [&] {
     const size_t parts = dice_.Between(1, 7);
     Query query = request_.query;
     // A cursor from any planner's split must do for this engine.
     if (dice_.OneIn(2)) query.engine.clear();
-    const auto cursors = driver_->Finish(
-        Split(driver_->subject(), query, request_.selection, parts, limits_, driver_->meter));
+    const auto cursors = driver_->Finish(Split(driver_->subject(), query, request_.selection, parts,
+                                               dice_.OneIn(2), limits_, driver_->meter));
     ASSERT_TRUE(cursors.ok()) << cursors.status();
     EXPECT_LE(cursors->size(), parts);
     std::vector<Line> lines;

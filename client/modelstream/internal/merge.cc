@@ -83,7 +83,7 @@ class Merger final : public Source {
       if (starts.empty()) return absl::DataLossError("the server split the query into no parts");
     }
     const auto skips = [](const PartPosition& start) { return start.skip != 0; };
-    if (!query_.replays && std::ranges::any_of(starts, skips)) {
+    if (!query_.may_skip && std::ranges::any_of(starts, skips)) {
       return absl::InvalidArgumentError("the cursor is from another kind of stream");
     }
     for (PartPosition& start : starts) lanes_.push_back({Part(std::move(start))});
@@ -104,6 +104,12 @@ class Merger final : public Source {
         std::make_unique<PartReader>([open = query_.open, index, options](
                                          Cancellation* stop) { return open(index, options, stop); },
                                      doorbell_);
+  }
+
+  // For a part that has all the rows still wanted, but no position after them.
+  void Reopen(size_t index) {
+    lanes_[index].part.Discard();
+    Open(index);
   }
 
   void StopReaders() {
@@ -196,13 +202,11 @@ class Merger final : public Source {
       turn_ = finisher_.value_or((turn_ + 1) % lanes_.size());
       Part& part = lanes_[turn_].part;
       if (part.rows_in_hand() == 0) continue;
-      if (part.rows_in_hand() <= rows_left_ || query_.replays) {
-        Take(part, std::min<int64_t>(part.rows_in_hand(), rows_left_), batch);
+      if (part.rows_in_hand() <= rows_left_) {
+        Take(part, part.rows_in_hand(), batch);
         return;
       }
-      // No cursor stands inside this batch. Its part has enough rows, so ask it for just so many.
-      part.Discard();
-      Open(turn_);
+      Reopen(turn_);
       finisher_ = turn_;
     }
   }
@@ -236,7 +240,9 @@ class Merger final : public Source {
       int count = 1;
       while (count < available && Rank(Key(part.cost(count)), index) < rival) ++count;
       lanes_[index].bound = Key(part.cost(count - 1));
-      Take(part, count, batch);
+      const int whole = part.RowsToPosition(count);
+      Take(part, whole, batch);
+      if (whole < count) Reopen(index);
     }
   }
 
@@ -245,13 +251,10 @@ class Merger final : public Source {
     rows_left_ -= count;
   }
 
-  // Empty if no cursor leaves exactly the rows not taken.
   std::string Cursor() const {
     std::vector<PartPosition> positions;
-    for (const Lane& lane : lanes_) {
-      if (!lane.part.position_is_exact()) return "";
-      positions.push_back(lane.part.position());
-    }
+    positions.reserve(lanes_.size());
+    for (const Lane& lane : lanes_) positions.push_back(lane.part.position());
     return EncodeParts(positions);
   }
 

@@ -1,7 +1,12 @@
 // Reads the parts of a query at the same time, as one stream.
 //
 // Unranked batches pass through as they come. A ranking is merged by cost, and among equal costs
-// by part, so its order does not depend on timing. Memory: a few batches for each part.
+// by part, so the order of the parts does not depend on timing. Memory: a few batches for each
+// part.
+//
+// A position must not depend on the order in which a resumed part sends its rows. So a part is left
+// only at the end of a batch or of a cost. Where the limit falls elsewhere, the part is asked
+// again, for exactly the rows that are missing.
 
 #pragma once
 
@@ -19,9 +24,8 @@ namespace modelstream::client::internal {
 struct PartedQuery {
   // For the whole. With a cursor, nothing is split again.
   v1::StreamOptions options;
-  // Whether a cursor fixes the order of the rows after it, so that a position can be inside a
-  // batch.
-  bool replays = false;
+  // Whether its cursor can have positions inside a batch.
+  bool may_skip = false;
   bool descending = false;
   std::function<absl::StatusOr<v1::SplitQueryResponse>()> split;
   // Each part's thread calls a copy of its own.

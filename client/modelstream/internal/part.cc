@@ -1,6 +1,7 @@
 #include "modelstream/internal/part.h"
 
 #include <algorithm>
+#include <cassert>
 #include <string_view>
 #include <utility>
 
@@ -21,10 +22,10 @@ absl::Status Part::Accept(v1::Batch batch, size_t row_bytes) {
   next_ = 0;
   if (passed_ >= position_.skip) return absl::OkStatus();
   const int count = std::min<int64_t>(position_.skip - passed_, rows_in_hand());
-  const std::string_view rows = batch_.packed_rows();
-  if (passed_ + count == position_.skip &&
-      Checksum(rows.substr(0, count * row_bytes_), checksum_) != position_.checksum) {
-    return OffCourse();
+  if (position_.checksum.has_value()) {
+    const std::string_view rows = batch_.packed_rows();
+    checksum_ = Checksum(rows.substr(0, count * row_bytes), checksum_);
+    if (passed_ + count == position_.skip && checksum_ != position_.checksum) return OffCourse();
   }
   Pass(count);
   return absl::OkStatus();
@@ -39,7 +40,16 @@ absl::Status Part::Accept(const v1::Summary& summary) {
   return absl::OkStatus();
 }
 
+int Part::RowsToPosition(int64_t count) const {
+  if (count >= rows_in_hand()) return rows_in_hand();
+  if (batch_.packed_costs().empty()) return 0;
+  int rows = static_cast<int>(count);
+  while (rows > 0 && cost(rows - 1) == cost(rows)) --rows;
+  return rows;
+}
+
 void Part::Take(int count, v1::Batch& out) {
+  assert(count == RowsToPosition(count));
   out.set_row_count(out.row_count() + count);
   out.mutable_packed_rows()->append(batch_.packed_rows(), next_ * row_bytes_, count * row_bytes_);
   if (!batch_.packed_free().empty()) {
@@ -52,23 +62,17 @@ void Part::Take(int count, v1::Batch& out) {
   Pass(count);
 }
 
-void Part::Discard() { batch_.Clear(); }
+void Part::Discard() { *this = Part(std::move(position_)); }
 
 void Part::Pass(int count) {
-  const std::string_view rows = batch_.packed_rows();
-  const size_t first = std::exchange(next_, next_ + count) * row_bytes_;
+  next_ += count;
   passed_ += count;
   if (rows_in_hand() == 0 && passed_ >= position_.skip) {
     position_ = {.cursor = batch_.cursor()};
-    pinned_ = true;
     passed_ = 0;
-    checksum_ = kEmptyChecksum;
-    return;
-  }
-  checksum_ = Checksum(rows.substr(first, count * row_bytes_), checksum_);
-  if (passed_ > position_.skip) {
+  } else if (passed_ > position_.skip) {
     position_.skip = passed_;
-    position_.checksum = checksum_;
+    position_.checksum.reset();
   }
 }
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "absl/status/status.h"
+#include "modelstream/internal/checksum.h"
 #include "modelstream/internal/parts_cursor.h"
 #include "modelstream/v1/stream.pb.h"
 
@@ -15,7 +16,7 @@ namespace modelstream::client::internal {
 
 class Part {
  public:
-  explicit Part(PartPosition start) : position_(std::move(start)), pinned_(position_.skip > 0) {}
+  explicit Part(PartPosition start) : position_(std::move(start)) {}
 
   // Takes the next batch in hand, once none is, and passes over what the position skips.
   absl::Status Accept(v1::Batch batch, size_t row_bytes);
@@ -25,31 +26,30 @@ class Part {
   // Of the i-th row in hand.
   int64_t cost(int i) const { return batch_.packed_costs(next_ + i); }
 
-  // Appends the first `count` rows in hand to `out`.
+  // The most rows in hand, up to `count`, after which there is a position: at the end of the batch,
+  // or where the cost changes.
+  int RowsToPosition(int64_t count) const;
+  // Appends the first rows in hand to `out`. There is a position after them.
   void Take(int count, v1::Batch& out);
-  // Forgets a batch from which nothing was taken.
+  // Forgets the rows in hand, for a new call from the position.
   void Discard();
 
   // Unset until the part has ended.
   std::optional<v1::EndReason> end() const { return end_; }
 
   const PartPosition& position() const { return position_; }
-  // A cursor fixes the order of the rows only once it has been through a batch, which names the
-  // engine. Before that, skipping is not exact.
-  bool position_is_exact() const { return pinned_ || position_.skip == 0; }
 
  private:
   // Moves past `count` rows in hand.
   void Pass(int count);
 
   PartPosition position_;
-  bool pinned_;
   v1::Batch batch_;
   size_t row_bytes_ = 0;
   int next_ = 0;
   // The rows passed since the position's cursor: fewer than it skips only while catching up.
   int64_t passed_ = 0;
-  uint64_t checksum_ = kEmptyChecksum;
+  uint64_t checksum_ = kEmptyChecksum;  // of those, while catching up
   std::optional<v1::EndReason> end_;
 };
 

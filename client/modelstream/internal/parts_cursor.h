@@ -1,17 +1,20 @@
 // The cursor of a stream that is read in parts.
 //
-// It is `parts1:PART:PART:...:CHECKSUM`, where a PART is the server's cursor, followed in the
-// middle of a batch by `,ROWS,CHECKSUM`. A server's cursor is safe in a URL, so it has neither
-// separator. Users store these, so version 1 must stay readable as it is.
+// It is `parts2:PART:PART:...:CHECKSUM`, where a PART is the server's cursor, followed in the
+// middle of a batch by `,ROWS`. Those rows are all that the cursor leaves below some cost, so their
+// order does not matter. A server's cursor is safe in a URL, so it has neither separator.
+//
+// Version 1 stopped anywhere, and wrote `,ROWS,CHECKSUM`. Such a PART is passed on until its rows are
+// behind it. Users store these, so each version must stay readable as it is.
 
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "modelstream/internal/checksum.h"
 
 namespace modelstream::client::internal {
 
@@ -21,8 +24,8 @@ struct PartPosition {
 
   std::string cursor;
   int64_t skip = 0;
-  // Of the skipped rows, to show that they are the same ones next time.
-  uint64_t checksum = kEmptyChecksum;
+  // If it depends on the order which rows those are: theirs, to show that they are the same ones.
+  std::optional<uint64_t> checksum;
 };
 
 // Whether it is meant as one, in any version.

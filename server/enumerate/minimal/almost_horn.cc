@@ -1,8 +1,10 @@
 #include "server/enumerate/minimal/almost_horn.h"
 
+#include <bit>
 #include <optional>
 #include <utility>
 
+#include "server/enumerate/sorted_rows.h"
 #include "server/solving/propagator.h"
 #include "server/solving/simplify.h"
 #include "server/work/out_of_memory.h"
@@ -64,24 +66,28 @@ class Leaves {
       if (alive) {
         const std::optional<Lit> lit = brancher_.Choose(propagator_.assignment(), meter_);
         if (!lit) co_return true;
-        untried_.emplace_back(~*lit, propagator_.assignment().size());
-        alive = propagator_.Assume(*lit);
+        path_.Push(*lit);
+        trail_sizes_.push_back(propagator_.assignment().size());
       } else {
-        if (untried_.empty()) co_return false;
-        const auto [lit, trail_size] = untried_.back();
-        untried_.pop_back();
-        propagator_.UndoTo(trail_size);
-        alive = propagator_.Assume(lit);
+        path_.Advance();
+        if (path_.exhausted()) co_return false;
+        trail_sizes_.resize(path_.size());
+        propagator_.UndoTo(trail_sizes_.back());
       }
+      alive = propagator_.Assume(path_.lits().back());
     }
   }
+
+  // Its region is the leaf's.
+  const GuidingPath& path() const { return path_; }
 
  private:
   Propagator& propagator_;
   const Brancher& brancher_;
   Meter& meter_;
   bool started_ = false;
-  std::vector<std::pair<Lit, size_t>> untried_;
+  GuidingPath path_;
+  std::vector<size_t> trail_sizes_;  // before each of its literals
 };
 
 size_t CountRaised(const Assignment& assignment, const Minimality& goal) {
@@ -106,23 +112,45 @@ Task<bool> IsMinimal(const Assignment& leaf, const Minimality& goal, Propagator&
   co_return !found;
 }
 
+Task<absl::Status> SendSorted(Problem problem, std::vector<Row> found, Tracker& tracker) {
+  std::ranges::sort(found, [](const Row& left, const Row& right) {
+    return std::ranges::lexicographical_compare(left.words(), right.words());
+  });
+  std::vector<const Word*> rows;
+  rows.reserve(found.size());
+  for (const Row& row : found) rows.push_back(row.words().data());
+  for (size_t sent = 0; sent < rows.size();) {
+    problem.meter.Charge(2 * std::bit_width(rows.size()));
+    co_await problem.meter.Checkpoint();
+    problem.rows.Add(rows[sent++]);
+    tracker.stored().path = PathAfter(rows, sent, problem.columns);
+  }
+  co_return absl::OkStatus();
+}
+
 Task<absl::Status> Minimize(Problem problem, const Minimality& goal,
-                            std::optional<std::vector<Var>> cover) {
+                            std::optional<std::vector<Var>> cover, LeafOrder order,
+                            Tracker& tracker) {
   const Clausal clausal(problem.formula);
   const Formula& clauses = *clausal;
   Propagator propagator(clauses, problem.meter);
   if (propagator.refuted()) co_return absl::OkStatus();
   Propagator inside = propagator;
+  // A minimal model that passes the filter is also minimal among the models that do.
+  for (const Lit lit : goal.containing) {
+    if (problem.order != Order::kVersion1 && !propagator.Assume(lit)) co_return absl::OkStatus();
+  }
   const Brancher brancher(clauses, !goal.maximal, cover);
   Leaves leaves(propagator, brancher, problem.meter);
   const Assignment& leaf = propagator.assignment();
   // Leaves differ from each other, but perhaps only in variables that the rows do not show.
   const bool may_repeat = goal.over.size() < clauses.num_vars;
   SeenRows seen;
+  std::vector<Row> unsent;
   Row row(problem.columns.size());
   while (seen.bytes() <= problem.max_bytes) {
     const bool found = co_await leaves.Next();
-    if (!found) co_return absl::OkStatus();
+    if (!found) co_return co_await SendSorted(problem, std::move(unsent), tracker);
     for (const Var var : goal.over) {
       row.Set(problem.columns.of(var), leaf.is_true(goal.Raised(var)) != goal.maximal);
     }
@@ -130,20 +158,30 @@ Task<absl::Status> Minimize(Problem problem, const Minimality& goal,
     if (!Admits(goal, problem.columns, row)) continue;
     const bool minimal = co_await IsMinimal(leaf, goal, inside, brancher, problem.meter);
     co_await problem.meter.Checkpoint();
-    if (minimal && (!may_repeat || seen.Insert(row))) problem.rows.Add(row);
+    if (!minimal || (may_repeat && !seen.Insert(row))) continue;
+    if (order == LeafOrder::kSorted) {
+      unsent.push_back(row);
+      continue;
+    }
+    problem.rows.Add(row);
+    if (!may_repeat) {
+      tracker.stored().path = leaves.path();
+      tracker.stored().path.Advance();
+    }
   }
   co_return OutOfMemory("the record of rows sent", problem.max_bytes);
 }
 
 }  // namespace
 
-Task<absl::Status> MinimizeNearHorn(Problem problem, const Minimality& goal) {
-  return Minimize(problem, goal, std::nullopt);
+Task<absl::Status> MinimizeNearHorn(Problem problem, const Minimality& goal, LeafOrder order,
+                                    Tracker& tracker) {
+  return Minimize(problem, goal, std::nullopt, order, tracker);
 }
 
-Task<absl::Status> MinimizeByCover(Problem problem, const Minimality& goal,
-                                   std::vector<Var> cover) {
-  return Minimize(problem, goal, std::move(cover));
+Task<absl::Status> MinimizeByCover(Problem problem, const Minimality& goal, std::vector<Var> cover,
+                                   LeafOrder order, Tracker& tracker) {
+  return Minimize(problem, goal, std::move(cover), order, tracker);
 }
 
 }  // namespace modelstream

@@ -3,18 +3,39 @@
 // Unless an engine says otherwise, the problem's columns are exactly the variables that are
 // minimised over or given, and Minimality::containing speaks of those only. completions.h builds
 // wider rows on top of that.
+//
+// An engine that takes a Tracker is given one that leaves every row, and keeps its path. regions.h
+// finishes a cursor's path on top of that.
 
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "absl/container/flat_hash_set.h"
 #include "server/enumerate/problem.h"
+#include "server/enumerate/remainder.h"
 #include "server/theory/query.h"
 
 namespace modelstream {
+
+using MinimalEngine = std::function<Task<absl::Status>(Problem, const Minimality&, Tracker&)>;
+
+// The values of a minimal row that no other has all of: the given ones, then the raised ones.
+inline std::vector<Lit> Signature(const Minimality& goal, const Columns& columns, const Word* row) {
+  const auto value_of = [&](Var var) {
+    const Column column = columns.of(var);
+    return Lit(var, (row[column / 64] & BitOf(column)) != 0);
+  };
+  std::vector<Lit> lits;
+  for (const Var var : goal.given) lits.push_back(value_of(var));
+  for (const Var var : goal.over) {
+    if (value_of(var) == goal.Raised(var)) lits.push_back(goal.Raised(var));
+  }
+  return lits;
+}
 
 // Whether a minimal row passes the query's filters.
 inline bool Admits(const Minimality& goal, const Columns& columns, const Row& row) {

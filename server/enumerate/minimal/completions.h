@@ -9,8 +9,6 @@
 
 namespace modelstream {
 
-using MinimalEngine = std::function<Task<absl::Status>(Problem, const Minimality&)>;
-
 // Lists the rows of a simplified formula. It may go by a class of the formula that it came from.
 using Completer = std::function<Task<absl::Status>(Problem, GuidingPath&)>;
 
@@ -19,7 +17,10 @@ Columns ComparedColumns(const Minimality& goal);
 
 // The problem's columns include the compared ones, unless `engine` has at most one row; so no row
 // comes twice. Its filter may speak of any variable. Costs one simplification for each minimal row.
+//
+// The completer's path is nested on the engine's. If the engine `replays` and so keeps none, the
+// tracker counts its rows instead, and resuming makes those again, but not their completions.
 Task<absl::Status> ListCompletions(Problem problem, const Minimality& goal, MinimalEngine engine,
-                                   Completer completer);
+                                   bool replays, Completer completer, Tracker& tracker);
 
 }  // namespace modelstream

@@ -205,14 +205,13 @@ class MinimalityTest final : public Censor {
 
 }  // namespace
 
-Task<absl::Status> ListFoundedModels(Problem problem, const Minimality& goal) {
+Task<absl::Status> ListFoundedModels(Problem problem, const Minimality& goal, GuidingPath& path) {
   MinimalityTest test(problem.formula, goal, problem.meter);
   co_await problem.meter.Checkpoint();
   std::vector<Lit> lowered;
   lowered.reserve(goal.over.size());
   for (const Var var : goal.over) lowered.push_back(~goal.Raised(var));
-  GuidingPath path;
-  for (const Lit lit : goal.containing) path.Push(lit, /*open=*/false);
+  path = GuidingPath::Within(goal.containing);
   const SearchOptions options{.hint = lowered, .censor = &test};
   co_return co_await ListBySearch(problem, path, options);
 }

@@ -10,11 +10,13 @@
 
 #pragma once
 
+#include "server/enumerate/guiding_path.h"
 #include "server/enumerate/minimal/common.h"
 
 namespace modelstream {
 
-// Every variable has a column. There are no XORs, and the goal has no bound on the size.
-Task<absl::Status> ListFoundedModels(Problem problem, const Minimality& goal);
+// Every variable has a column. There are no XORs, and the goal has no bound on the size. The path
+// starts out whole, and is up to date at each pause.
+Task<absl::Status> ListFoundedModels(Problem problem, const Minimality& goal, GuidingPath& path);
 
 }  // namespace modelstream

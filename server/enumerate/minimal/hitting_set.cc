@@ -16,6 +16,7 @@ class Mmcs {
   Mmcs(Problem problem, const Minimality& goal)
       : problem_(problem),
         words_(kWords != 0 ? kWords : RowWords(problem.columns.size())),
+        maximal_(goal.maximal),
         row_(problem.columns.size()),
         room_(goal.max_size.value_or(INT64_MAX)),
         scratch_(words_) {
@@ -57,6 +58,7 @@ class Mmcs {
       if (required_.empty()) problem_.rows.Add(row_);
       co_return absl::OkStatus();
     }
+    started_ = true;
     if (room_ > 0) Open({.uncovered = static_cast<uint32_t>(order_.size())});
     while (!levels_.empty()) {
       co_await problem_.meter.Checkpoint();
@@ -66,6 +68,22 @@ class Mmcs {
         co_return OutOfMemory("the search's stack", problem_.max_bytes);
     }
     co_return absl::OkStatus();
+  }
+
+  // What is left at a pause.
+  GuidingPath Path() {
+    GuidingPath path;
+    const auto raised = [&](Column vertex) { return Lit(problem_.columns.var(vertex), !maximal_); };
+    std::vector<Column> options;
+    for (size_t depth = 0; depth < levels_.size(); ++depth) {
+      if (depth > 0) path.Push(raised(levels_[depth].vertex), /*open=*/false);
+      for (size_t w = 0; w < words(); ++w) {
+        ForEachBit(w, Untried(depth)[w], [&](Column vertex) { options.push_back(vertex); });
+      }
+      for (; !options.empty(); options.pop_back()) path.Push(~raised(options.back()));
+    }
+    if (started_) path.Advance();
+    return path;
   }
 
  private:
@@ -218,6 +236,7 @@ class Mmcs {
 
   const Problem problem_;
   const size_t words_;
+  const bool maximal_;
   Row row_;
   const int64_t room_;
   std::vector<Column> required_;
@@ -228,21 +247,23 @@ class Mmcs {
   std::vector<Range> watched_;
   std::vector<Word> scratch_;
   int64_t steps_ = 0;
+  bool started_ = false;
 };
 
 template <size_t kWords>
-Task<absl::Status> Run(Problem problem, const Minimality& goal) {
+Task<absl::Status> Run(Problem problem, const Minimality& goal, Tracker& tracker) {
   if (IsRefuted(problem.formula)) co_return absl::OkStatus();
   Mmcs<kWords> search(problem, goal);
-  co_return co_await search.Run();
+  const auto update = [&](Remainder& now) { now.path = search.Path(); };
+  co_return co_await tracker.Track(search.Run(), update);
 }
 
 }  // namespace
 
-Task<absl::Status> ListHittingSets(Problem problem, const Minimality& goal) {
-  if (problem.columns.size() <= 64) return Run<1>(problem, goal);
-  if (problem.columns.size() <= 128) return Run<2>(problem, goal);
-  return Run<0>(problem, goal);
+Task<absl::Status> ListHittingSets(Problem problem, const Minimality& goal, Tracker& tracker) {
+  if (problem.columns.size() <= 64) return Run<1>(problem, goal, tracker);
+  if (problem.columns.size() <= 128) return Run<2>(problem, goal, tracker);
+  return Run<0>(problem, goal, tracker);
 }
 
 double HittingSetBytes(const Formula& formula, size_t num_columns) {

@@ -7,6 +7,8 @@
 // redundant. A vertex with a critical edge that no candidate hits is safe, and is no longer
 // watched.
 //
+// A vertex is chosen with the later options of its edge ruled out, so the stack is a guiding path.
+//
 // Takes no given variables. Delay: unbounded. Memory: independent of the rows.
 
 #pragma once
@@ -16,7 +18,7 @@
 namespace modelstream {
 
 // Apart from units, the formula has only clauses of raised literals.
-Task<absl::Status> ListHittingSets(Problem problem, const Minimality& goal);
+Task<absl::Status> ListHittingSets(Problem problem, const Minimality& goal, Tracker& tracker);
 
 // The memory that the edges take.
 double HittingSetBytes(const Formula& formula, size_t num_columns);

@@ -7,13 +7,18 @@
 
 namespace modelstream {
 
-Task<absl::Status> MinimizeHorn(Problem problem, const Minimality& goal) {
+Task<absl::Status> MinimizeHorn(Problem problem, const Minimality& goal, Tracker& tracker) {
   LeastModel model(*Clausal(problem.formula), !goal.maximal, problem.meter);
   if (model.refuted()) co_return absl::OkStatus();
   const size_t always_raised = model.trail().size();
 
   const Columns given(goal.given);
   GuidingPath path;
+  for (const Lit lit : goal.containing) {
+    if (problem.order == Order::kVersion1 || !given.reports(lit.var())) continue;
+    if (path.size() > 0 && path.lits().back() == ~lit) co_return absl::OkStatus();
+    path.Push(lit, /*open=*/false);
+  }
   Feed feed(problem, problem.formula, given);
   feed.Start(
       MarkByPropagation(feed.problem(), std::vector(problem.formula.num_vars, goal.maximal), path));
@@ -33,6 +38,7 @@ Task<absl::Status> MinimizeHorn(Problem problem, const Minimality& goal) {
     problem.meter.Charge(problem.columns.size());
     co_await problem.meter.Checkpoint();
     if (Admits(goal, problem.columns, row)) problem.rows.Add(row);
+    tracker.stored().path = path;
   }
 }
 

@@ -12,6 +12,6 @@
 
 namespace modelstream {
 
-Task<absl::Status> MinimizeHorn(Problem problem, const Minimality& goal);
+Task<absl::Status> MinimizeHorn(Problem problem, const Minimality& goal, Tracker& tracker);
 
 }  // namespace modelstream

@@ -7,6 +7,7 @@
 #include "server/circuit/components.h"
 #include "server/enumerate/feed.h"
 #include "server/enumerate/minimal/founded.h"
+#include "server/enumerate/minimal/path_trie.h"
 #include "server/enumerate/minimal/search.h"
 #include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
@@ -24,8 +25,8 @@ constexpr int64_t kSolverBytesPerLiteral = 40;
 class Factor {
  public:
   Factor(Problem outer, const Formula& clauses, const Component& component, const Minimality& goal,
-         size_t most_clauses)
-      : row_(0) {
+         size_t most_clauses, bool keeps_paths)
+      : keeps_paths_(keeps_paths), row_(0) {
     const auto local = [&](Var var) -> Var {
       return std::ranges::lower_bound(component.vars, var) - component.vars.begin();
     };
@@ -53,7 +54,7 @@ class Factor {
     on_show_.resize((columns_.size() + 63) / 64);
     feed_ = std::make_unique<Feed>(outer, formula_, columns_);
     feed_->Start(columns_.size() == formula_.num_vars
-                     ? ListFoundedModels(feed_->problem(), goal_)
+                     ? ListFoundedModels(feed_->problem(), goal_, path_)
                      : MinimizeBySearch(feed_->problem(), goal_, most_clauses));
   }
 
@@ -62,11 +63,12 @@ class Factor {
   bool complete() const { return !feed_; }
   int64_t bytes() const {
     const int64_t solvers = complete() ? 0 : kSolverBytesPerLiteral * formula_.size();
-    return solvers + std::ssize(rows_) * int64_t{sizeof(Word)};
+    return solvers + std::ssize(rows_) * int64_t{sizeof(Word)} + paths_.bytes();
   }
 
   // Finds one more row, if there is one. Without `keep`, the earlier ones are forgotten.
   Task<absl::Status> Extend(bool keep) {
+    if (keeps_paths_ && keep && count_ > 0) paths_.Add(PathToLastRow());
     const absl::StatusOr<bool> found = co_await feed_->Next(row_);
     CO_RETURN_IF_ERROR(found.status());
     if (*found) {
@@ -95,7 +97,28 @@ class Factor {
   }
   size_t shown() const { return shown_; }
 
+  // Narrows the path to the row on show, with the later rows left open.
+  void AppendPath(const Columns& outer, GuidingPath& path) const {
+    GuidingPath own = shown_ < paths_.size() ? paths_[shown_] : PathToLastRow();
+    const Word* const row = rows_.data() + (shown_ - forgotten_) * on_show_.size();
+    own.Nest(GuidingPath::Within(Signature(goal_, columns_, row)));
+    for (size_t i = 0; i < own.size(); ++i) {
+      const Lit lit = own.lits()[i];
+      path.Push(Lit(outer.var(outer_columns_[columns_.of(lit.var())]), lit.positive()),
+                own.is_open(i));
+    }
+  }
+
  private:
+  GuidingPath PathToLastRow() const {
+    GuidingPath path = path_;
+    path.Rewind([&](Lit lit) { return row_[columns_.of(lit.var())] == lit.positive(); });
+    return path;
+  }
+
+  const bool keeps_paths_;
+  GuidingPath path_;  // the search's
+  PathTrie paths_;    // to the rows that are kept
   Formula formula_;
   Minimality goal_;
   Columns columns_;
@@ -148,59 +171,115 @@ std::vector<Component> Decompose(Problem problem, const Formula& clauses, const 
   return components;
 }
 
+// An odometer whose wheels are the factors.
+class FactorProduct {
+ public:
+  FactorProduct(Problem problem, const Minimality& goal, size_t most_clauses, bool keeps_paths)
+      : problem_(problem),
+        goal_(goal),
+        most_clauses_(most_clauses),
+        keeps_paths_(keeps_paths),
+        row_(problem.columns.size()) {}
+
+  Task<absl::Status> Run() {
+    const absl::StatusOr<bool> has_rows = co_await Start();
+    if (!has_rows.ok() || !*has_rows) co_return has_rows.status();
+    Meter& meter = problem_.meter;
+    co_await meter.Checkpoint();
+    for (;;) {
+      problem_.rows.Add(row_);
+      size_t i = turning_.size();
+      settled_ = i;
+      co_await meter.Checkpoint();
+      for (;; turning_[i]->Show(0, row_, meter)) {
+        if (i-- == 0) co_return absl::OkStatus();
+        Factor& factor = *turning_[i];
+        if (factor.shown() + 1 == factor.count() && !factor.complete()) {
+          settled_ = i + 1;
+          bytes_ -= factor.bytes();
+          const absl::Status status = co_await factor.Extend(/*keep=*/i > 0);
+          CO_RETURN_IF_ERROR(status);
+          CO_RETURN_IF_ERROR(Account(factor));
+        }
+        if (factor.shown() + 1 < factor.count()) {
+          factor.Show(factor.shown() + 1, row_, meter);
+          break;
+        }
+        if (i == 0) co_return absl::OkStatus();
+      }
+    }
+  }
+
+  // What is left at a pause.
+  GuidingPath Path() const {
+    GuidingPath path;
+    if (!settled_) return path;
+    for (size_t i = 0; i < *settled_; ++i) turning_[i]->AppendPath(problem_.columns, path);
+    path.Advance();
+    return path;
+  }
+
+ private:
+  // Shows the first row, if there is one.
+  Task<absl::StatusOr<bool>> Start() {
+    const Clausal clausal(problem_.formula);
+    Components storage;
+    for (const Component& component : Decompose(problem_, *clausal, goal_, storage, row_)) {
+      Factor& factor =
+          factors_.emplace_back(problem_, *clausal, component, goal_, most_clauses_, keeps_paths_);
+      do {
+        const absl::Status status = co_await factor.Extend(/*keep=*/true);
+        CO_RETURN_IF_ERROR(status);
+      } while (factor.small() && !factor.complete() && factor.count() < kRowsReadAhead);
+      if (factor.count() == 0) co_return false;
+      factor.Show(0, row_, problem_.meter);
+      CO_RETURN_IF_ERROR(Account(factor));
+      // A factor with one row would only be in the way of the turning ones.
+      if (!factor.complete() || factor.count() > 1) turning_.push_back(&factor);
+    }
+    co_return Admits(goal_, problem_.columns, row_);
+  }
+
+  absl::Status Account(const Factor& factor) {
+    bytes_ += factor.bytes();
+    if (bytes_ <= problem_.max_bytes) return absl::OkStatus();
+    return OutOfMemory("the record of the components", problem_.max_bytes);
+  }
+
+  const Problem problem_;
+  const Minimality& goal_;
+  const size_t most_clauses_;
+  const bool keeps_paths_;
+  Row row_;
+  std::deque<Factor> factors_;
+  std::vector<Factor*> turning_;
+  int64_t bytes_ = 0;
+  // Once a row has been sent: so have all that agree with what this many turning factors show.
+  std::optional<size_t> settled_;
+};
+
 }  // namespace
 
+bool ComponentsKeepPath(const Formula& formula, const Columns& columns, const Minimality& goal) {
+  const auto is_compared = [&](Lit lit) { return columns.reports(lit.var()); };
+  const Clausal clausal(formula);
+  for (const auto clause : (*clausal).clauses) {
+    if (clause.size() > 1 && !std::ranges::all_of(clause, is_compared)) return false;
+  }
+  return !goal.max_size;
+}
+
 Task<absl::Status> MinimizeByComponents(Problem problem, const Minimality& goal,
-                                        size_t most_clauses) {
+                                        size_t most_clauses, Tracker& tracker) {
   if (IsRefuted(problem.formula)) co_return absl::OkStatus();
   // A bound on the size ties the components together.
   if (goal.max_size) co_return co_await MinimizeBySearch(problem, goal, most_clauses);
-  const Clausal clausal(problem.formula);
-  const Formula& clauses = *clausal;
-  Components storage;
-  Row row(problem.columns.size());
-  std::deque<Factor> factors;
-  int64_t bytes = 0;
-  for (const Component& component : Decompose(problem, clauses, goal, storage, row)) {
-    Factor& factor = factors.emplace_back(problem, clauses, component, goal, most_clauses);
-    do {
-      const absl::Status status = co_await factor.Extend(/*keep=*/true);
-      CO_RETURN_IF_ERROR(status);
-    } while (factor.small() && !factor.complete() && factor.count() < kRowsReadAhead);
-    if (factor.count() == 0) co_return absl::OkStatus();
-    factor.Show(0, row, problem.meter);
-    bytes += factor.bytes();
-    if (bytes > problem.max_bytes)
-      co_return OutOfMemory("the record of the components", problem.max_bytes);
-  }
-  if (!Admits(goal, problem.columns, row)) co_return absl::OkStatus();
-  // A factor with one row would only be in the way of the turning ones.
-  std::vector<Factor*> turning;
-  for (Factor& factor : factors) {
-    if (!factor.complete() || factor.count() > 1) turning.push_back(&factor);
-  }
-
-  for (;;) {
-    co_await problem.meter.Checkpoint();
-    problem.rows.Add(row);
-    for (size_t i = turning.size();; turning[i]->Show(0, row, problem.meter)) {
-      if (i-- == 0) co_return absl::OkStatus();
-      Factor& factor = *turning[i];
-      if (factor.shown() + 1 == factor.count() && !factor.complete()) {
-        bytes -= factor.bytes();
-        const absl::Status status = co_await factor.Extend(/*keep=*/i > 0);
-        CO_RETURN_IF_ERROR(status);
-        bytes += factor.bytes();
-        if (bytes > problem.max_bytes)
-          co_return OutOfMemory("the record of the components", problem.max_bytes);
-      }
-      if (factor.shown() + 1 < factor.count()) {
-        factor.Show(factor.shown() + 1, row, problem.meter);
-        break;
-      }
-      if (i == 0) co_return absl::OkStatus();
-    }
-  }
+  const bool keeps_path = problem.order != Order::kVersion1 &&
+                          ComponentsKeepPath(problem.formula, problem.columns, goal);
+  FactorProduct product(problem, goal, most_clauses, keeps_path);
+  if (!keeps_path) co_return co_await product.Run();
+  const auto update = [&](Remainder& now) { now.path = product.Path(); };
+  co_return co_await tracker.Track(product.Run(), update);
 }
 
 }  // namespace modelstream

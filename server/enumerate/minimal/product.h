@@ -13,9 +13,13 @@
 
 namespace modelstream {
 
+// Whether MinimizeByComponents keeps its tracker up to date: no component needs MinimizeBySearch.
+// The path is that of each component's search in turn, the slowest first.
+bool ComponentsKeepPath(const Formula& formula, const Columns& columns, const Minimality& goal);
+
 // A component whose variables all have columns goes to ListFoundedModels. Any other goes, with
 // `most_clauses`, to MinimizeBySearch.
 Task<absl::Status> MinimizeByComponents(Problem problem, const Minimality& goal,
-                                        size_t most_clauses);
+                                        size_t most_clauses, Tracker& tracker);
 
 }  // namespace modelstream

@@ -6,6 +6,7 @@
 
 #include "server/enumerate/all/search.h"
 #include "server/enumerate/feed.h"
+#include "server/enumerate/sorted_rows.h"
 #include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
 
@@ -60,13 +61,14 @@ Task<Penalty> Cheapest(Problem problem, const Row& row, std::span<const Charge> 
   co_return known;
 }
 
-// Finds the rows whose cost is in `range`. Sends them at once if that is one cost.
+// Finds the rows whose cost is in `range`. If that is one cost, sends at once those that `left`
+// leaves.
 Task<absl::StatusOr<Band>> SearchBand(Problem problem, const Optimizer& optimizer,
                                       std::span<const Charge> charges, bool rows_fix_costs,
-                                      Window range, size_t most_rows) {
+                                      Window range, size_t most_rows, Remainder& left) {
   const SearchBound bound{optimizer.Remaining(), range.ceiling - optimizer.lower_bound(), charges};
   const std::vector<Lit> model = optimizer.Model();
-  GuidingPath path;
+  GuidingPath path = left.penalty == range.floor ? left.path : GuidingPath();
   Feed feed(problem, optimizer.clauses(), problem.columns);
   feed.Start(ListBySearch(feed.problem(), path, {.hint = model, .bound = &bound}));
   Band band;
@@ -84,6 +86,10 @@ Task<absl::StatusOr<Band>> SearchBand(Problem problem, const Optimizer& optimize
     } else if (range.floor == range.ceiling) {
       co_await problem.meter.Checkpoint();
       problem.rows.Add(row);
+      if (penalty >= problem.rows.window().floor) {
+        left.penalty = penalty;
+        left.path = path;
+      }
     } else {
       band.entries.push_back({penalty, {row.words().begin(), row.words().end()}});
       band.overflowed = band.entries.size() > most_rows;
@@ -94,10 +100,36 @@ Task<absl::StatusOr<Band>> SearchBand(Problem problem, const Optimizer& optimize
   co_return band;
 }
 
+Task<absl::Status> SendEntries(Problem problem, std::span<const Band::Entry> entries,
+                               size_t& sent) {
+  RowSink& rows = problem.rows;
+  for (; sent < entries.size() && entries[sent].penalty <= rows.window().ceiling; ++sent) {
+    rows.SetPenalty(entries[sent].penalty);
+    co_await problem.meter.Checkpoint();
+    rows.Add(entries[sent].words.data());
+  }
+  co_return absl::OkStatus();
+}
+
+Task<absl::Status> SendBand(Problem problem, std::span<const Band::Entry> entries,
+                            Tracker& tracker) {
+  size_t sent = 0;
+  const auto update = [&](Remainder& now) {
+    if (sent == 0 || entries[sent - 1].penalty < problem.rows.window().floor) return;
+    now.penalty = entries[sent - 1].penalty;
+    const auto ties = std::ranges::equal_range(entries, *now.penalty, {}, &Band::Entry::penalty);
+    std::vector<const Word*> rows;
+    for (const Band::Entry& tie : ties) rows.push_back(tie.words.data());
+    now.path = PathAfter(rows, sent - (ties.begin() - entries.begin()), problem.columns);
+  };
+  co_return co_await tracker.Track(SendEntries(problem, entries, sent), update);
+}
+
 }  // namespace
 
 Task<absl::Status> ListBands(Problem problem, const Optimizer& optimizer,
-                             std::span<const Charge> charges, bool rows_fix_costs) {
+                             std::span<const Charge> charges, bool rows_fix_costs,
+                             Tracker& tracker) {
   RowSink& rows = problem.rows;
   Penalty total = 0;
   for (const Charge& charge : charges) total += charge.penalty;
@@ -107,28 +139,24 @@ Task<absl::Status> ListBands(Problem problem, const Optimizer& optimizer,
   const size_t most_rows = 1 + std::min<size_t>(kMostBandBytes, problem.max_bytes) / row_bytes;
   const auto last = [&] { return std::min(total, rows.window().ceiling); };
 
-  Row row(problem.columns.size());
+  Remainder& left = tracker.stored();
   size_t rows_so_far = 0;
-  // Starting at the window's floor would cut other bands, and so order ties differently, when a
-  // cursor has raised it.
-  for (Penalty first = rows.penalty(); first <= last();) {
-    const Window range{first, first + std::min(width - 1, last() - first)};
+  // Starting at the window's floor would cut other bands, and so order ties differently, in a
+  // stream that is replayed. A cost that a path has begun is a band of its own.
+  for (Penalty first = std::max(rows.penalty(), left.penalty.value_or(0)); first <= last();) {
+    const Penalty reach = left.penalty == first ? 0 : std::min(width - 1, last() - first);
+    const Window range{first, first + reach};
     rows.SetPenalty(first);
     const absl::StatusOr<Band> band =
         co_await SearchBand(problem, optimizer, charges, rows_fix_costs, range,
-                            std::min(most_rows, kFirstBandRows + 4 * rows_so_far));
+                            std::min(most_rows, kFirstBandRows + 4 * rows_so_far), left);
     CO_RETURN_IF_ERROR(band.status());
     if (band->overflowed) {
       width = std::max<Penalty>(1, band->entries[band->entries.size() / 4].penalty - first);
       continue;
     }
-    for (const auto& [penalty, words] : band->entries) {
-      if (penalty > last()) break;
-      std::ranges::copy(words, row.words().begin());
-      rows.SetPenalty(penalty);
-      co_await problem.meter.Checkpoint();
-      rows.Add(row);
-    }
+    const absl::Status status = co_await SendBand(problem, band->entries, tracker);
+    CO_RETURN_IF_ERROR(status);
     if (range.ceiling >= last()) break;
     rows_so_far = band->earlier_rows + band->entries.size();
     // A band should at least double the rows, or passing over the earlier ones would dominate.

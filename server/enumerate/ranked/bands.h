@@ -12,13 +12,16 @@
 #include <span>
 
 #include "server/enumerate/problem.h"
+#include "server/enumerate/remainder.h"
 #include "server/solving/optimizer.h"
 
 namespace modelstream {
 
-// Lists from the sink's penalty on, which is at least the optimizer's bound on `charges`. Unless
-// `rows_fix_costs`, each row takes an optimisation of its own to find its cheapest model.
+// Lists what the tracker leaves from the sink's penalty on, which is at least the optimizer's bound
+// on `charges`. Unless `rows_fix_costs`, each row takes an optimisation of its own to find its
+// cheapest model.
 Task<absl::Status> ListBands(Problem problem, const Optimizer& optimizer,
-                             std::span<const Charge> charges, bool rows_fix_costs);
+                             std::span<const Charge> charges, bool rows_fix_costs,
+                             Tracker& tracker);
 
 }  // namespace modelstream

@@ -6,6 +6,7 @@
 
 #include "server/enumerate/problem.h"
 #include "server/enumerate/ranked/priced_circuit.h"
+#include "server/enumerate/remainder.h"
 
 namespace modelstream {
 
@@ -21,9 +22,22 @@ class RankedCircuit {
   // makes at most so many.
   double Delay(int64_t max_bytes, double rows) const;
 
+  // How many more for each region of a cursor's path. They are spent only on another walk's path.
+  double DelayPerRegion(int64_t max_bytes) const;
+
+  // Lists what the tracker leaves. `columns` are the circuit's: the problem's, then perhaps a
+  // helper for each of `soft_clauses`. If the tracker's path is one of this walk, it goes straight
+  // there, and the order is as without an interruption. Any other path costs a pass for each
+  // region.
+  static Task<absl::Status> Finish(Problem problem, RankedCircuit ranked, const Columns& columns,
+                                   const ListOfLists<Lit>& soft_clauses, Tracker& tracker);
+
+  // Lists all rows, for a caller that needs no cursor.
   static Task<absl::Status> List(Problem problem, RankedCircuit ranked);
 
  private:
+  class Walks;
+
   std::shared_ptr<const Circuit> circuit_;
   Prices prices_;
   Penalty unit_ = 0;  // the penalties' greatest common divisor

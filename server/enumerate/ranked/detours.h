@@ -6,10 +6,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstdint>
 #include <utility>
 #include <vector>
 
+#include "server/enumerate/order.h"
 #include "server/enumerate/ranked/priced_circuit.h"
 #include "server/enumerate/ranked/sum_sets.h"
 
@@ -82,14 +84,18 @@ class DetourMap {
 };
 
 // Visits the sets of one or more detours in the order of the circuit: a node's detour, then what
-// is inside its usual branch, then its later siblings.
+// is inside its usual branch, then its later siblings. Where detours cost nothing, a set comes
+// after those that extend it, as a guiding path has it; in Order::kVersion1, before them.
 template <size_t kWords>
 class DetourWalk {
  public:
   enum class Event { kMoved, kRow, kDone };
 
-  explicit DetourWalk(const DetourMap<kWords>& map)
-      : map_(map), row_(map.priced().circuit().num_columns()), goals_(map.words()) {}
+  DetourWalk(const DetourMap<kWords>& map, Order order)
+      : map_(map),
+        extensions_first_(order != Order::kVersion1),
+        row_(map.priced().circuit().num_columns()),
+        goals_(map.words()) {}
 
   // Looks in `slot` and its later siblings. Detours toggle the bits of `base`.
   void Begin(uint32_t slot, uint64_t level, const Row& base) {
@@ -102,6 +108,25 @@ class DetourWalk {
     by_any_means(0)[level / 64] = BitOf(level);
     place_ = {slot, 0, 0};
     steps_ += row_.words().size();
+  }
+
+  // Call it after Begin, for each node on the way to a later start. It takes the next node's
+  // detour, or passes over the rows that have it. False if the way ends here, as the detour costs
+  // too much.
+  bool Take(bool detour) {
+    while (place_.slot == map_.end()) {
+      assert(place_.sequel != 0);
+      place_ = {sequels_[place_.sequel].first, sequels_[place_.sequel].second, place_.spent};
+    }
+    const auto& slot = map_.slot(place_.slot);
+    const uint32_t inside = slot.next == map_.end() ? place_.sequel : OpenSequel(slot.next);
+    if (!detour || slot.surcharge > level_ - place_.spent) {
+      place_ = {slot.usual, inside, place_.spent};
+      return !detour;
+    }
+    EnterDetour(inside);
+    detours_.back().row_due = place_.spent == level_;
+    return true;
   }
 
   // Where a walk of its own from some slot to some level would find exactly the next rows, the
@@ -118,6 +143,7 @@ class DetourWalk {
     } else if (goals_.Has(by_detours(sequel), spent)) {
       place_ = {sequels_[sequel].first, sequels_[sequel].second, spent};
     } else if (!detours_.empty()) {
+      if (std::exchange(detours_.back().row_due, false)) return Event::kRow;
       const Detour done = detours_.back();
       detours_.pop_back();
       Toggle(map_.priced().toggles(map_.slot(done.slot).node), row_.words());
@@ -148,6 +174,7 @@ class DetourWalk {
     uint32_t slot;
     uint32_t inside;       // the sequel for the inside of its node
     uint32_t last_sequel;  // that this or an earlier detour will come back to
+    bool row_due;          // its own row waits for those that extend it
     uint64_t spent;
   };
 
@@ -170,12 +197,23 @@ class DetourWalk {
       place_ = {slot.usual, inside, spent};
       return Event::kMoved;
     }
+    EnterDetour(inside);
+    if (after != level_) return Event::kMoved;
+    if (!extensions_first_ ||
+        !(goals_.Has(map_.sums(slot.detour), 0) || goals_.Has(by_detours(inside), after))) {
+      return Event::kRow;
+    }
+    detours_.back().row_due = true;
+    return Event::kMoved;
+  }
+
+  [[gnu::always_inline]] void EnterDetour(uint32_t inside) {
+    const auto& slot = map_.slot(place_.slot);
     const std::span<const Chunk> toggles = map_.priced().toggles(slot.node);
     Toggle(toggles, row_.words());
     steps_ += 2 * toggles.size();
-    detours_.push_back({at, inside, LastNeeded(inside), spent});
-    place_ = {slot.detour, inside, after};
-    return after == level_ ? Event::kRow : Event::kMoved;
+    detours_.push_back({place_.slot, inside, LastNeeded(inside), false, place_.spent});
+    place_ = {slot.detour, inside, place_.spent + slot.surcharge};
   }
 
   // A sequel of `next` and its later siblings, and then the current one.
@@ -198,6 +236,7 @@ class DetourWalk {
   }
 
   const DetourMap<kWords>& map_;
+  const bool extensions_first_;
   Row row_;
   uint64_t level_ = 0;
   Place place_{};

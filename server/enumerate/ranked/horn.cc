@@ -6,6 +6,8 @@
 #include <tuple>
 #include <vector>
 
+#include "server/enumerate/ranked/ties.h"
+#include "server/enumerate/replaying.h"
 #include "server/solving/least_model.h"
 #include "server/solving/simplify.h"
 #include "server/work/out_of_memory.h"
@@ -234,15 +236,42 @@ class HornByWeight {
   std::vector<Key> found_;
 };
 
-}  // namespace
-
-Task<absl::Status> ListHornByWeight(Problem problem, bool up, std::span<const Charge> charges) {
+Task<absl::Status> RankHorn(Problem problem, bool up, std::span<const Charge> charges) {
   HornByWeight horn(problem, up, charges);
   co_return co_await horn.Run();
 }
 
-double ListHornByWeightDelay(const Formula& formula, const Columns& columns) {
-  return (8.0 * columns.size() + 20) * (formula.size() + 1.0) + 100;
+// Fixing variables keeps a theory Horn.
+Task<absl::Status> RankHornRegion(Problem problem, bool up, std::span<const Charge> charges,
+                                  std::span<const Lit> region) {
+  const Formula part = co_await Simplify(problem.formula, region, problem.meter);
+  co_return co_await RankHorn(problem.On(part), up, charges);
+}
+
+}  // namespace
+
+Task<absl::Status> ListHornByWeight(Problem problem, bool up, std::span<const Charge> charges,
+                                    Tracker& tracker) {
+  if (problem.order == Order::kVersion1) co_return co_await RankHorn(problem, up, charges);
+  RowSink& rows = problem.rows;
+  if (tracker.stored().path != GuidingPath()) {
+    const RegionRanker rank = [&](std::span<const Lit> region, Tracker& inner) {
+      return Replaying(problem, inner, RankHornRegion(problem, up, charges, region));
+    };
+    const absl::StatusOr<bool> more = co_await FinishTies(problem, tracker, rank);
+    if (!more.ok() || !*more) co_return more.status();
+  }
+  const auto update = [&rows](Remainder& now) {
+    const Replay sent = rows.Tally();
+    if (sent.rows > 0) now = {.penalty = sent.penalty, .replay = sent};
+  };
+  co_return co_await tracker.Track(
+      RunAfter(tracker.stored().replay, rows, RankHorn(problem, up, charges)), update);
+}
+
+double ListHornByWeightDelay(const Formula& formula, const Columns& columns, size_t path_size) {
+  const double delay = (8.0 * columns.size() + 20) * (formula.size() + 1.0) + 100;
+  return path_size == 0 ? delay : (path_size + 2) * (delay + 20.0 * formula.size());
 }
 
 }  // namespace modelstream

@@ -7,18 +7,23 @@
 // each listed row's next child gives the order. An entry is a parent and a variable.
 //
 // Needs penalties on raised variables only. Delay: O(columns * size). Memory grows with the rows.
+// Ties come from the queue in an order that no path can follow, so its cursors replay them, and
+// resuming passes over all cheaper rows.
 
 #pragma once
 
 #include <span>
 
 #include "server/enumerate/problem.h"
+#include "server/enumerate/remainder.h"
 
 namespace modelstream {
 
 // With `up` false, the formula is dual Horn and the charges are on negative literals. A charge
 // on a variable that the formula fixes may have either sign.
-Task<absl::Status> ListHornByWeight(Problem problem, bool up, std::span<const Charge> charges);
-double ListHornByWeightDelay(const Formula& formula, const Columns& columns);
+Task<absl::Status> ListHornByWeight(Problem problem, bool up, std::span<const Charge> charges,
+                                    Tracker& tracker);
+// Starting from a path of this size.
+double ListHornByWeightDelay(const Formula& formula, const Columns& columns, size_t path_size);
 
 }  // namespace modelstream

@@ -27,8 +27,8 @@ class Endings {
   };
 
   // Keeps only the first `columns` of each row.
-  Endings(const DetourMap<kWords>& map, Column columns)
-      : walk_(map),
+  Endings(const DetourMap<kWords>& map, Column columns, Order order)
+      : walk_(map, order),
         blank_(map.priced().circuit().num_columns()),
         kept_(columns),
         entries_(std::bit_ceil(std::min(kMostEntries, kLevelsPerSlot * (map.end() + size_t{1})))) {
@@ -135,17 +135,23 @@ class LevelWalker {
   LevelWalker(Problem problem, const DetourMap<kWords>& map)
       : problem_(problem),
         map_(map),
-        walk_(map),
-        endings_(map, problem.rows.num_columns()),
+        walk_(map, problem.order),
+        endings_(map, problem.rows.num_columns(), problem.order),
         stem_(endings_.width()) {}
 
-  Task<> List(uint64_t level) {
+  Task<> List(uint64_t level, std::span<const Turn> way) {
     co_await problem_.meter.Checkpoint();
     walk_.Begin(map_.root(), level, map_.priced().cheapest());
-    if (level == 0) problem_.rows.Add(walk_.row());
+    for (const Turn& turn : way) {
+      if (!walk_.Take(turn.detour)) break;
+    }
+    // The row without detours is not the walk's, and has its place as those with some have.
+    const bool bare_first = problem_.order == Order::kVersion1;
+    if (level == 0 && bare_first) problem_.rows.Add(map_.priced().cheapest());
     do {
       co_await problem_.meter.Checkpoint();
     } while (Continue());
+    if (level == 0 && !bare_first) problem_.rows.Add(map_.priced().cheapest());
   }
 
  private:
@@ -199,7 +205,7 @@ class LevelWalker {
 // Lists the levels from `level` up to `last`, which sets of so many words must be wide enough for.
 template <size_t kWords>
 Task<> ListLevels(Problem problem, const PricedCircuit& priced, Penalty unit, size_t words,
-                  uint64_t level, uint64_t last) {
+                  uint64_t level, uint64_t last, std::span<const Turn> way) {
   DetourMap<kWords> map(priced, words);
   co_await map.Build(unit, problem.meter);
   LevelWalker<kWords> walker(problem, map);
@@ -209,14 +215,14 @@ Task<> ListLevels(Problem problem, const PricedCircuit& priced, Penalty unit, si
     problem.meter.Charge(1);
     if (level > 0 && !SumSets<kWords>::Has(map.sums(map.root()), level)) continue;
     problem.rows.SetPenalty(penalty);
-    co_await walker.List(level);
+    co_await walker.List(level, penalty == problem.rows.window().floor ? way : way.first(0));
   }
 }
 
 }  // namespace
 
 Task<absl::Status> ListByLevels(Problem problem, const PricedCircuit& priced, Penalty unit,
-                                uint64_t top) {
+                                uint64_t top, std::span<const Turn> way) {
   const Window& window = problem.rows.window();
   const Penalty to_floor = window.floor - std::min(window.floor, priced.least());
   uint64_t level = to_floor / unit + (to_floor % unit != 0 ? 1 : 0);
@@ -228,7 +234,7 @@ Task<absl::Status> ListByLevels(Problem problem, const PricedCircuit& priced, Pe
       co_return OutOfMemory("the table of reachable costs", problem.max_bytes);
     }
     const auto list = words == 1 ? ListLevels<1> : ListLevels<0>;
-    co_await list(problem, priced, unit, words, level, last);
+    co_await list(problem, priced, unit, words, level, last, way);
     level = last + 1;
   }
   co_return absl::OkStatus();

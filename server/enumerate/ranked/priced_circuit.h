@@ -48,6 +48,7 @@ class PricedCircuit {
   Penalty least() const { return least_; }
   const Row& cheapest() const { return cheapest_; }
 
+  bool usual_value(NodeId node) const { return nodes_[node].usual; }
   const Product& usual(NodeId node) const { return Branch(node, nodes_[node].usual); }
   const Product& detour(NodeId node) const { return Branch(node, !nodes_[node].usual); }
   Penalty surcharge(NodeId node) const { return nodes_[node].surcharge; }

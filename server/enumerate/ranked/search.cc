@@ -23,20 +23,20 @@ bool AreSmall(std::span<const Charge> charges) {
   return scale.dearest() / kDearestInUnits <= scale.unit();
 }
 
-Task<absl::Status> ListLevel(Problem problem, const Optimizer& optimizer) {
+Task<absl::Status> ListLevel(Problem problem, const Optimizer& optimizer, Remainder& left) {
   std::vector<Lit> unpaid;
   for (const Charge& charge : optimizer.Remaining()) unpaid.push_back(~charge.lit);
   const std::vector<Lit> model = optimizer.Model();
   const Formula level = co_await Simplify(optimizer.clauses(), unpaid, problem.meter);
-  GuidingPath path;
+  if (left.penalty != problem.rows.penalty()) left = {.penalty = problem.rows.penalty()};
   const SearchOptions options{.hint = model};
-  co_return co_await ListBySearch(problem.On(level), path, options);
+  co_return co_await ListBySearch(problem.On(level), left.path, options);
 }
 
 }  // namespace
 
 Task<absl::Status> RankBySearch(Problem problem, std::span<const Charge> charges,
-                                bool rows_fix_costs) {
+                                bool rows_fix_costs, Tracker& tracker) {
   RowSink& rows = problem.rows;
   const bool small = AreSmall(charges);
   Optimizer optimizer(problem.formula, charges, problem.meter);
@@ -52,7 +52,7 @@ Task<absl::Status> RankBySearch(Problem problem, std::span<const Charge> charges
     if (progress == Optimizer::Progress::kWorking) continue;
 
     if (rows.penalty() >= rows.window().floor) {
-      const absl::Status listed = co_await ListLevel(problem, optimizer);
+      const absl::Status listed = co_await ListLevel(problem, optimizer, tracker.stored());
       CO_RETURN_IF_ERROR(listed);
     }
     if (rows.penalty() == rows.window().ceiling) co_return absl::OkStatus();
@@ -62,7 +62,7 @@ Task<absl::Status> RankBySearch(Problem problem, std::span<const Charge> charges
     for (const Charge& charge : optimizer.Remaining()) pays_more.push_back(charge.lit);
     optimizer.AddClause(pays_more);
   }
-  co_return co_await ListBands(problem, optimizer, charges, rows_fix_costs);
+  co_return co_await ListBands(problem, optimizer, charges, rows_fix_costs, tracker);
 }
 
 }  // namespace modelstream

@@ -73,10 +73,13 @@ class Schedule {
 
 class Sweeper {
  public:
-  Sweeper(Problem problem, const PricedCircuit& priced, Penalty top)
+  Sweeper(Problem problem, const PricedCircuit& priced, Penalty top, std::span<const Turn> way,
+          bool& last_of_cost)
       : problem_(problem),
         priced_(priced),
         top_(top),
+        way_(way),
+        last_of_cost_(last_of_cost),
         schedule_(priced.circuit(), top, problem.max_bytes),
         walk_(priced, problem.meter),
         gathered_(priced.circuit().num_columns()),
@@ -182,13 +185,37 @@ class Sweeper {
       return;
     }
     if (sent_ + kAhead < sorted_.size()) __builtin_prefetch(sorted_.row(sent_ + kAhead));
-    problem_.rows.SetPenalty(priced_.least() + sorted_.penalty(sent_));
-    problem_.rows.Add(sorted_.row(sent_++));
+    const Penalty surcharge = sorted_.penalty(sent_);
+    const Word* const row = sorted_.row(sent_++);
+    problem_.rows.SetPenalty(priced_.least() + surcharge);
+    if (!way_.empty() && IsBeforeStart(row)) [[unlikely]] {
+      problem_.rows.PassOver(1);
+      return;
+    }
+    last_of_cost_ = sent_ < sorted_.size() && sorted_.penalty(sent_) > surcharge;
+    problem_.rows.Add(row);
+  }
+
+  // Of a row with the sink's penalty. Among ties, the usual branch comes first.
+  bool IsBeforeStart(const Word* row) {
+    const RowSink& rows = problem_.rows;
+    if (rows.penalty() < rows.window().floor) return true;
+    if (rows.penalty() == rows.window().floor) {
+      const auto fork = std::ranges::find_if(way_, [&](const Turn& turn) {
+        return ((row[turn.column / 64] & BitOf(turn.column)) != 0) != turn.value;
+      });
+      problem_.meter.Charge(fork - way_.begin());
+      if (fork != way_.end() && fork->detour) return true;
+    }
+    way_ = {};
+    return false;
   }
 
   const Problem problem_;
   const PricedCircuit& priced_;
   const Penalty top_;
+  std::span<const Turn> way_;  // empty once the rows have got there
+  bool& last_of_cost_;
   const Schedule schedule_;
   CeilingWalk walk_;
 
@@ -208,12 +235,13 @@ class Sweeper {
 
 }  // namespace
 
-Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top) {
+Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top,
+                                std::span<const Turn> way, bool& last_of_cost) {
   const Window& window = problem.rows.window();
   if (priced.least() > window.ceiling || priced.least() + top < window.floor) {
     co_return absl::OkStatus();
   }
-  Sweeper sweeper(problem, priced, top);
+  Sweeper sweeper(problem, priced, top, way, last_of_cost);
   co_return co_await sweeper.Run();
 }
 

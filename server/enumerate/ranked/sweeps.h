@@ -13,13 +13,19 @@
 
 #pragma once
 
+#include <span>
+
 #include "server/enumerate/problem.h"
 #include "server/enumerate/ranked/priced_circuit.h"
+#include "server/enumerate/ranked/tie_order.h"
 
 namespace modelstream {
 
-// No row's detours add up to more than `top`.
-Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top);
+// No row's detours add up to more than `top`. The rows at the floor of the sink's window start
+// where `way` leads; those before, and all cheaper ones, are made and passed over. After each row,
+// `last_of_cost` says whether it is known to have no tie to come.
+Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top,
+                                std::span<const Turn> way, bool& last_of_cost);
 // In a stream that makes at most so many rows, which may be infinite.
 double ListBySweepsDelay(const Circuit& circuit, Penalty top, int64_t max_bytes, double rows);
 

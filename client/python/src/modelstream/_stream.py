@@ -97,7 +97,8 @@ class Stream:
         if options.HasField("limit") or reader.timeout is not None or self.cursor != "":
             raise ValueError("only an unread stream without a limit, a timeout or a cursor can be "
                              "split")
-        request = stream_pb2.SplitQueryRequest(parts=integer(parts, "parts", 1, 2**31 - 1))
+        request = stream_pb2.SplitQueryRequest(parts=integer(parts, "parts", 1, 2**31 - 1),
+                                               any_order=True)
         whole = getattr(request, _SPLIT_FIELDS[reader.method])
         whole.CopyFrom(reader.request)
         route = Route(reader.copies.replicas)
