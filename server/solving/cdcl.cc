@@ -239,6 +239,16 @@ Answer Cdcl::Solve(int64_t deadline) {
   return Answer::kUnknown;
 }
 
+Task<Answer> Cdcl::Search(std::span<const Var> scope, int64_t deadline) {
+  Ask(scope);
+  Answer answer = Solve(deadline);
+  while (answer == Answer::kUnknown && meter_.steps() <= deadline) {
+    co_await meter_.Checkpoint();
+    answer = Solve(deadline);
+  }
+  co_return answer;
+}
+
 bool Cdcl::DecideNext() {
   std::optional<Var> var;
   if (by_activity_) {

@@ -74,6 +74,9 @@ class Cdcl {
   // to it imply.
   Answer Solve(int64_t deadline = INT64_MAX);
 
+  // Ask, then Solve through any pauses. kUnknown means that the deadline has passed.
+  Task<Answer> Search(std::span<const Var> scope, int64_t deadline = INT64_MAX);
+
  private:
   // A long clause's place in the arena, a binary clause's other literal, how many charges had been
   // paid, or nothing.

@@ -52,16 +52,21 @@ std::vector<uint32_t> NumberComponents(const ListOfLists<uint32_t>& edges) {
 
 }  // namespace
 
-std::optional<std::vector<bool>> SolveTwoSat(Var num_vars, const std::vector<BinaryClause>& clauses,
-                                             Meter& meter) {
+std::vector<uint32_t> ImplicationComponents(Var num_vars, const std::vector<BinaryClause>& clauses,
+                                            Meter& meter) {
   meter.Charge(4 * (num_vars + clauses.size()));
-  const std::vector<uint32_t> components =
-      NumberComponents(ListOfLists<uint32_t>::Grouped(2 * size_t{num_vars}, [&](const auto& add) {
+  return NumberComponents(
+      ListOfLists<uint32_t>::Grouped(2 * size_t{num_vars}, [&](const auto& add) {
         for (const auto& [a, b] : clauses) {
           add((~a).index(), b.index());
           add((~b).index(), a.index());
         }
       }));
+}
+
+std::optional<std::vector<bool>> SolveTwoSat(Var num_vars, const std::vector<BinaryClause>& clauses,
+                                             Meter& meter) {
+  const std::vector<uint32_t> components = ImplicationComponents(num_vars, clauses, meter);
   std::vector<bool> model(num_vars);
   for (Var var = 0; var < num_vars; ++var) {
     const uint32_t if_true = components[Lit(var, true).index()];
