@@ -1,5 +1,6 @@
 #include "server/circuit/cache.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace modelstream {
@@ -23,18 +24,36 @@ CircuitCache::Outcome CircuitCache::Find(const Key& key) {
   return found->second.outcome;
 }
 
-void CircuitCache::Record(Key key, Outcome outcome) {
+void CircuitCache::Record(Key key, std::shared_ptr<const Circuit> circuit, int64_t steps) {
+  const std::scoped_lock lock(mutex_);
+  ++(circuit ? stats_.compiled : stats_.failed);
+  Outcome outcome = Take(key);
+  if (!circuit) outcome.failed_steps = std::max(outcome.failed_steps, steps);
+  if (!outcome.circuit) outcome.circuit = std::move(circuit);
+  Put(std::move(key), std::move(outcome));
+}
+
+void CircuitCache::AddStepsWithout(Key key, int64_t steps) {
+  const std::scoped_lock lock(mutex_);
+  Outcome outcome = Take(key);
+  outcome.steps_without += steps;
+  Put(std::move(key), std::move(outcome));
+}
+
+CircuitCache::Outcome CircuitCache::Take(const Key& key) {
+  const auto found = entries_.find(key);
+  if (found == entries_.end()) return {};
+  Outcome outcome = std::move(found->second.outcome);
+  Erase(found);
+  return outcome;
+}
+
+void CircuitCache::Put(Key key, Outcome outcome) {
   constexpr int64_t kOverheadBytes = 256;
   const int64_t bytes = kOverheadBytes +
                         sizeof(Var) * (key.columns.size() + key.assumptions.size()) +
                         (outcome.circuit ? outcome.circuit->bytes() : 0);
-  const std::scoped_lock lock(mutex_);
-  ++(outcome.circuit ? stats_.compiled : stats_.failed);
   if (bytes > max_bytes_) return;
-  if (const auto old = entries_.find(key); old != entries_.end()) {
-    if (old->second.outcome.circuit) return;
-    Erase(old);
-  }
   while (stats_.bytes + bytes > max_bytes_) Erase(entries_.find(*uses_.front()));
   const auto entry = entries_.emplace(std::move(key), Entry{std::move(outcome), bytes}).first;
   entry->second.use = uses_.insert(uses_.end(), &entry->first);

@@ -8,6 +8,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "server/circuit/circuit.h"
@@ -17,11 +18,21 @@ namespace modelstream {
 // Thread-safe. Forgets what was used least recently; a circuit lives on while a stream walks it.
 class CircuitCache {
  public:
+  enum class Kind : uint8_t {
+    kRows,
+    kRowsByHiddenDecisions,
+    kMinimalRows,
+    kMaximalRows,
+    kRowsOfVersion1
+  };
+
   struct Key {
     auto operator<=>(const Key&) const = default;
 
     uint64_t owner;  // from NewOwner
     std::vector<Var> columns;
+    Kind kind = Kind::kRows;
+    std::optional<int64_t> max_size;  // larger minimal rows may be missing
     std::vector<Lit> assumptions;
   };
 
@@ -29,6 +40,8 @@ class CircuitCache {
   struct Outcome {
     std::shared_ptr<const Circuit> circuit;
     int64_t failed_steps = 0;
+    // What queries have spent that this circuit would have spared them.
+    int64_t steps_without = 0;
   };
 
   struct Stats {
@@ -43,7 +56,9 @@ class CircuitCache {
   void Forget(uint64_t owner);
 
   Outcome Find(const Key& key);
-  void Record(Key key, Outcome outcome);
+  // Null stands for an attempt of so many steps that failed.
+  void Record(Key key, std::shared_ptr<const Circuit> circuit, int64_t steps);
+  void AddStepsWithout(Key key, int64_t steps);
 
   Stats stats() const;
 
@@ -55,6 +70,8 @@ class CircuitCache {
   };
   using Entries = std::map<Key, Entry>;
 
+  Outcome Take(const Key& key);
+  void Put(Key key, Outcome outcome);
   Entries::iterator Erase(Entries::iterator entry);
 
   const int64_t max_bytes_;

@@ -5,6 +5,15 @@
 #include <utility>
 
 namespace modelstream {
+namespace {
+
+constexpr size_t kMostUnsharedChildren = 256;
+constexpr size_t kLongestRun = 64;
+
+// True of about one node in 16. Runs that end there are the same wherever a list starts.
+bool EndsRun(NodeId node) { return (node * uint64_t{0x9e3779b97f4a7c15}) >> 60 == 0; }
+
+}  // namespace
 
 void CircuitBuilder::AddPatch(const Patch& patch) {
   if (patches_.size() > open_.back().first && patches_.back().word == patch.word) {
@@ -69,9 +78,60 @@ Product CircuitBuilder::Close() {
   return product;
 }
 
+NodeId CircuitBuilder::Bundle(std::vector<NodeId> nodes) {
+  if (nodes.size() == 1) return nodes[0];
+  Node bundle = circuit_.nodes_[nodes[0]];
+  for (Product& branch : bundle.branches) {
+    Open();
+    AddProduct(branch);
+    children_.insert(children_.end(), nodes.begin() + 1, nodes.end());
+    branch = Close();
+  }
+  circuit_.nodes_.push_back(bundle);
+  return circuit_.nodes_.size() - 1;
+}
+
+void CircuitBuilder::BundleBeyond(size_t most_children) {
+  const size_t first = open_.back().second;
+  if (children_.size() - first <= most_children) return;
+  const NodeId bundle = Bundle({children_.begin() + first, children_.end()});
+  children_.resize(first);
+  children_.push_back(bundle);
+}
+
+// Returns whether the open product has far fewer children now.
+bool CircuitBuilder::BundleRepeatedRuns() {
+  const size_t first = open_.back().second;
+  const std::vector<NodeId> children(children_.begin() + first, children_.end());
+  children_.resize(first);
+  std::vector<NodeId> run;
+  for (const NodeId& child : children) {
+    run.push_back(child);
+    if (!EndsRun(child) && run.size() < kLongestRun && &child != &children.back()) continue;
+    const auto [known, is_new] = runs_.try_emplace(run);
+    if (is_new) {
+      run_bytes_ += 2 * sizeof(*known) + run.size() * sizeof(NodeId);
+      children_.insert(children_.end(), run.begin(), run.end());
+    } else {
+      if (!known->second) known->second = Bundle(run);
+      children_.push_back(*known->second);
+    }
+    run.clear();
+  }
+  return children_.size() - first <= children.size() / 2;
+}
+
+Product CircuitBuilder::CloseShared() {
+  size_t most = kMostUnsharedChildren;
+  while (children_.size() - open_.back().second > most && BundleRepeatedRuns())
+    most = kLongestRun / 2;
+  return Close();
+}
+
 Product CircuitBuilder::Either(Column column, const std::optional<Product>& low,
                                const std::optional<Product>& high) {
   if (!low || !high) return low ? *low : *high;
+  circuit_.decides_hidden_ |= column == Columns::kHidden;
   circuit_.nodes_.push_back({column, {*low, *high}});
   Open();
   AddChild(circuit_.nodes_.size() - 1);

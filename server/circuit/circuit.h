@@ -4,6 +4,9 @@
 // A node decides one column, and has a product for either value. Both products of a node cover the
 // same columns, and both have rows. So a walk never meets a dead end, and changing a decision only
 // needs to overwrite bits, never to restore them.
+//
+// A circuit that is only counted or sampled may also have nodes that decide a hidden variable. The
+// shown ones define it, so the two products still share no row.
 
 #pragma once
 
@@ -13,6 +16,7 @@
 #include <span>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "server/theory/row.h"
 
 namespace modelstream {
@@ -35,7 +39,7 @@ struct Product {
 };
 
 struct Node {
-  Column column;
+  Column column;                    // or Columns::kHidden
   std::array<Product, 2> branches;  // by value; each fixes `column` itself
 };
 
@@ -46,6 +50,9 @@ class Circuit {
 
   // Absent if there is no row.
   const std::optional<Product>& root() const { return root_; }
+
+  // If so, no guiding path describes a walk of it.
+  bool decides_hidden() const { return decides_hidden_; }
 
   std::span<const Node> nodes() const { return nodes_; }
   std::span<const Patch> patches(const Product& product) const {
@@ -88,6 +95,7 @@ class Circuit {
   friend class CircuitBuilder;
 
   Column num_columns_ = 0;
+  bool decides_hidden_ = false;
   std::optional<Product> root_;
   std::vector<Node> nodes_;
   std::vector<Patch> patches_;
@@ -113,21 +121,35 @@ class CircuitBuilder {
   void AddProduct(const Product& product);
   Product Close();
 
+  // If the open product has more children than this, makes one node of them: the first, with the
+  // others in both of its branches. A walk meets the same decisions in the same order.
+  void BundleBeyond(size_t most_children);
+  // Closes a product, with a bundle for each long run of children that earlier products had too. So
+  // the branches along a long clause, which each leave the rest of it free, stay small.
+  Product CloseShared();
+
   // The rows of both products, which fix `column` to false and to true. One may be absent.
   Product Either(Column column, const std::optional<Product>& low,
                  const std::optional<Product>& high);
 
   // What has been closed so far, without a root.
   const Circuit& draft() const { return circuit_; }
+  int64_t bytes() const { return circuit_.bytes() + run_bytes_; }
 
   Circuit Finish(const std::optional<Product>& root) &&;
 
  private:
+  NodeId Bundle(std::vector<NodeId> nodes);
+  bool BundleRepeatedRuns();
+
   Circuit circuit_;
   std::vector<std::pair<size_t, size_t>> open_;
   std::vector<Patch> patches_;
   std::vector<NodeId> children_;
   std::vector<std::optional<Product>> free_columns_;
+  // A run gets its bundle when it is seen again.
+  absl::flat_hash_map<std::vector<NodeId>, std::optional<NodeId>> runs_;
+  int64_t run_bytes_ = 0;
 };
 
 }  // namespace modelstream

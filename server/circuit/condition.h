@@ -10,7 +10,8 @@
 namespace modelstream {
 
 // The rows that make all of `lits` true, each of which has a column. The result decides none of
-// those columns. At most one pass: it never enters a branch that the literals rule out.
+// those columns, and is walked in the same order. Time and memory are linear in the circuit, and it
+// never enters a branch that the literals rule out.
 Task<Circuit> Condition(const Circuit& circuit, const Columns& columns, std::span<const Lit> lits,
                         Meter& meter);
 

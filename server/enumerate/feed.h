@@ -14,8 +14,13 @@ class Feed {
  public:
   // `outer` lends its meter, memory limit and order. The other two must outlive the feed.
   Feed(Problem outer, const Formula& formula, const Columns& columns)
-      : rows_(columns.size(), outer.meter), problem_{formula,     columns,         rows_,
-                                                     outer.meter, outer.max_bytes, outer.order} {}
+      : rows_(columns.size(), outer.meter), problem_{formula,
+                                                     columns,
+                                                     rows_,
+                                                     outer.meter,
+                                                     outer.max_bytes,
+                                                     outer.order,
+                                                     outer.new_piece_compiler} {}
 
   // What to start the inner engine on.
   Problem problem() const { return problem_; }

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "absl/status/status.h"
+#include "server/circuit/top_down/search.h"
 #include "server/enumerate/order.h"
 #include "server/enumerate/row_sink.h"
 #include "server/theory/columns.h"
@@ -16,7 +17,9 @@ namespace modelstream {
 // A bundle of references: pass it by value.
 struct Problem {
   // The same, on another formula.
-  Problem On(const Formula& other) const { return {other, columns, rows, meter, max_bytes, order}; }
+  Problem On(const Formula& other) const {
+    return {other, columns, rows, meter, max_bytes, order, new_piece_compiler};
+  }
 
   const Formula& formula;  // simplified, with the assumptions in it
   const Columns& columns;
@@ -24,6 +27,7 @@ struct Problem {
   Meter& meter;
   int64_t max_bytes;  // for whatever grows as the engine runs
   Order order = Order::kCurrent;
+  PieceCompiler::Factory new_piece_compiler = NewPieceCompiler;  // it bears on the order
 };
 
 }  // namespace modelstream

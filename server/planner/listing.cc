@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "server/enumerate/replaying.h"
+#include "server/legacy/compiler.h"
 #include "server/planner/plan_all.h"
 #include "server/planner/plan_minimal.h"
 #include "server/planner/plan_ranked.h"
@@ -271,8 +272,9 @@ Task<absl::Status> Listing::Run() {
   meter_.set_phase("enumerating");
   co_await Pause();
 
-  const Problem problem{situation->formula(), request_.query.columns, rows_, meter_,
-                        limits_.stream_bytes, position_.order};
+  Problem problem{situation->formula(), request_.query.columns, rows_, meter_,
+                  limits_.stream_bytes, position_.order};
+  if (problem.order == Order::kVersion1) problem.new_piece_compiler = legacy::NewPieceCompiler;
   if (reruns_) co_return co_await FinishInOrder(*offer, problem);
   if (!lists_all()) co_return co_await offer->finish(problem, tracker_);
   for (size_t i = position_.paths.size(); i-- > 0;) {

@@ -12,6 +12,8 @@
 #include "server/enumerate/replaying.h"
 #include "server/enumerate/sample.h"
 #include "server/legacy/sample.h"
+#include "server/planner/circuits.h"
+#include "server/simplify/xors.h"
 #include "server/solving/gauss.h"
 #include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
@@ -30,10 +32,10 @@ constexpr int64_t kStepsPerTreeRow = 400;
 constexpr double kMostCutsetBitsByChoice = 10;
 constexpr double kMostCutsetBits = 30;
 
-struct AllGoal {
-  // Whether nothing but a circuit gives a good answer.
-  bool needs_circuit;
-};
+constexpr int64_t kXorSteps = 5'000'000;
+
+// Counts and samples need no guiding path, and nothing but a compilation gives a good answer.
+enum class AllGoal { kList, kCount, kSample };
 
 Task<absl::StatusOr<mpz_class>> CountSolutions(Problem problem, const ListOfLists<Lit>& equations) {
   const auto space = co_await SolveEquations(problem.formula.num_vars, equations, problem.columns,
@@ -42,6 +44,8 @@ Task<absl::StatusOr<mpz_class>> CountSolutions(Problem problem, const ListOfList
   if (!*space) co_return mpz_class(0);
   co_return mpz_class(mpz_class(1) << (*space)->directions.size());
 }
+
+Task<absl::StatusOr<mpz_class>> Known(mpz_class count) { co_return count; }
 
 Offer OfferPieces(Plan plan, const TallyingEngine& list) {
   return {.plan = std::move(plan),
@@ -54,7 +58,8 @@ Proposal ProposeAffine(Situation& situation, const AllGoal& goal) {
   Classifier& classes = situation.classes();
   if (!situation.insists()) {
     // Without a real XOR a circuit is as sure to be small, is walked faster, and makes cubes.
-    if (!classes.Is(Class::kAffine) || (classes.Is(Class::kWidthTwoAffine) && !goal.needs_circuit))
+    if (!classes.Is(Class::kAffine) ||
+        (classes.Is(Class::kWidthTwoAffine) && goal == AllGoal::kList))
       co_return Pass();
   }
   if (!classes.Is(Class::kAffine)) co_return Decline(classes.Obstacle(Class::kAffine));
@@ -110,10 +115,25 @@ Proposal ProposeCutset(Situation& situation, const AllGoal& /*goal*/) {
                         });
 }
 
+Proposal ProposeCount(Situation& situation) {
+  const SharedCircuit circuit = co_await CheapCircuit(situation);
+  if (circuit.ok()) co_return OfferCircuit(*circuit, CompiledPlan(**circuit));
+  const absl::StatusOr<mpz_class> count = co_await BareCount(situation);
+  CO_RETURN_IF_ERROR(count.status());
+  Offer offer{{.guarantee = Guarantee::kAfterCompilation,
+               .reason = "the compiler counted it, and kept no circuit"}};
+  offer.count = [rows = *count](Problem, std::optional<uint64_t>) { return Known(rows); };
+  co_return offer;
+}
+
 Proposal ProposeCircuit(Situation& situation, const AllGoal& goal) {
-  const int64_t steps = goal.needs_circuit ? situation.limits().compile_steps
-                                           : situation.Patience(kListingSteps, kStepsPerListedRow);
-  const auto circuit = co_await situation.CircuitOver(situation.query().columns, steps);
+  if (goal == AllGoal::kCount) co_return co_await ProposeCount(situation);
+  const bool lists = goal == AllGoal::kList;
+  const int64_t steps = lists ? situation.Patience(kListingSteps, kStepsPerListedRow)
+                              : situation.limits().compile_steps;
+  const SharedCircuit circuit =
+      co_await CircuitOver(situation, situation.query().columns, steps,
+                           lists ? Decisions::kShown : Decisions::kShownOrDefined);
   if (!circuit.ok() && steps < kListingSteps && situation.rows_wanted && !situation.insists()) {
     co_return Decline("the limit is too small to wait for one");
   }
@@ -144,11 +164,18 @@ Proposal ProposeMarking(Situation& situation, const AllGoal& /*goal*/) {
 
 Proposal ProposeSearch(Situation& situation, const AllGoal& /*goal*/) {
   const Plan plan{.reason = "it searches, and compiles pieces where that pays"};
-  co_return OfferPieces(plan, [&](Problem problem, GuidingPath& path, mpz_class* unlisted) {
-    return ListBySearch(
-        problem, path,
-        {.rows_before_piece = situation.limits().rows_before_piece, .unlisted = unlisted});
-  });
+  std::shared_ptr<Reduction> reduced;
+  if (const Formula& formula = situation.formula(); !formula.xors.empty()) {
+    reduced = std::make_shared<Reduction>(
+        Reduction{formula, RolesOf(formula.num_vars, situation.query().columns)});
+    co_await ReduceXors(*reduced, kXorSteps, situation.meter());
+  }
+  co_return OfferPieces(
+      plan, [&, reduced](Problem problem, GuidingPath& path, mpz_class* unlisted) {
+        return ListBySearch(
+            reduced ? problem.On(reduced->formula) : problem, path,
+            {.rows_before_piece = situation.limits().rows_before_piece, .unlisted = unlisted});
+      });
 }
 
 constexpr Engine<AllGoal> kAllEngines[] = {
@@ -158,7 +185,7 @@ constexpr Engine<AllGoal> kAllEngines[] = {
 
 template <Proposal (*kPropose)(Situation&, const AllGoal&)>
 Proposal ProposeSampling(Situation& situation, const Sampling& sampling) {
-  const AllGoal goal{.needs_circuit = true};
+  const AllGoal goal = AllGoal::kSample;
   const absl::StatusOr<Offer> whole = co_await kPropose(situation, goal);
   CO_RETURN_IF_ERROR(whole.status());
   Offer offer{whole->plan};
@@ -203,7 +230,7 @@ Proposal PlanAll(Situation& situation, const Everything& goal, bool counting) {
   }
   // A few cubes are worth waiting for, as each may stand for any number of rows.
   if (goal.cubes) situation.rows_wanted.reset();
-  const AllGoal wanted{.needs_circuit = counting};
+  const AllGoal wanted = counting ? AllGoal::kCount : AllGoal::kList;
   co_return co_await Choose<AllGoal>(situation, wanted, kAllEngines, island);
 }
 

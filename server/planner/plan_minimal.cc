@@ -3,8 +3,9 @@
 #include <utility>
 
 #include "server/analysis/horn_distance.h"
+#include "server/circuit/check.h"
 #include "server/circuit/condition.h"
-#include "server/circuit/minimize.h"
+#include "server/circuit/max_size.h"
 #include "server/enumerate/all/marking.h"
 #include "server/enumerate/all/search.h"
 #include "server/enumerate/all/walker.h"
@@ -17,8 +18,9 @@
 #include "server/enumerate/minimal/product.h"
 #include "server/enumerate/minimal/regions.h"
 #include "server/enumerate/minimal/search.h"
-#include "server/enumerate/ranked/circuit.h"
 #include "server/enumerate/replaying.h"
+#include "server/legacy/minimal_circuit.h"
+#include "server/planner/circuits.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -27,6 +29,11 @@ namespace {
 // For the circuit, and as much again for minimising it. A search takes about this for each row.
 constexpr int64_t kMinimizingSteps = 100'000'000;
 constexpr int64_t kStepsPerMinimalRow = 2000;
+// The same where hidden gates make the search ask an oracle for each row.
+constexpr int64_t kGateSteps = 2'000'000'000;
+constexpr int64_t kStepsPerRowOfGates = 100'000;
+// A circuit that was worth making is worth a few passes that take its large rows out.
+constexpr int64_t kStepsToCopy = 500;
 constexpr int64_t kMin2Steps = 20'000'000;
 // The logarithm of the number of leaves up to which the near-Horn engines are chosen.
 constexpr double kMostBitsByChoice = 8;
@@ -128,27 +135,39 @@ Task<absl::Status> ListMinimalCircuit(Problem problem, const Minimality& goal,
     Circuit part = co_await Condition(*circuit, problem.columns, goal.containing, problem.meter);
     circuit = std::make_shared<Circuit>(std::move(part));
   }
-  if (!goal.max_size) co_return co_await ListCircuit(problem, circuit, path);
-  // The small rows are the first ones in order of size.
-  Prices sizes(problem.columns.size());
-  for (const Var var : goal.over) sizes.Add(problem.columns.of(var), !goal.maximal, 1);
-  problem.rows.LowerCeiling(*goal.max_size);
-  co_return co_await RankedCircuit::List(problem, RankedCircuit(circuit, std::move(sizes)));
+  co_return co_await ListCircuit(problem, circuit, path);
 }
 
-Offer OfferMinimalCircuit(Situation& situation, const MinimalGoal& goal, Circuit circuit,
-                          Plan plan) {
-  const auto shared = std::make_shared<const Circuit>(std::move(circuit));
-  // Only the plain walk keeps a path.
-  const Keeps keeps = goal.minimality.max_size ? Keeps::kCount : Keeps::kPath;
+// `circuit` has the minimal rows over the compared columns. Those that are too large leave it here.
+Proposal OfferMinimalCircuit(Situation& situation, const MinimalGoal& goal,
+                             std::shared_ptr<const Circuit> circuit, Plan plan, int64_t steps) {
+  const Minimality& minimality = goal.minimality;
+  if (minimality.max_size && situation.order == Order::kVersion1) {
+    co_return OfferMinimal(situation, goal, std::move(plan), Keeps::kCount,
+                           [=](Problem problem, const Minimality& inner, Tracker&) {
+                             return legacy::ListSmallMinimalRows(problem, inner, circuit);
+                           });
+  }
+  if (minimality.max_size) {
+    Row over(goal.compared.size());
+    for (const Var var : minimality.over) over.Set(goal.compared.of(var), true);
+    const Budget budget{steps, situation.limits().stream_bytes};
+    std::optional<Circuit> small = co_await KeepSmallRows(
+        *circuit, over, !minimality.maximal, *minimality.max_size, budget, situation.meter());
+    if (!small) {
+      co_return Decline("its small rows take more than ", budget.steps, " steps or ", budget.bytes,
+                        " bytes");
+    }
+    circuit = std::make_shared<const Circuit>(*std::move(small));
+  }
+  assert(IsWellFormed(*circuit));
   Offer offer =
-      OfferMinimal(situation, goal, std::move(plan), keeps,
+      OfferMinimal(situation, goal, std::move(plan), Keeps::kPath,
                    [=](Problem problem, const Minimality& inner, Tracker& tracker) {
-                     return ListMinimalCircuit(problem, inner, shared, tracker.stored().path);
+                     return ListMinimalCircuit(problem, inner, circuit, tracker.stored().path);
                    });
-  if (goal.exact && goal.minimality.containing.empty() && !goal.minimality.max_size)
-    offer.circuit = shared;
-  return offer;
+  if (goal.exact && minimality.containing.empty()) offer.circuit = circuit;
+  co_return offer;
 }
 
 Proposal ProposeHorn(Situation& situation, const MinimalGoal& goal) {
@@ -244,20 +263,14 @@ Proposal ProposeHittingSet(Situation& situation, const MinimalGoal& goal) {
 
 Proposal ProposeCircuit(Situation& situation, const MinimalGoal& goal) {
   CO_RETURN_IF_ERROR(CheckShape(situation, goal, true));
-  const Budget budget{situation.Patience(kMinimizingSteps, kStepsPerMinimalRow),
-                      situation.limits().stream_bytes};
-  const auto circuit = co_await situation.CircuitOver(goal.compared, budget.steps);
+  const int64_t steps = situation.Patience(kMinimizingSteps, kStepsPerMinimalRow);
+  const SharedCircuit circuit =
+      co_await MinimalCircuitOver(situation, goal.compared, goal.minimality, steps,
+                                  situation.Patience(kGateSteps, kStepsPerRowOfGates));
   CO_RETURN_IF_ERROR(circuit.status());
-  Row given(goal.compared.size());
-  for (const Var var : goal.minimality.given) given.Set(goal.compared.of(var), true);
-  situation.meter().set_phase("minimizing");
-  std::optional<Circuit> minimal = co_await KeepMinimalRows(
-      **circuit, given, goal.minimality.maximal, budget, situation.meter());
-  if (!minimal)
-    co_return Decline("its circuit is not minimised within ", budget.steps, " steps and ",
-                      budget.bytes, " bytes");
-  const Plan plan = CompiledPlan(*minimal);
-  co_return OfferMinimalCircuit(situation, goal, *std::move(minimal), plan);
+  const Plan plan = CompiledPlan(**circuit);
+  co_return co_await OfferMinimalCircuit(situation, goal, *circuit, plan,
+                                         steps + kStepsToCopy * (*circuit)->size());
 }
 
 Proposal ProposeJoinTree(Situation& situation, const MinimalGoal& goal) {
@@ -279,7 +292,8 @@ Proposal ProposeJoinTree(Situation& situation, const MinimalGoal& goal) {
   // The width does not bound the sets that min2 builds, but they are all built by now.
   Plan plan = ClusteredPlan(found);
   plan.guarantee = Guarantee::kAfterCompilation;
-  co_return OfferMinimalCircuit(situation, goal, *std::move(minimal), plan);
+  const auto circuit = std::make_shared<const Circuit>(*std::move(minimal));
+  co_return co_await OfferMinimalCircuit(situation, goal, circuit, plan, budget.steps);
 }
 
 Task<absl::Status> ListSubset(Problem problem, const Minimality& goal,

@@ -8,6 +8,7 @@
 #include "server/enumerate/ranked/horn.h"
 #include "server/enumerate/ranked/search.h"
 #include "server/enumerate/ranked/two_xor.h"
+#include "server/planner/circuits.h"
 #include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
 
@@ -144,7 +145,7 @@ Proposal ProposeJoinTree(Situation& situation, const RankedGoal& goal) {
 
 Proposal ProposeCircuit(Situation& situation, const RankedGoal& goal) {
   if (!goal.prices) co_return Unpriceable();
-  const auto circuit = co_await situation.CircuitOver(goal.columns, StepsFor(situation, goal));
+  const auto circuit = co_await CircuitOver(situation, goal.columns, StepsFor(situation, goal));
   CO_RETURN_IF_ERROR(circuit.status());
   Offer offer = OfferRanked(RankedCircuit(*circuit, *goal.prices), goal.columns, situation, goal,
                             CompiledPlan(**circuit));

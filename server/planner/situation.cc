@@ -4,8 +4,6 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/circuit/compiler.h"
-#include "server/circuit/condition.h"
 #include "server/circuit/from_join_tree.h"
 
 namespace modelstream {
@@ -55,54 +53,8 @@ std::string Situation::Obstacles(std::span<const Class> classes) {
                                   : " (after unit propagation)");
 }
 
-Task<CircuitCache::Outcome> Situation::CompileCached(const Formula& formula, CircuitCache::Key key,
-                                                     const Columns& columns, int64_t steps) {
-  CircuitCache::Outcome outcome = subject_.circuits().Find(key);
-  // Loading the formula alone takes a few steps for each literal.
-  if (outcome.circuit || outcome.failed_steps >= steps || steps < 8 * formula.size())
-    co_return outcome;
-  meter_.set_phase("compiling");
-  const Budget budget{steps, limits_.stream_bytes};
-  std::optional<Circuit> circuit = co_await Compile(formula, columns, budget, meter_);
-  outcome.failed_steps = steps;
-  if (circuit) outcome.circuit = std::make_shared<Circuit>(*std::move(circuit));
-  subject_.circuits().Record(std::move(key), outcome);
-  co_return outcome;
-}
-
-Task<absl::StatusOr<std::shared_ptr<const Circuit>>> Situation::CircuitOver(const Columns& columns,
-                                                                            int64_t steps) {
-  const std::vector<Lit>& assumptions = query_.assumptions;
-  CircuitCache::Key key{subject_.owner(), {columns.vars().begin(), columns.vars().end()}};
-  const bool can_condition = !assumptions.empty() && std::ranges::all_of(assumptions, [&](Lit lit) {
-    return columns.reports(lit.var());
-  });
-  conditioned =
-      can_condition && conditioned.value_or(subject_.circuits().Find(key).circuit != nullptr);
-
-  CircuitCache::Outcome outcome;
-  if (*conditioned) {
-    outcome = subject_.circuits().Find(key);
-    if (!outcome.circuit) {
-      const Formula& whole = extended_ ? *extended_ : theory().formula;
-      const Formula unassumed = co_await Simplify(whole, std::span<const Lit>(), meter_);
-      outcome = co_await CompileCached(unassumed, std::move(key), columns, steps);
-    }
-    if (outcome.circuit) {
-      Circuit part = co_await Condition(*outcome.circuit, columns, assumptions, meter_);
-      outcome.circuit = std::make_shared<Circuit>(std::move(part));
-    }
-  } else {
-    key.assumptions = assumptions;
-    outcome = co_await CompileCached(formula_, std::move(key), columns, steps);
-  }
-  if (outcome.circuit) co_return outcome.circuit;
-  std::string reason = absl::StrCat("the theory does not compile within ", steps, " steps");
-  if (steps == limits_.compile_steps) {
-    absl::StrAppend(&reason, " (--max-compile-steps) and ", limits_.stream_bytes,
-                    " bytes (--max-stream-bytes)");
-  }
-  co_return absl::FailedPreconditionError(reason);
+Task<Formula> Situation::UnassumedFormula() const {
+  return Simplify(extended_ ? *extended_ : theory().formula, std::span<const Lit>(), meter_);
 }
 
 Task<absl::StatusOr<std::shared_ptr<const Clustered>>> Situation::ClusterFor(const Columns* columns,

@@ -36,12 +36,15 @@ class Situation {
   // Call it first. It propagates the assumptions, with helpers for these soft clauses.
   Task<> Prepare(ListOfLists<Lit> soft_clauses = ListOfLists<Lit>());
 
+  const Subject& subject() const { return subject_; }
   const Theory& theory() const { return subject_.theory(); }
   const Query& query() const { return query_; }
   const EngineLimits& limits() const { return limits_; }
   Meter& meter() const { return meter_; }
   const Formula& formula() const { return formula_; }
-  // The same without XORs. Valid as long as the situation.
+  // The same without the assumptions.
+  Task<Formula> UnassumedFormula() const;
+  // The same as formula(), without XORs. Valid as long as the situation.
   const Formula& clauses();
   Classifier& classes() { return *classes_; }
 
@@ -68,11 +71,6 @@ class Situation {
   // Why it is in none of them.
   std::string Obstacles(std::span<const Class> classes);
 
-  // The circuit of the rows over these columns: from the session, or compiled and left there.
-  // FAILED_PRECONDITION if that would take more steps, or too much memory.
-  Task<absl::StatusOr<std::shared_ptr<const Circuit>>> CircuitOver(const Columns& columns,
-                                                                   int64_t steps);
-
   // A join tree in which the variables with these columns, if any are passed, lie above the others.
   // FAILED_PRECONDITION if it would be too wide or too large, or cannot hold a network's cost
   // bound.
@@ -80,9 +78,6 @@ class Situation {
                                                                     int64_t steps);
 
  private:
-  Task<CircuitCache::Outcome> CompileCached(const Formula& formula, CircuitCache::Key key,
-                                            const Columns& columns, int64_t steps);
-
   const Subject& subject_;
   const Query query_;
   const EngineLimits& limits_;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "server/circuit/cache.h"
+#include "server/circuit/compile.h"
 #include "server/theory/digest.h"
 #include "server/theory/theory.h"
 
@@ -23,6 +24,9 @@ struct EngineLimits {
   int64_t rows_before_piece = 32;
   size_t rows_per_region = 2000;
   size_t rows_per_join = 1 << 16;
+  // A count tries for a circuit, which later queries can use, for so many steps.
+  int64_t steps_before_bare_count = 24'000'000;
+  CompilerSettings compiler;
 };
 
 // Immutable and thread-safe. It has its own share of the cache, even if another has the same

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <string_view>
+#include <utility>
 
 #include "server/work/task.h"
 
@@ -25,14 +26,34 @@ class Meter {
   // Await it to pause if the turn is over.
   Pause Checkpoint() const { return {turn_over()}; }
 
+  // What the work has said that it holds, through Holdings.
+  int64_t bytes() const { return bytes_; }
+
   // A word for progress reports. It must be a literal.
   void set_phase(std::string_view phase) { phase_ = phase; }
   std::string_view phase() const { return phase_; }
 
  private:
+  friend class Holding;
+
   int64_t steps_ = 0;
+  int64_t bytes_ = 0;
   int64_t turn_end_ = INT64_MAX;
   std::string_view phase_ = "planning";
+};
+
+// Counts some memory on a meter for as long as it lives.
+class Holding {
+ public:
+  explicit Holding(Meter& meter) : meter_(meter) {}
+  Holding(const Holding&) = delete;
+  ~Holding() { Set(0); }
+
+  void Set(int64_t bytes) { meter_.bytes_ += bytes - std::exchange(bytes_, bytes); }
+
+ private:
+  Meter& meter_;
+  int64_t bytes_ = 0;
 };
 
 // What an attempt may use before it gives up.

@@ -95,6 +95,8 @@ class PolynomialDelay : public ::testing::TestWithParam<Var> {
              double steps_per_unit) {
     Driver driver(Theory{formula});
     driver.limits.compile_steps = 100 * formula.size();
+    // It would refute the hopeless theory before `marking` gets its turn.
+    driver.limits.compiler.techniques.equivalences = false;
     Query query = driver.Whole();
     query.require_polynomial = true;
     const Outcome outcome = driver.List({query, selection, kRows});
@@ -162,9 +164,9 @@ TEST(Delay, AnEngineWithoutTheGuaranteeBreaksTheSameBound) {
   Driver driver(Theory{TangledAffine(200)});
   const int64_t bound = driver.List({driver.Whole("affine")}).plan.delay_bound.value();
   driver.most_steps = 10 * bound;
-  const Outcome search = driver.List({driver.Whole("search")});
-  EXPECT_EQ(search.plan.guarantee, Guarantee::kNone);
-  EXPECT_GT(search.max_delay, bound);
+  const Outcome by_oracle = driver.List({driver.Whole("marking")});
+  EXPECT_EQ(by_oracle.plan.guarantee, Guarantee::kNone);
+  EXPECT_GT(by_oracle.max_delay, bound);
 }
 
 TEST(Delay, AtLeastStopsWhereCountingIsHopeless) {

@@ -22,7 +22,8 @@ struct Entry {
   Kind kind;
   std::string engine;
   std::vector<Family> families = {kGeneral, kGeneral, kHorn,   kDualHorn, kRenamedHorn, kTwoCnf,
-                                  kAffine,  kTwoXor,  kBlocks, kPositive, kNetwork,     kNetwork};
+                                  kAffine,  kTwoXor,  kBlocks, kPositive, kNetwork,     kNetwork,
+                                  kGates,   kGates,   kGates,  kGates};
 };
 
 // One line for each engine. The families are those on which it often applies.
@@ -94,6 +95,8 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
                .rows_per_region = static_cast<size_t>(dice_.Between(1, 6))};
     // Left to itself, the planner must cope with compilations that fail at any point.
     if (GetParam().engine.empty() && dice_.OneIn(2)) limits_.compile_steps = dice_.Between(1, 4000);
+    if (!dice_.OneIn(4)) limits_.compiler = RandomCompiler(dice_);
+    if (dice_.OneIn(2)) limits_.steps_before_bare_count = 0;
     OpenFreshSession();
     if (dice_.OneIn(4)) {
       ListingRequest unassumed = request_;

@@ -110,6 +110,58 @@ Theory RandomNetwork(Dice& dice) {
   return *Encode(std::move(network), {});
 }
 
+void AddGate(Lit output, bool monotone, Dice& dice, Formula& formula) {
+  std::vector<Lit> inputs = dice.Lits(dice.Between(1, 4), output.var());
+  // Recent gates make it deep.
+  if (std::ranges::count(inputs, Var(output.var() - 1), &Lit::var) == 0 && dice.OneIn(2))
+    inputs[0] = Lit(output.var() - 1, inputs[0].positive());
+  for (Lit& input : inputs) input = Lit(input.var(), monotone || input.positive());
+  const bool one_way = dice.OneIn(8);
+  const auto add = [&](std::vector<Lit> clause) {
+    if (!one_way || clause[0] == ~output) formula.AddClause(clause);
+  };
+  const int64_t kind = dice.Between(0, monotone ? 4 : 6);
+  if (kind == 4 && inputs.size() == 3) {
+    for (size_t i = 0; i < 3; ++i) {
+      add({~output, inputs[i], inputs[(i + 1) % 3]});
+      add({output, ~inputs[i], ~inputs[(i + 1) % 3]});
+    }
+  } else if (kind == 5 && inputs.size() == 3) {
+    for (const bool value : {false, true}) {
+      const Lit unless = value ? ~inputs[2] : inputs[2];
+      add({~output, unless, inputs[value ? 1 : 0]});
+      add({output, unless, ~inputs[value ? 1 : 0]});
+    }
+  } else if (kind == 6) {
+    inputs.push_back(output);
+    formula.AddXor(inputs);
+  } else {
+    const auto signed_as_gate = [&](Lit lit) { return kind % 2 == 0 ? lit : ~lit; };
+    std::vector<Lit> wide = {signed_as_gate(output)};
+    for (const Lit input : inputs) {
+      add({~signed_as_gate(output), signed_as_gate(input)});
+      wide.push_back(~signed_as_gate(input));
+    }
+    add(wide);
+  }
+}
+
+// So that no order of the numbers gives the gates away.
+void Shuffle(Theory& theory, Dice& dice) {
+  const std::vector<Lit> images = dice.Lits(theory.formula.num_vars, theory.formula.num_vars);
+  Formula shuffled{.num_vars = theory.formula.num_vars};
+  for (const bool is_xor : {false, true}) {
+    for (const auto constraint : is_xor ? theory.formula.xors : theory.formula.clauses) {
+      std::vector<Lit> lits;
+      for (const Lit lit : constraint) lits.emplace_back(images[lit.var()].var(), lit.positive());
+      is_xor ? shuffled.AddXor(lits) : shuffled.AddClause(lits);
+    }
+  }
+  theory.formula = std::move(shuffled);
+  for (Var& var : *theory.projection) var = images[var].var();
+  std::ranges::sort(*theory.projection);
+}
+
 Var CountValueVariables(const Theory& theory) {
   return theory.encoding ? theory.encoding->num_vars() : theory.formula.num_vars;
 }
@@ -145,7 +197,29 @@ std::vector<Lit> Dice::Lits(size_t count, Var num_vars) {
   return lits;
 }
 
+Theory RandomGates(Var num_inputs, Var num_gates, bool monotone, Dice& dice) {
+  Theory theory{{.num_vars = num_inputs + num_gates}};
+  Formula& formula = theory.formula;
+  theory.projection.emplace(num_inputs);
+  std::iota(theory.projection->begin(), theory.projection->end(), 0);
+  for (Var var = num_inputs; var < formula.num_vars; ++var)
+    AddGate(Lit(var, true), monotone, dice, formula);
+  if (!dice.OneIn(5)) formula.clauses.Add({Lit(formula.num_vars - 1, monotone || dice.OneIn(2))});
+  for (int64_t left = dice.Between(-1, 3); left > 0; --left) {
+    std::vector<Lit> lits = dice.Lits(dice.Between(2, 4), formula.num_vars);
+    for (Lit& lit : lits) lit = Lit(lit.var(), monotone || lit.positive());
+    formula.AddClause(lits);
+  }
+  if (dice.OneIn(3)) Shuffle(theory, dice);
+  return theory;
+}
+
 Theory RandomTheory(Family family, Dice& dice) {
+  if (family == Family::kGates) {
+    const Var num_inputs = dice.Between(2, 8);
+    const Var num_gates = dice.Between(1, 9);
+    return RandomGates(num_inputs, num_gates, dice.OneIn(3), dice);
+  }
   if (family == Family::kNetwork) return RandomNetwork(dice);
   Theory theory;
   Formula& formula = theory.formula;
@@ -184,9 +258,28 @@ Formula RandomThreeCnf(Var num_vars, size_t num_clauses, Dice& dice) {
   return formula;
 }
 
+CompilerSettings RandomCompiler(Dice& dice) {
+  CompilerSettings settings{.head_start = 0, .cache_bytes = dice.Pick<int64_t>({0, 1000, 1 << 20})};
+  Techniques& techniques = settings.techniques;
+  for (bool* technique : {&techniques.xors, &techniques.equivalences, &techniques.subsumption,
+                          &techniques.vivification, &techniques.backbone, &techniques.resolution,
+                          &techniques.gates, &techniques.padoa}) {
+    *technique = !dice.OneIn(3);
+  }
+  // One method, or else diagrams, with a search for the theories that they do not take.
+  const int64_t method = dice.Between(0, 4);
+  settings.by_quick_search = method == 0;
+  settings.by_numbering = method == 1;
+  settings.by_thorough_search = method >= 2;
+  settings.by_diagrams = method >= 4;
+  if (settings.by_diagrams) settings.head_start = INT32_MAX;
+  return settings;
+}
+
 Query RandomQuery(const Theory& theory, Dice& dice) {
   const int64_t tenths = dice.OneIn(2) ? 10 : dice.Between(0, 9);
   Query query{Columns(Choose(theory, [&](Var, bool) { return dice.Between(0, 9) < tenths; }))};
+  if (theory.projection && !dice.OneIn(4)) query.columns = Columns(*theory.projection);
   if (dice.OneIn(3)) query.assumptions = SomeLits(theory, dice);
   return query;
 }
@@ -224,6 +317,7 @@ Minimality RandomMinimality(const Theory& theory, Query& query, Dice& dice) {
   const bool everything = dice.OneIn(2);
   goal.over = Choose(
       theory, [&](Var, bool two_valued) { return two_valued && (everything || !dice.OneIn(3)); });
+  if (theory.projection && !dice.OneIn(4)) goal.over = *theory.projection;
   if (!everything && dice.OneIn(2)) {
     goal.given = Choose(theory, [&](Var var, bool) {
       return !std::ranges::binary_search(goal.over, var) && dice.OneIn(2);

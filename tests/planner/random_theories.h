@@ -6,6 +6,7 @@
 #include <random>
 #include <vector>
 
+#include "server/circuit/compile.h"
 #include "server/theory/query.h"
 #include "server/theory/theory.h"
 
@@ -23,6 +24,7 @@ enum class Family {
   kNegative,
   kBlocks,  // independent parts
   kNetwork,
+  kGates,  // the projection is on their inputs
 };
 
 class Dice {
@@ -48,7 +50,14 @@ class Dice {
 // Now and then with soft clauses, or with so many copies of its variables that rows take three
 // words.
 Theory RandomTheory(Family family, Dice& dice);
+
+// Gates of several kinds over these inputs, which are the projection, and a few clauses over all.
+// With `monotone`, it is a fault tree without negation. Some gates are implied one way only.
+Theory RandomGates(Var num_inputs, Var num_gates, bool monotone, Dice& dice);
 Formula RandomThreeCnf(Var num_vars, size_t num_clauses, Dice& dice);
+
+// Each simplification on or off, one method of compiling, and perhaps a cache that forgets at once.
+CompilerSettings RandomCompiler(Dice& dice);
 
 Query RandomQuery(const Theory& theory, Dice& dice);
 // Negative, zero, tied and huge costs. With `up`, they suit the `horn` engine in that direction.

@@ -1,10 +1,10 @@
 #include "server/enumerate/all/search.h"
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <vector>
 
-#include "server/circuit/compiler.h"
 #include "server/circuit/count.h"
 #include "server/enumerate/all/walker.h"
 #include "server/solving/cdcl.h"
@@ -179,7 +179,8 @@ class Search {
   // Lists the path's region from a circuit and advances the path, if it compiles in time.
   Task<bool> TryPiece(int64_t steps) {
     Meter& meter = problem_.meter;
-    if (!compiler_) compiler_.emplace(clauses_, problem_.columns, solver_, meter);
+    if (!compiler_)
+      compiler_ = problem_.new_piece_compiler(clauses_, problem_.columns, solver_, meter);
     const int64_t began = meter.steps();
     const Budget budget{steps, std::min(kMostPieceBytes, problem_.max_bytes)};
     const std::optional<Circuit> piece = co_await compiler_->CompileRest(
@@ -208,7 +209,7 @@ class Search {
   const Clausal clausal_;
   const Formula& clauses_ = *clausal_;
   Cdcl solver_;
-  std::optional<Compiler> compiler_;
+  std::unique_ptr<PieceCompiler> compiler_;
   PieceBudget budget_;
 
   // The first settled_ variables of order_ have kept their values, and row_ its bits for them,

@@ -1,4 +1,4 @@
-#include "server/circuit/compiler.h"
+#include "server/legacy/compiler.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@
 #include "server/analysis/elimination.h"
 #include "server/solving/simplify.h"
 
-namespace modelstream {
+namespace modelstream::legacy {
 namespace {
 
 constexpr uint32_t kWidestUsefulTree = 150;
@@ -72,6 +72,11 @@ Task<std::optional<Circuit>> Compile(const Formula& formula, const Columns& colu
   std::iota(vars.begin(), vars.end(), 0);
   budget.steps -= meter.steps() - start;
   co_return co_await compiler.CompileRest(std::move(vars), budget);
+}
+
+std::unique_ptr<PieceCompiler> NewPieceCompiler(const Formula& clauses, const Columns& columns,
+                                                Cdcl& solver, Meter& meter) {
+  return std::make_unique<Compiler>(clauses, columns, solver, meter);
 }
 
 Compiler::Compiler(const Formula& clauses, const Columns& columns, Cdcl& solver, Meter& meter)
@@ -220,4 +225,4 @@ std::optional<Var> Compiler::ChooseDecision(std::span<const Var> vars) const {
   return best;
 }
 
-}  // namespace modelstream
+}  // namespace modelstream::legacy

@@ -1,5 +1,4 @@
-// Compiles clauses to a circuit by exhaustive search (after Huang and Darwiche; Lagniez and
-// Marquis).
+// The compiler of Order::kVersion1. Its decisions, its steps and its bytes all bear on that order.
 //
 // Decide a reported variable, propagate, split the rest into independent components, and compile
 // each component once, remembering it by its content. A component without reported variables only
@@ -15,31 +14,32 @@
 #include <vector>
 
 #include "server/circuit/circuit.h"
-#include "server/circuit/components.h"
+#include "server/circuit/piece_compiler.h"
+#include "server/legacy/components.h"
 #include "server/solving/cdcl.h"
 #include "server/theory/columns.h"
 
-namespace modelstream {
+namespace modelstream::legacy {
 
 // The formula's rows, or nothing if that takes more than the budget. Any budget that is enough
 // gives the same circuit.
 Task<std::optional<Circuit>> Compile(const Formula& formula, const Columns& columns, Budget budget,
                                      Meter& meter);
 
+std::unique_ptr<PieceCompiler> NewPieceCompiler(const Formula& clauses, const Columns& columns,
+                                                Cdcl& solver, Meter& meter);
+
 // Compiles what is left of a formula at some point of a search.
-class Compiler {
+class Compiler final : public PieceCompiler {
  public:
   // `solver` holds `clauses`, which has no XORs. All four must outlive the compiler.
   Compiler(const Formula& clauses, const Columns& columns, Cdcl& solver, Meter& meter);
-  ~Compiler();
+  ~Compiler() override;
 
   // Favours decisions that cut the formula evenly, if it is close enough to a tree for that.
   Task<> FollowTreeDecomposition(int64_t max_steps);
 
-  // The rows over the columns of `scope`, which has all the solver's unassigned variables, or
-  // nothing if that takes more than the budget. Returns with the solver on the same level. If the
-  // circuit has no root, backtrack from that level.
-  Task<std::optional<Circuit>> CompileRest(std::vector<Var> scope, Budget budget);
+  Task<std::optional<Circuit>> CompileRest(std::vector<Var> scope, Budget budget) override;
 
  private:
   struct Attempt;
@@ -60,4 +60,4 @@ class Compiler {
   std::unique_ptr<Attempt> attempt_;
 };
 
-}  // namespace modelstream
+}  // namespace modelstream::legacy

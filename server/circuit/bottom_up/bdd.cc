@@ -1,0 +1,91 @@
+#include "server/circuit/bottom_up/bdd.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace modelstream {
+namespace {
+
+struct Conjunction {
+  static constexpr uint32_t kTag = 1;
+
+  static bool Settle(uint32_t& a, uint32_t& b, Diagram& result) {
+    if (a > b) std::swap(a, b);
+    result = a == kTrueBdd || a == b ? b : 0;
+    return a <= kTrueBdd || a / 2 == b / 2;
+  }
+
+  Expansion Expand(Diagram a, Diagram b) const {
+    const Level level = std::min(store[a].level, store[b].level);
+    const auto branch = [&](Diagram bdd, bool value) -> uint32_t {
+      return store[bdd].level == level ? BranchOf(store, bdd, value) : bdd;
+    };
+    return {level, {branch(a, false), branch(b, false)}, {branch(a, true), branch(b, true)}};
+  }
+
+  Diagram Join(Level level, Diagram low, Diagram high) {
+    if (low == high) return low;
+    const uint32_t odd = low & 1;
+    return store.Intern({level, low ^ odd, high ^ odd}) ^ odd;
+  }
+
+  DiagramStore& store;
+};
+
+// What a vertex computes, and which ways making a variable true might move that.
+struct Function {
+  Function Negated(bool negated) const {
+    return negated ? Function{bdd ^ 1, may_fall, may_rise} : *this;
+  }
+
+  Diagram bdd = kTrueBdd;
+  bool may_rise = false;
+  bool may_fall = false;
+};
+
+}  // namespace
+
+Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up, DiagramStore& store,
+                                       Meter& meter) {
+  const GateGraph& graph = layout.graph;
+  std::vector<Function> functions(graph.size());
+  std::vector<ModuleBdd> bdds;
+  std::vector<Diagram> operands;
+  for (const Module& module : layout.modules) {
+    for (Level level = module.begin; level < module.end; ++level) {
+      const Vertex vertex = layout.variables[level];
+      Function& function = functions[vertex];
+      const Function variable{store.Intern({level, kFalseBdd, kTrueBdd}), /*may_rise=*/true};
+      if (graph.is_input(vertex)) {
+        function = variable.Negated(!up);
+      } else if (function.bdd > kTrueBdd) {
+        function = variable.Negated(function.bdd % 2 != 0);
+      }
+    }
+    for (const Vertex gate : module.gates) {
+      Function& function = functions[gate];
+      operands.clear();
+      for (const Wire wire : graph.operands(gate)) {
+        const Function operand = functions[wire.vertex].Negated(wire.negated);
+        function.may_rise |= operand.may_rise;
+        function.may_fall |= operand.may_fall;
+        operands.push_back(operand.bdd);
+      }
+      // From the bottom up, so that each operand is put on top of what is there.
+      std::ranges::stable_sort(operands, std::greater(),
+                               [&](Diagram bdd) { return store[bdd].level; });
+      for (const Diagram operand : operands) {
+        function.bdd = co_await store.Apply(Conjunction{store}, function.bdd, operand);
+        meter.Charge(20);
+        co_await meter.Checkpoint();
+      }
+    }
+    const Function& top = functions[module.top];
+    const Function seen =
+        top.Negated(module.top == graph.root.vertex ? graph.root.negated : top.bdd % 2 != 0);
+    bdds.push_back({seen.bdd, !seen.may_fall});
+  }
+  co_return bdds;
+}
+
+}  // namespace modelstream

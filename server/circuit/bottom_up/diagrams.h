@@ -1,0 +1,147 @@
+// Ordered decision diagrams: the store of their nodes, and the recursion that all operations share.
+//
+// The recursion keeps its own stack, so it can pause and no diagram is too deep for it. Nodes are
+// never freed, and a node's branches come before it.
+
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "server/circuit/bottom_up/modules.h"
+#include "server/work/meter.h"
+
+namespace modelstream {
+
+// Twice the number of a node, plus a bit whose meaning depends on the kind of diagram. Node 0 is
+// the terminal.
+using Diagram = Index<struct DiagramKind>;
+
+struct DiagramNode {
+  bool operator==(const DiagramNode&) const = default;
+
+  Level level;
+  Diagram low;
+  Diagram high;
+};
+
+// One level of a recursion on two arguments.
+struct Expansion {
+  Level level;
+  uint32_t low[2];  // the arguments for each branch
+  uint32_t high[2];
+  // If not 0, the high result is the first argument of one more call, and this is the second.
+  uint32_t then = 0;
+};
+
+class DiagramStore {
+ public:
+  static constexpr Level kTerminal = UINT32_MAX;
+
+  explicit DiagramStore(Meter& meter);
+
+  const DiagramNode& operator[](Diagram diagram) const { return nodes_[diagram / 2]; }
+  // The diagram of this node, which is stored only once.
+  Diagram Intern(const DiagramNode& node);
+
+  // Computes a memoised recursion. `Operation` has a number kTag of its own, and the functions
+  //   bool Settle(a, b, result), which may rewrite its arguments, and says if it knows the result;
+  //   Expansion Expand(a, b); and
+  //   Diagram Join(level, low, high).
+  template <typename Operation>
+  Task<Diagram> Apply(Operation operation, uint32_t a, uint32_t b);
+
+ private:
+  static constexpr int64_t kStepsPerCall = 12;
+
+  // A cache with one place for each key.
+  struct Result {
+    uint32_t a = 0;
+    uint32_t b = 0;
+    uint32_t tag = 0;
+    Diagram value;
+  };
+  struct Frame {
+    uint32_t a;
+    uint32_t b;
+    Expansion expansion;
+    bool has_low = false;
+    Diagram low;
+  };
+
+  static uint64_t Mix(uint64_t a, uint64_t b, uint64_t c) {
+    return ((a << 32 | b) * 0x9e3779b97f4a7c15 + c * 0xc2b2ae3d27d4eb4f) >> 32;
+  }
+  Result& ResultFor(uint32_t tag, uint32_t a, uint32_t b) {
+    return results_[Mix(a, b, tag) & (results_.size() - 1)];
+  }
+  uint32_t& SlotFor(const DiagramNode& node);
+  void Grow();
+
+  // Calls the operation on `a` and `b`, and goes on until the stack is empty. Returns false, with
+  // the arguments of the next call, if it stops short of that so that the task can pause.
+  template <typename Operation>
+  bool Run(Operation& operation, uint32_t& a, uint32_t& b, Diagram& value);
+
+  Meter& meter_;
+  Holding held_;
+  std::vector<DiagramNode> nodes_;
+  std::vector<uint32_t> slots_;  // open addressing: a node's number, or 0
+  std::vector<Result> results_;
+  std::vector<Frame> stack_;
+};
+
+template <typename Operation>
+Task<Diagram> DiagramStore::Apply(Operation operation, uint32_t a, uint32_t b) {
+  Diagram value;
+  stack_.clear();
+  while (!Run(operation, a, b, value)) co_await meter_.Checkpoint();
+  co_return value;
+}
+
+template <typename Operation>
+bool DiagramStore::Run(Operation& operation, uint32_t& next_a, uint32_t& next_b, Diagram& result) {
+  constexpr int kCallsAtOnce = 256;
+  uint32_t a = next_a;
+  uint32_t b = next_b;
+  for (int calls = 1; calls <= kCallsAtOnce; ++calls) {
+    Diagram value;
+    if (!operation.Settle(a, b, value)) {
+      const Result& known = ResultFor(Operation::kTag, a, b);
+      if (known.a != a || known.b != b || known.tag != Operation::kTag) {
+        stack_.push_back({a, b, operation.Expand(a, b)});
+        a = stack_.back().expansion.low[0];
+        b = stack_.back().expansion.low[1];
+        continue;
+      }
+      value = known.value;
+    }
+    for (; !stack_.empty() && stack_.back().has_low && stack_.back().expansion.then == 0;
+         stack_.pop_back()) {
+      const Frame& frame = stack_.back();
+      value = operation.Join(frame.expansion.level, frame.low, value);
+      ResultFor(Operation::kTag, frame.a, frame.b) = {frame.a, frame.b, Operation::kTag, value};
+    }
+    if (stack_.empty()) {
+      meter_.Charge(kStepsPerCall * calls);
+      result = value;
+      return true;
+    }
+    Frame& frame = stack_.back();
+    if (std::exchange(frame.has_low, true)) {
+      a = value;
+      b = std::exchange(frame.expansion.then, 0);
+    } else {
+      frame.low = value;
+      a = frame.expansion.high[0];
+      b = frame.expansion.high[1];
+    }
+  }
+  meter_.Charge(kStepsPerCall * kCallsAtOnce);
+  next_a = a;
+  next_b = b;
+  return false;
+}
+
+}  // namespace modelstream

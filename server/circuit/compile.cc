@@ -1,0 +1,189 @@
+#include "server/circuit/compile.h"
+
+#include <algorithm>
+#include <type_traits>
+#include <utility>
+
+#include "server/circuit/bottom_up/bottom_up.h"
+#include "server/circuit/count.h"
+#include "server/circuit/minimize.h"
+#include "server/circuit/top_down/search.h"
+#include "server/work/race.h"
+
+namespace modelstream {
+namespace {
+
+constexpr int64_t kDecompositionSteps = 5'000'000;
+constexpr int64_t kDecompositionStepsPerLiteral = 30;
+constexpr int64_t kThoroughDecompositionSteps = 200'000'000;
+// A method's copies of the formula, its watches and its lists of occurrences.
+constexpr int64_t kMethodBytesPerLiteral = 60;
+// Search takes time in the square of a clause's length, and a diagram only in its length.
+constexpr size_t kLongClause = 1000;
+
+bool HasHiddenVariables(const Formula& formula, const Columns& columns) {
+  const auto is_hidden = [&](Lit lit) { return !columns.reports(lit.var()); };
+  for (const auto* constraints : {&formula.clauses, &formula.xors}) {
+    for (const auto constraint : *constraints) {
+      if (constraint.size() > 1 && std::ranges::any_of(constraint, is_hidden)) return true;
+    }
+  }
+  return false;
+}
+
+bool HasLongClause(const Formula& formula) {
+  for (const auto clause : formula.clauses) {
+    if (clause.size() >= kLongClause) return true;
+  }
+  return false;
+}
+
+// The race for a circuit, or for a count.
+template <typename Result>
+class Compilation {
+ public:
+  Compilation(const Formula& formula, const Columns& columns, Decisions decisions,
+              CompilerSettings settings, Budget budget)
+      : formula_(formula),
+        columns_(columns),
+        decide_defined_(decisions == Decisions::kShownOrDefined),
+        settings_(settings),
+        budget_(budget) {}
+
+  Task<std::optional<Result>> Run(Meter& meter) {
+    constexpr int kQuickShare = 4;
+    const int64_t late = settings_.head_start / kQuickShare;
+    const int64_t steps = kDecompositionSteps + kDecompositionStepsPerLiteral * formula_.size();
+    if (settings_.by_quick_search) EnterSearch(kQuickShare, 0, Effort::kQuick, steps);
+    if (settings_.by_thorough_search) {
+      EnterSearch(16, late, Effort::kThorough, steps + kThoroughDecompositionSteps);
+    }
+    if (settings_.by_numbering) EnterSearch(3, late, Effort::kQuick, 0);
+    if (settings_.by_diagrams) {
+      // Search cannot use the gates well unless it may decide them.
+      const bool suited =
+          HasLongClause(formula_) || (!decide_defined_ && HasHiddenVariables(formula_, columns_));
+      EnterDiagrams(suited ? 8 : 1, suited || !settings_.by_quick_search ? 0 : late,
+                    WalkOrder::kMostSharedFirst);
+      if (suited) EnterDiagrams(4, late / 4, WalkOrder::kLargestFirst);
+    }
+    meter.Charge(formula_.clauses.size());
+    co_return co_await race_.Run(budget_, meter);
+  }
+
+ private:
+  static constexpr bool kCounts = std::is_same_v<Result, mpz_class>;
+  // More than all the shares together, so that full caches leave room for the rest.
+  static constexpr int kSharesOfMemory = 32;
+
+  void EnterSearch(int share, int64_t handicap, Effort effort, int64_t decomposition_steps) {
+    const int64_t cache_bytes = budget_.bytes / kSharesOfMemory * share;
+    const TopDownOptions options{decide_defined_, decomposition_steps,
+                                 std::min(cache_bytes, settings_.cache_bytes)};
+    race_.Enter(share, handicap, [=, this](Meter& own) { return Search(effort, options, own); });
+  }
+
+  void EnterDiagrams(int share, int64_t handicap, WalkOrder order) {
+    race_.Enter(share, handicap, [=, this](Meter& own) { return BuildDiagrams(order, own); });
+  }
+
+  Task<std::optional<Result>> Search(Effort effort, TopDownOptions options, Meter& meter) const {
+    Holding held(meter);
+    held.Set(kMethodBytesPerLiteral * formula_.size());
+    const Reduction reduction =
+        co_await Reduce(formula_, columns_, kCounts ? Keep::kCount : Keep::kRows, effort,
+                        settings_.techniques, meter);
+    if constexpr (kCounts) {
+      co_return co_await CountTopDown(reduction, options, meter);
+    } else {
+      co_return co_await CompileTopDown(reduction, columns_, options, meter);
+    }
+  }
+
+  Task<std::optional<Result>> BuildDiagrams(WalkOrder order, Meter& meter) const {
+    Holding held(meter);
+    held.Set(kMethodBytesPerLiteral * formula_.size());
+    const std::optional<GateModel> model = co_await RecoverGates(formula_, columns_, meter);
+    if (!model) co_return std::nullopt;
+    std::optional<Circuit> circuit =
+        co_await CompileBottomUp(*model, columns_, decide_defined_, order, meter);
+    if constexpr (kCounts) {
+      held.Set(circuit->bytes());
+      co_return co_await CountRows(*circuit, meter);
+    } else {
+      co_return circuit;
+    }
+  }
+
+  const Formula& formula_;
+  const Columns& columns_;
+  const bool decide_defined_;
+  const CompilerSettings settings_;
+  const Budget budget_;
+  Race<Result> race_;
+};
+
+Task<std::optional<Circuit>> SearchThenMinimize(const Formula& formula, const Columns& columns,
+                                                bool maximal, CompilerSettings settings,
+                                                int64_t max_bytes, Meter& meter) {
+  settings.by_diagrams = false;
+  const Budget budget{INT64_MAX / 2, max_bytes};
+  const std::optional<Circuit> circuit =
+      co_await Compile(formula, columns, Decisions::kShown, settings, budget, meter);
+  if (!circuit) co_return std::nullopt;
+  const Row nothing_given(columns.size());
+  co_return co_await KeepMinimalRows(*circuit, nothing_given, maximal, budget, meter);
+}
+
+}  // namespace
+
+Task<std::optional<Circuit>> Compile(const Formula& formula, const Columns& columns,
+                                     Decisions decisions, CompilerSettings settings, Budget budget,
+                                     Meter& meter) {
+  Compilation<Circuit> compilation(formula, columns, decisions, settings, budget);
+  co_return co_await compilation.Run(meter);
+}
+
+Task<std::optional<mpz_class>> CountByCompiling(const Formula& formula, const Columns& columns,
+                                                CompilerSettings settings, Budget budget,
+                                                Meter& meter) {
+  Compilation<mpz_class> compilation(formula, columns, Decisions::kShownOrDefined, settings,
+                                     budget);
+  co_return co_await compilation.Run(meter);
+}
+
+Task<std::optional<GateModel>> FindHiddenGates(const Formula& formula, const Columns& columns,
+                                               Budget budget, Meter& meter) {
+  meter.Charge(formula.clauses.size());
+  if (!HasHiddenVariables(formula, columns) ||
+      kMethodBytesPerLiteral * formula.size() > budget.bytes) {
+    co_return std::nullopt;
+  }
+  const Race<GateModel>::Method recover = [&](Meter& own) {
+    return RecoverGates(formula, columns, own);
+  };
+  co_return co_await RunWithin<GateModel>(budget, meter, recover);
+}
+
+Task<std::optional<Circuit>> CompileMinimal(const Formula& formula, const GateModel& model,
+                                            const Columns& columns, bool maximal,
+                                            std::optional<int64_t> max_size,
+                                            CompilerSettings settings, Budget budget,
+                                            Meter& meter) {
+  Race<Circuit> race;
+  const auto enter = [&](int share, int64_t handicap, WalkOrder order) {
+    race.Enter(share, handicap, [&, order](Meter& own) {
+      return MinimizeBottomUp(model, columns, !maximal, max_size, order, own);
+    });
+  };
+  const int64_t late = settings.head_start / 16;
+  enter(6, 0, WalkOrder::kMostSharedFirst);
+  enter(4, late, WalkOrder::kLargestFirst);
+  enter(2, late, WalkOrder::kSmallestFirst);
+  race.Enter(1, late, [&](Meter& own) {
+    return SearchThenMinimize(formula, columns, maximal, settings, budget.bytes / 8, own);
+  });
+  co_return co_await race.Run(budget, meter);
+}
+
+}  // namespace modelstream

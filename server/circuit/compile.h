@@ -1,0 +1,59 @@
+// From a formula to its circuit, or its count, by whichever method gets there first.
+//
+// The methods race for shares of one budget: top-down search along a tree decomposition, after a
+// quick simplification and after a thorough one; the same along the numbering of the variables; and
+// decision diagrams in several orders.
+//
+// All give nothing if that takes more than the budget. Any number of steps that is enough gives the
+// same result.
+
+#pragma once
+
+#include <gmpxx.h>
+
+#include <optional>
+
+#include "server/circuit/bottom_up/gate_graph.h"
+#include "server/circuit/circuit.h"
+#include "server/simplify/reduce.h"
+
+namespace modelstream {
+
+// Tests change these, so that small theories meet every method.
+struct CompilerSettings {
+  Techniques techniques;
+  bool by_quick_search = true;
+  bool by_thorough_search = true;
+  bool by_numbering = true;
+  bool by_diagrams = true;
+  // The likeliest method runs alone for so many steps. Most theories need no more.
+  int64_t head_start = 24'000'000;
+  // For each cache of components, which otherwise has a share of the memory.
+  int64_t cache_bytes = INT64_MAX;
+};
+
+// The variables that a circuit may decide.
+enum class Decisions { kShown, kShownOrDefined };
+
+Task<std::optional<Circuit>> Compile(const Formula& formula, const Columns& columns,
+                                     Decisions decisions, CompilerSettings settings, Budget budget,
+                                     Meter& meter);
+
+// Search keeps no circuit here, and may drop the shown variables that others define.
+Task<std::optional<mpz_class>> CountByCompiling(const Formula& formula, const Columns& columns,
+                                                CompilerSettings settings, Budget budget,
+                                                Meter& meter);
+
+// The graph of the formula's gates, if it has hidden variables and all of them are gates. Diagrams
+// are then by far the best way to its minimal rows.
+Task<std::optional<GateModel>> FindHiddenGates(const Formula& formula, const Columns& columns,
+                                               Budget budget, Meter& meter);
+
+// The rows that are minimal, or maximal, over all the columns. `model` is of `formula`. With
+// `max_size`, it may leave out larger ones.
+Task<std::optional<Circuit>> CompileMinimal(const Formula& formula, const GateModel& model,
+                                            const Columns& columns, bool maximal,
+                                            std::optional<int64_t> max_size,
+                                            CompilerSettings settings, Budget budget, Meter& meter);
+
+}  // namespace modelstream

@@ -1,0 +1,237 @@
+#include "server/planner/circuits.h"
+
+#include <algorithm>
+#include <bit>
+#include <functional>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/circuit/check.h"
+#include "server/circuit/condition.h"
+#include "server/circuit/minimize.h"
+#include "server/legacy/compiler.h"
+#include "server/legacy/condition.h"
+#include "server/theory/status_macros.h"
+
+namespace modelstream {
+namespace {
+
+using Kind = CircuitCache::Kind;
+
+// Loading the formula alone takes so many steps for each literal, and an easy compilation so many.
+constexpr int64_t kLoadingSteps = 8;
+constexpr int64_t kEasyCompilingSteps = 200;
+// The whole circuit is always worth this much to a session that is asked a second time.
+constexpr int64_t kLeastStepsForWhole = 25'000'000;
+
+absl::Status DoesNotCompile(const EngineLimits& limits, int64_t steps) {
+  std::string reason = absl::StrCat("the theory does not compile within ", steps, " steps");
+  if (steps == limits.compile_steps) {
+    absl::StrAppend(&reason, " (--max-compile-steps) and ", limits.stream_bytes,
+                    " bytes (--max-stream-bytes)");
+  }
+  return absl::FailedPreconditionError(reason);
+}
+
+// One circuit of a session, with and without the query's assumptions.
+class CircuitSource {
+ public:
+  using Method = std::function<Task<std::optional<Circuit>>(const Formula&, Budget)>;
+
+  CircuitSource(Situation& situation, const Columns& columns, Kind kind,
+                std::optional<int64_t> max_size = std::nullopt)
+      : situation_(situation),
+        cache_(situation.subject().circuits()),
+        columns_(columns),
+        whole_{situation.subject().owner(),
+               {columns.vars().begin(), columns.vars().end()},
+               kind,
+               max_size},
+        assumed_(whole_) {
+    assumed_.assumptions = situation.query().assumptions;
+  }
+
+  // Whether Get has nothing to compile.
+  bool ready() const {
+    return cache_.Find(assumed_).circuit || (CanCondition() && cache_.Find(whole_).circuit);
+  }
+
+  // The whole circuit may take up to `most_steps`, if earlier queries have earned that.
+  Task<SharedCircuit> Get(Method method, int64_t steps, int64_t most_steps) {
+    const int64_t earned = std::min(most_steps, EarnedSteps());
+    std::optional<bool>& conditioned = situation_.conditioned;
+    std::shared_ptr<const Circuit> circuit;
+    if (CanCondition() && conditioned.value_or(true)) {
+      const bool has_own = cache_.Find(assumed_).circuit != nullptr;
+      circuit = co_await Whole(method, conditioned ? steps : has_own ? 0 : earned);
+    }
+    // A cursor of version 1 holds only for the circuit that it came from.
+    const bool insists =
+        situation_.order == Order::kVersion1 && CanCondition() && conditioned == true;
+    conditioned = circuit != nullptr;
+    if (circuit) {
+      const auto condition = situation_.order == Order::kVersion1 ? legacy::Condition : Condition;
+      Circuit part =
+          co_await condition(*circuit, columns_, assumed_.assumptions, situation_.meter());
+      co_return std::make_shared<const Circuit>(std::move(part));
+    }
+    if (assumed_.assumptions.empty()) steps = std::max(steps, earned);
+    const int64_t began = situation_.meter().steps();
+    if (!insists) circuit = co_await Cached(method, situation_.formula(), assumed_, steps);
+    if (!circuit) co_return DoesNotCompile(situation_.limits(), steps);
+    if (CanCondition()) NoteStepsWithout(situation_.meter().steps() - began);
+    co_return circuit;
+  }
+
+  void NoteStepsWithout(int64_t steps) {
+    if (steps > 0) cache_.AddStepsWithout(whole_, steps);
+  }
+
+ private:
+  // A model that is minimal among those with a lowered literal is minimal among all.
+  bool CanCondition() const {
+    const auto can_apply = [&](Lit lit) {
+      return columns_.reports(lit.var()) &&
+             whole_.kind != (lit.positive() ? Kind::kMinimalRows : Kind::kMaximalRows);
+    };
+    return !assumed_.assumptions.empty() && std::ranges::all_of(assumed_.assumptions, can_apply);
+  }
+
+  // It moves in powers of two, so all the attempts that fail cost twice the last one at most.
+  int64_t EarnedSteps() const {
+    const uint64_t spent = cache_.Find(whole_).steps_without;
+    if (spent == 0 || situation_.order == Order::kVersion1) return 0;
+    return std::max<int64_t>(kLeastStepsForWhole, std::bit_floor(3 * spent));
+  }
+
+  Task<std::shared_ptr<const Circuit>> Whole(const Method& method, int64_t steps) {
+    const CircuitCache::Outcome known = cache_.Find(whole_);
+    if (known.circuit || known.failed_steps >= steps) co_return known.circuit;
+    const Formula formula = co_await situation_.UnassumedFormula();
+    co_return co_await Cached(method, formula, whole_, steps);
+  }
+
+  Task<std::shared_ptr<const Circuit>> Cached(const Method& method, const Formula& formula,
+                                              const CircuitCache::Key& key, int64_t steps) {
+    const CircuitCache::Outcome known = cache_.Find(key);
+    if (known.circuit || known.failed_steps >= steps || steps < kLoadingSteps * formula.size()) {
+      co_return known.circuit;
+    }
+    situation_.meter().set_phase("compiling");
+    const Budget budget{steps, situation_.limits().stream_bytes};
+    std::optional<Circuit> circuit = co_await method(formula, budget);
+    assert(!circuit || IsWellFormed(*circuit));
+    std::shared_ptr<const Circuit> shared;
+    if (circuit) shared = std::make_shared<const Circuit>(*std::move(circuit));
+    cache_.Record(key, shared, steps);
+    co_return shared;
+  }
+
+  Situation& situation_;
+  CircuitCache& cache_;
+  const Columns& columns_;
+  const CircuitCache::Key whole_;
+  CircuitCache::Key assumed_;
+};
+
+Kind KindOfRows(const Situation& situation, const Columns& columns, Decisions decisions) {
+  if (situation.order == Order::kVersion1) return Kind::kRowsOfVersion1;
+  const bool hides = columns.size() < situation.formula().num_vars;
+  return hides && decisions == Decisions::kShownOrDefined ? Kind::kRowsByHiddenDecisions
+                                                          : Kind::kRows;
+}
+
+Task<SharedCircuit> Rows(Situation& situation, const Columns& columns, Kind kind, int64_t steps,
+                         int64_t most_steps) {
+  CircuitSource source(situation, columns, kind);
+  const CircuitSource::Method compile = [&](const Formula& formula, Budget budget) {
+    if (kind == Kind::kRowsOfVersion1)
+      return legacy::Compile(formula, columns, budget, situation.meter());
+    const Decisions decisions =
+        kind == Kind::kRows ? Decisions::kShown : Decisions::kShownOrDefined;
+    return Compile(formula, columns, decisions, situation.limits().compiler, budget,
+                   situation.meter());
+  };
+  co_return co_await source.Get(compile, steps, most_steps);
+}
+
+// The theory without the assumptions may not be a graph of gates, though it is with them.
+Task<std::optional<Circuit>> MinimizeGates(const Situation& situation, const Formula& formula,
+                                           const Columns& columns, const Minimality& goal,
+                                           Budget budget) {
+  Meter& meter = situation.meter();
+  const std::optional<GateModel> model = co_await FindHiddenGates(formula, columns, budget, meter);
+  if (!model) co_return std::nullopt;
+  co_return co_await CompileMinimal(formula, *model, columns, goal.maximal, goal.max_size,
+                                    situation.limits().compiler, budget, meter);
+}
+
+}  // namespace
+
+Task<SharedCircuit> CircuitOver(Situation& situation, const Columns& columns, int64_t steps,
+                                Decisions decisions) {
+  return Rows(situation, columns, KindOfRows(situation, columns, decisions), steps, steps);
+}
+
+Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& columns,
+                                       const Minimality& goal, int64_t steps,
+                                       int64_t steps_for_gates) {
+  const EngineLimits& limits = situation.limits();
+  Meter& meter = situation.meter();
+  if (situation.order == Order::kCurrent && goal.given.empty() && limits.compiler.by_diagrams) {
+    CircuitSource source(situation, columns, goal.maximal ? Kind::kMaximalRows : Kind::kMinimalRows,
+                         goal.max_size);
+    bool has_gates = source.ready();
+    if (!has_gates) {
+      const Budget budget{steps_for_gates, limits.stream_bytes};
+      const std::optional<GateModel> model =
+          co_await FindHiddenGates(situation.formula(), columns, budget, meter);
+      has_gates = model.has_value();
+    }
+    const CircuitSource::Method minimize = [&](const Formula& formula, Budget budget) {
+      return MinimizeGates(situation, formula, columns, goal, budget);
+    };
+    if (has_gates) co_return co_await source.Get(minimize, steps_for_gates, steps_for_gates);
+  }
+
+  const SharedCircuit circuit = co_await CircuitOver(situation, columns, steps);
+  CO_RETURN_IF_ERROR(circuit.status());
+  Row given(columns.size());
+  for (const Var var : goal.given) given.Set(columns.of(var), true);
+  meter.set_phase("minimizing");
+  const Budget budget{steps, limits.stream_bytes};
+  std::optional<Circuit> minimal =
+      co_await KeepMinimalRows(**circuit, given, goal.maximal, budget, meter);
+  if (minimal) co_return std::make_shared<const Circuit>(*std::move(minimal));
+  co_return absl::FailedPreconditionError(absl::StrCat(
+      "its circuit is not minimised within ", budget.steps, " steps and ", budget.bytes, " bytes"));
+}
+
+Task<SharedCircuit> CheapCircuit(Situation& situation) {
+  const Columns& columns = situation.query().columns;
+  const EngineLimits& limits = situation.limits();
+  const bool has_plain = CircuitSource(situation, columns, Kind::kRows).ready();
+  const Kind kind =
+      KindOfRows(situation, columns, has_plain ? Decisions::kShown : Decisions::kShownOrDefined);
+  int64_t steps = limits.steps_before_bare_count;
+  if (steps > 0) steps += kEasyCompilingSteps * situation.theory().formula.size();
+  return Rows(situation, columns, kind, std::min(steps, limits.compile_steps),
+              limits.compile_steps);
+}
+
+Task<absl::StatusOr<mpz_class>> BareCount(Situation& situation) {
+  const Columns& columns = situation.query().columns;
+  const EngineLimits& limits = situation.limits();
+  Meter& meter = situation.meter();
+  meter.set_phase("compiling");
+  const int64_t began = meter.steps();
+  const Budget budget{limits.compile_steps, limits.stream_bytes};
+  std::optional<mpz_class> count =
+      co_await CountByCompiling(situation.formula(), columns, limits.compiler, budget, meter);
+  if (!count) co_return DoesNotCompile(limits, budget.steps);
+  CircuitSource(situation, columns, KindOfRows(situation, columns, Decisions::kShownOrDefined))
+      .NoteStepsWithout(meter.steps() - began);
+  co_return *std::move(count);
+}
+
+}  // namespace modelstream

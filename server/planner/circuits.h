@@ -1,0 +1,37 @@
+// The circuits that a query can get: from its session, or compiled and left there.
+//
+// Assumptions condition the session's circuit if it has one. If it has none, the first query
+// compiles under its assumptions, which is often far easier. Later ones try for the whole circuit,
+// with a budget that grows with what has been spent for want of it.
+//
+// All fail with FAILED_PRECONDITION if they would take more than `steps`, or too much memory.
+
+#pragma once
+
+#include <gmpxx.h>
+
+#include <memory>
+
+#include "server/planner/situation.h"
+
+namespace modelstream {
+
+using SharedCircuit = absl::StatusOr<std::shared_ptr<const Circuit>>;
+
+// The rows over these columns.
+Task<SharedCircuit> CircuitOver(Situation& situation, const Columns& columns, int64_t steps,
+                                Decisions decisions = Decisions::kShown);
+
+// The minimal rows over the compared `columns`, before any filter. Those that pass `max_size` may
+// be among them, or missing. Where the theory is a graph of hidden gates, searching for them is far
+// slower, and `steps_for_gates` is the budget.
+Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& columns,
+                                       const Minimality& goal, int64_t steps,
+                                       int64_t steps_for_gates);
+
+// For a count: a circuit that the session has, or can get at little more than the cost of counting.
+Task<SharedCircuit> CheapCircuit(Situation& situation);
+// The number of rows, from a compilation that keeps no circuit.
+Task<absl::StatusOr<mpz_class>> BareCount(Situation& situation);
+
+}  // namespace modelstream

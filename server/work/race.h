@@ -1,0 +1,89 @@
+// Runs several ways to the same result side by side, until one arrives.
+//
+// Each gets a fixed share of the steps, so a wrong guess at the best one costs a known factor. They
+// take turns by their own meters, so the winner does not depend on where the race is paused. When
+// memory runs out, the one that holds most for its share is dropped.
+
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <list>
+#include <optional>
+#include <utility>
+
+#include "server/work/meter.h"
+
+namespace modelstream {
+
+template <typename T>
+class Race {
+ public:
+  // It may give up, with nothing. It needs no limits of its own, but must pause, and must count its
+  // memory on the meter.
+  using Method = std::function<Task<std::optional<T>>(Meter&)>;
+
+  // The method starts once the others have had `handicap` steps for each unit of their shares.
+  void Enter(int share, int64_t handicap, Method method) {
+    entrants_.push_back({share, handicap, std::move(method)});
+  }
+
+  // Nothing if all give up, or if they pass the budget between them. Any number of steps that is
+  // enough gives the same winner.
+  Task<std::optional<T>> Run(Budget budget, Meter& meter) {
+    Holding held(meter);
+    while (!entrants_.empty() && budget.steps > 0) {
+      const auto next = std::ranges::min_element(entrants_, {}, &Entrant::progress);
+      if (!next->task) next->task.emplace(next->method(next->meter));
+      const int64_t before = next->meter.steps();
+      next->meter.BeginTurn(kStepsPerTurn);
+      const bool finished = next->task->Resume();
+      meter.Charge(next->meter.steps() - before);
+      budget.steps -= next->meter.steps() - before;
+      if (finished) {
+        std::optional<T> result = next->task->Take();
+        if (result) co_return result;
+        entrants_.erase(next);
+      }
+      while (bytes() > budget.bytes) {
+        entrants_.erase(std::ranges::max_element(entrants_, {}, &Entrant::burden));
+      }
+      held.Set(bytes());
+      co_await meter.Checkpoint();
+    }
+    co_return std::nullopt;
+  }
+
+ private:
+  static constexpr int64_t kStepsPerTurn = 5000;
+
+  struct Entrant {
+    int64_t progress() const { return handicap + meter.steps() / share; }
+    double burden() const { return 1.0 * meter.bytes() / share; }
+
+    int share;
+    int64_t handicap;
+    Method method;
+    Meter meter;
+    std::optional<Task<std::optional<T>>> task;
+  };
+
+  int64_t bytes() const {
+    int64_t sum = 0;
+    for (const Entrant& entrant : entrants_) sum += entrant.meter.bytes();
+    return sum;
+  }
+
+  std::list<Entrant> entrants_;
+};
+
+// A race of one.
+template <typename T>
+Task<std::optional<T>> RunWithin(Budget budget, Meter& meter, typename Race<T>::Method method) {
+  Race<T> race;
+  race.Enter(1, 0, std::move(method));
+  co_return co_await race.Run(budget, meter);
+}
+
+}  // namespace modelstream
