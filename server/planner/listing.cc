@@ -38,7 +38,11 @@ bool CanStandAt(const Position& position, const ListingRequest& request,
       !std::ranges::all_of(part.lits(), is_reported)) {
     return false;
   }
-  if (position.in_order && !splits && position.order != Order::kVersion1) return false;
+  // A penalty would have a sample pass over its draws for ever.
+  if (position.in_order && !splits &&
+      (position.order != Order::kVersion1 || position.in_order->penalty > 0)) {
+    return false;
+  }
 
   const Remainder& left = position.remainder;
   if (left.replay.rows > 0 && position.engine.empty()) return false;
@@ -55,6 +59,13 @@ bool CanStandAt(const Position& position, const ListingRequest& request,
 bool IsBoundToEngine(const Position& position) {
   return position.order == Order::kVersion1 ? !position.engine.empty()
                                             : position.remainder.replay.rows > 0;
+}
+
+// Another engine has another order. And one that has to run again needs a count of the rows sent,
+// which the cursor lacks if that engine could once do without.
+bool CanKeepOrder(const Position& position, const Offer& offer) {
+  if (!position.engine.empty() && position.engine != offer.plan.engine) return false;
+  return offer.keeps_order || position.in_order->rows > 0 || position.remainder == Remainder();
 }
 
 }  // namespace
@@ -139,7 +150,7 @@ Position Listing::Now() const {
   if (complete()) return {.paths = {}, .order = position_.order};
   Position now = position_;
   if (lists_all() || !plan_ || (position_.in_order && taken_ == 0)) return now;
-  if (reruns_) now.in_order = tally_;
+  if (now.in_order) now.in_order = tally_;
   if (position_.order != Order::kVersion1) {
     now.remainder = tracker_.Now();
     if (std::holds_alternative<Sampling>(request_.selection)) now.remainder.draws += taken_;
@@ -180,7 +191,7 @@ void Listing::ConfineToPart(Query& query) {
 }
 
 // The engine that made the cursor is tried first, with the same circuit: it goes straight to the
-// place, and was worth its preparation. A search, though, was only the last resort of its day.
+// place, and was worth its preparation. But `search` runs only if nothing better applies.
 Proposal Listing::Propose(std::optional<Situation>& situation, Query query) {
   const auto prepare = [&] {
     situation.emplace(*subject_, query, limits_, meter_);
@@ -220,13 +231,13 @@ void Listing::Announce(const Situation& situation, const Offer& offer) {
   if (bound < 9e18) plan_->delay_bound = static_cast<int64_t>(bound);
 }
 
-// Keeps the rows that the query wants, from this penalty on.
+// Keeps the rows that the query wants and the tracker leaves, from this penalty on.
 void Listing::RestrictRows(Penalty floor) {
   const auto* ranking = std::get_if<Ranking>(&request_.selection);
   const bool optimal_only = ranking != nullptr && ranking->optimal_only;
   Window window = objective_ ? *objective_->window() : Window();
   window.floor = std::max(window.floor, floor);
-  if (optimal_only && position_.remainder.penalty) window.ceiling = *position_.remainder.penalty;
+  if (optimal_only) window.ceiling = tracker_.stored().penalty.value_or(window.ceiling);
   floor_ = floor;
   rows_.SetPenalty(0);
   rows_.Restrict(window, optimal_only);
@@ -235,8 +246,8 @@ void Listing::RestrictRows(Penalty floor) {
 // Runs the engine from its start, and passes over the rows that were sent. If they are not the same
 // any more, a cursor that also describes what is left loses only its order.
 Task<absl::Status> Listing::FinishInOrder(const Offer& offer, Problem problem) {
-  RestrictRows(position_.in_order->penalty);
   tracker_ = Tracker();
+  RestrictRows(position_.in_order->penalty);
   const absl::Status status =
       co_await RunAfter(*position_.in_order, rows_, offer.finish(problem, tracker_));
   if (status != OffCourse() || position_.order == Order::kVersion1) co_return status;
@@ -261,9 +272,7 @@ Task<absl::Status> Listing::Run() {
   const absl::StatusOr<Offer> offer = co_await Propose(situation, std::move(query));
   CO_RETURN_IF_ERROR(offer.status());
   if (position_.remainder.replay.rows > 0 && !offer->replays) co_return OffCourse();
-  // Another engine has another order.
-  if (!position_.engine.empty() && position_.engine != offer->plan.engine)
-    position_.in_order.reset();
+  if (position_.in_order && !CanKeepOrder(position_, *offer)) position_.in_order.reset();
   reruns_ = position_.in_order && (position_.order == Order::kVersion1 || !offer->keeps_order);
   Announce(*situation, *offer);
   if (position_.exhausted() || (objective_ && !objective_->window())) co_return absl::OkStatus();

@@ -343,7 +343,7 @@ TEST_P(EngineProperty, SplitsIntoPartsThatAreDisjointAndCover) {
       part.limit = dice_.Between(0, 3);
       const size_t before = lines.size();
       for (int round = 0; round < 2; ++round) {
-        const Outcome outcome = driver_->List(part);
+        const Outcome outcome = ListWithAnyEngine(part);
         CheckStream(outcome);
         lines.insert(lines.end(), outcome.lines.begin(), outcome.lines.end());
         part = {request_.query, request_.selection, std::nullopt, outcome.cursor};

@@ -185,6 +185,15 @@ TEST(SampleCursor, OfVersion1IsRefusedIfItsDrawsTakeTooLong) {
   }
 }
 
+TEST(SampleCursor, OfVersion1IsRefusedIfItAsksForAPenaltyThatNoDrawHas) {
+  Driver driver(Groups(12));
+  driver.most_steps = 1'000'000;
+  ListingRequest request{driver.Whole(), Sampling{3}, 5};
+  request.cursor = driver.CursorFor(
+      request, {.in_order = Replay{.penalty = 1}, .engine = "circuit", .order = Order::kVersion1});
+  EXPECT_TRUE(absl::IsInvalidArgument(driver.List(request).status));
+}
+
 // As after an upgrade that has changed the engine's order, or removed the engine.
 TEST(StaleAdvice, CostsOnlyTheOrder) {
   Driver driver(Groups(5, true));
@@ -194,10 +203,11 @@ TEST(StaleAdvice, CostsOnlyTheOrder) {
     request.cursor = driver.CursorFor(request, {.in_order = Replay()});
     const Outcome first = driver.List(request);
     request = {driver.Whole(), selection, std::nullopt, first.cursor};
-    std::vector<Position> stale(3, driver.PositionOf(request));
+    std::vector<Position> stale(4, driver.PositionOf(request));
     stale[0].in_order->checksum += 1;
     stale[1].in_order->rows += 1'000'000;
     stale[2].engine = "retired";
+    stale[3].in_order = Replay();
     for (const Position& position : stale) {
       request.cursor = driver.CursorFor(request, position);
       std::vector<Line> lines = driver.List(request).lines;

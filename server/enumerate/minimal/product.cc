@@ -100,8 +100,8 @@ class Factor {
   // Narrows the path to the row on show, with the later rows left open.
   void AppendPath(const Columns& outer, GuidingPath& path) const {
     GuidingPath own = shown_ < paths_.size() ? paths_[shown_] : PathToLastRow();
-    const Word* const row = rows_.data() + (shown_ - forgotten_) * on_show_.size();
-    own.Nest(GuidingPath::Within(Signature(goal_, columns_, row)));
+    // That closes off the earlier rows.
+    if (shown_ > 0) own.Nest(GuidingPath::Within(Signature(goal_, columns_, on_show_.data())));
     for (size_t i = 0; i < own.size(); ++i) {
       const Lit lit = own.lits()[i];
       path.Push(Lit(outer.var(outer_columns_[columns_.of(lit.var())]), lit.positive()),
@@ -194,6 +194,7 @@ class FactorProduct {
       for (;; turning_[i]->Show(0, row_, meter)) {
         if (i-- == 0) co_return absl::OkStatus();
         Factor& factor = *turning_[i];
+        unturned_ = std::min(unturned_, i);
         if (factor.shown() + 1 == factor.count() && !factor.complete()) {
           settled_ = i + 1;
           bytes_ -= factor.bytes();
@@ -210,11 +211,18 @@ class FactorProduct {
     }
   }
 
-  // What is left at a pause.
-  GuidingPath Path() const {
-    GuidingPath path;
-    if (!settled_) return path;
-    for (size_t i = 0; i < *settled_; ++i) turning_[i]->AppendPath(problem_.columns, path);
+  // What is left at a pause. Most factors have not turned since the last call.
+  GuidingPath Path() {
+    if (!settled_) return {};
+    path_sizes_.resize(std::min(unturned_, *settled_) + 1);
+    shown_path_.Truncate(path_sizes_.back());
+    for (size_t i = path_sizes_.size() - 1; i < *settled_; ++i) {
+      turning_[i]->AppendPath(problem_.columns, shown_path_);
+      path_sizes_.push_back(shown_path_.size());
+    }
+    // The last of them may be in the middle of a turn.
+    unturned_ = std::max<size_t>(*settled_, 1) - 1;
+    GuidingPath path = shown_path_;
     path.Advance();
     return path;
   }
@@ -256,6 +264,11 @@ class FactorProduct {
   int64_t bytes_ = 0;
   // Once a row has been sent: so have all that agree with what this many turning factors show.
   std::optional<size_t> settled_;
+
+  // Through what the factors showed at the last call of Path, with its size before each.
+  GuidingPath shown_path_;
+  std::vector<size_t> path_sizes_;
+  size_t unturned_ = 0;  // how many still show the same
 };
 
 }  // namespace

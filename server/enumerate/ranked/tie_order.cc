@@ -1,6 +1,7 @@
 #include "server/enumerate/ranked/tie_order.h"
 
 #include <algorithm>
+#include <span>
 
 namespace modelstream {
 
@@ -9,18 +10,19 @@ namespace modelstream {
 template <typename Decide>
 void TieOrder::Descend(const Decide& decide) const {
   const Circuit& circuit = priced_.circuit();
-  std::vector<NodeId> pending;
-  const auto enter = [&](const Product& product) {
-    const auto children = circuit.children(product);
-    for (size_t i = children.size(); i-- > 0;) pending.push_back(children[i]);
-  };
-  for (enter(*circuit.root()); !pending.empty();) {
-    const NodeId id = pending.back();
-    pending.pop_back();
-    const Node& node = circuit.nodes()[id];
-    const std::optional<bool> value = decide(node.column, priced_.usual_value(id));
+  std::vector<std::span<const NodeId>> later;
+  for (std::span<const NodeId> pending = circuit.children(*circuit.root()); !pending.empty();) {
+    const Node& node = circuit.nodes()[pending.front()];
+    const std::optional<bool> value = decide(node.column, priced_.usual_value(pending.front()));
     if (!value) return;
-    enter(node.branches[*value ? 1 : 0]);
+    pending = pending.subspan(1);
+    if (const auto inside = circuit.children(node.branches[*value ? 1 : 0]); !inside.empty()) {
+      if (!pending.empty()) later.push_back(pending);
+      pending = inside;
+    } else if (pending.empty() && !later.empty()) {
+      pending = later.back();
+      later.pop_back();
+    }
   }
 }
 
