@@ -27,7 +27,6 @@ size_t RowSink::Filter(size_t rows) {
 }
 
 size_t RowSink::CatchUp(size_t rows) {
-  if (penalty_ < sent_.penalty) return 0;
   const size_t dropped = std::min<uint64_t>(rows, to_drop_);
   tally_->Note(next_, dropped, row_bytes_, penalty_);
   to_drop_ -= dropped;

@@ -138,8 +138,7 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
     const auto* goal = std::get_if<Minimality>(&request_.selection);
     if (goal == nullptr) return engine == "horn";
     if (engine == "join-tree-subset") return true;
-    if (goal->max_size && (engine == "search" || engine == "circuit" || engine == "join-tree"))
-      return true;
+    if (goal->max_size && engine == "search") return true;
     const size_t compared = goal->over.size() + goal->given.size();
     const bool has_others = compared < theory_.formula.num_vars || !theory_.formula.xors.empty() ||
                             request_.query.columns.size() < compared;
