@@ -51,21 +51,23 @@ class Compilation {
         budget_(budget) {}
 
   Task<std::optional<Result>> Run(Meter& meter) {
-    constexpr int kQuickShare = 4;
+    constexpr int kQuickShare = 2;
     const int64_t late = settings_.head_start / kQuickShare;
     const int64_t steps = kDecompositionSteps + kDecompositionStepsPerLiteral * formula_.size();
     if (settings_.by_quick_search) EnterSearch(kQuickShare, 0, Effort::kQuick, steps);
     if (settings_.by_thorough_search) {
-      EnterSearch(16, late, Effort::kThorough, steps + kThoroughDecompositionSteps);
+      EnterSearch(20, late, Effort::kThorough, steps + kThoroughDecompositionSteps);
     }
     if (settings_.by_numbering) EnterSearch(3, late, Effort::kQuick, 0);
     if (settings_.by_diagrams) {
+      const bool hides = HasHiddenVariables(formula_, columns_);
       // Search cannot use the gates well unless it may decide them.
-      const bool suited =
-          HasLongClause(formula_) || (!decide_defined_ && HasHiddenVariables(formula_, columns_));
-      EnterDiagrams(suited ? 8 : 1, suited || !settings_.by_quick_search ? 0 : late,
+      const bool favoured = HasLongClause(formula_) || (hides && !decide_defined_);
+      const int share = favoured || hides ? 4 : 1;
+      EnterDiagrams(share, favoured || !settings_.by_quick_search ? 0 : late,
                     WalkOrder::kMostSharedFirst);
-      if (suited) EnterDiagrams(4, late / 4, WalkOrder::kLargestFirst);
+      if (hides) EnterDiagrams(share, favoured ? late / 8 : late, WalkOrder::kLargestFirst);
+      if (hides) EnterDiagrams(share / 2, favoured ? late / 8 : late, WalkOrder::kSmallestFirst);
     }
     meter.Charge(formula_.clauses.size());
     co_return co_await race_.Run(budget_, meter);
@@ -74,7 +76,7 @@ class Compilation {
  private:
   static constexpr bool kCounts = std::is_same_v<Result, mpz_class>;
   // More than all the shares together, so that full caches leave room for the rest.
-  static constexpr int kSharesOfMemory = 32;
+  static constexpr int kSharesOfMemory = 40;
 
   void EnterSearch(int share, int64_t handicap, Effort effort, int64_t decomposition_steps) {
     const int64_t cache_bytes = budget_.bytes / kSharesOfMemory * share;
@@ -176,9 +178,9 @@ Task<std::optional<Circuit>> CompileMinimal(const Formula& formula, const GateMo
       return MinimizeBottomUp(model, columns, !maximal, max_size, order, own);
     });
   };
-  const int64_t late = settings.head_start / 16;
-  enter(6, 0, WalkOrder::kMostSharedFirst);
-  enter(4, late, WalkOrder::kLargestFirst);
+  const int64_t late = settings.head_start / 12;
+  enter(4, 0, WalkOrder::kMostSharedFirst);
+  enter(3, late, WalkOrder::kLargestFirst);
   enter(2, late, WalkOrder::kSmallestFirst);
   race.Enter(1, late, [&](Meter& own) {
     return SearchThenMinimize(formula, columns, maximal, settings, budget.bytes / 8, own);

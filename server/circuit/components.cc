@@ -7,6 +7,11 @@
 #include "server/theory/varint.h"
 
 namespace modelstream {
+namespace {
+
+constexpr size_t kLongestScannedWhole = 4;
+
+}  // namespace
 
 Splitter::Splitter(const Formula& formula, Meter& meter)
     : formula_(formula),
@@ -76,14 +81,16 @@ void Splitter::Scan(const Component& whole, const Assignment& assignment) {
   int64_t steps = 0;
   for (const uint32_t id : whole.clauses) {
     const auto clause = formula_.clauses[id];
+    steps += clause.size();
+    const auto is_true = [&](Lit lit) { return assignment.is_true(lit); };
+    if (clause.size() > kLongestScannedWhole && std::ranges::any_of(clause, is_true)) continue;
     uint32_t end = num_lits;
     bool satisfied = false;
     for (const Lit lit : clause) {
       lits[end] = lit;
       end += assignment.is_false(lit) ? 0 : 1;
-      satisfied |= assignment.is_true(lit);
+      satisfied |= is_true(lit);
     }
-    steps += clause.size();
     places_[id] = num_clauses;
     open_clauses_[num_clauses] = {id, num_lits, end, end - num_lits < clause.size()};
     num_clauses += satisfied ? 0 : 1;

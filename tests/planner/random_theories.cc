@@ -259,20 +259,19 @@ Formula RandomThreeCnf(Var num_vars, size_t num_clauses, Dice& dice) {
 }
 
 CompilerSettings RandomCompiler(Dice& dice) {
-  CompilerSettings settings{.head_start = 0, .cache_bytes = dice.Pick<int64_t>({0, 1000, 1 << 20})};
+  CompilerSettings settings{.cache_bytes = dice.Pick<int64_t>({0, 1000, 1 << 20})};
   Techniques& techniques = settings.techniques;
   for (bool* technique : {&techniques.xors, &techniques.equivalences, &techniques.subsumption,
                           &techniques.vivification, &techniques.backbone, &techniques.resolution,
                           &techniques.gates, &techniques.padoa}) {
     *technique = !dice.OneIn(3);
   }
-  // One method, or else diagrams, with a search for the theories that they do not take.
   const int64_t method = dice.Between(0, 4);
   settings.by_quick_search = method == 0;
   settings.by_numbering = method == 1;
   settings.by_thorough_search = method >= 2;
-  settings.by_diagrams = method >= 4;
-  if (settings.by_diagrams) settings.head_start = INT32_MAX;
+  // The search is then only for the theories that diagrams do not take.
+  settings.by_diagrams = method == 4;
   return settings;
 }
 

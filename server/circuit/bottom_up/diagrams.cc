@@ -19,19 +19,16 @@ DiagramStore::DiagramStore(Meter& meter)
       slots_(kFirstSlots),
       results_(kFirstSlots / kSlotsPerResult) {}
 
-inline uint32_t& DiagramStore::SlotFor(const DiagramNode& node) {
-  size_t place = Mix(node.low, node.high, node.level);
-  for (;; ++place) {
-    uint32_t& slot = slots_[place & (slots_.size() - 1)];
-    if (slot == 0 || nodes_[slot] == node) return slot;
-  }
-}
-
 Diagram DiagramStore::Intern(const DiagramNode& node) {
   assert(node.level < (*this)[node.low].level && node.level < (*this)[node.high].level);
-  uint32_t& slot = SlotFor(node);
-  if (slot != 0) return 2 * slot;
-  slot = nodes_.size();
+  const uint32_t hash = HashOf(node);
+  const uint32_t mask = slots_.size() - 1;
+  uint32_t place = hash & mask;
+  for (; slots_[place] != 0; place = (place + 1) & mask) {
+    const uint32_t number = slots_[place] ^ (hash & ~mask);
+    if (number <= mask && nodes_[number] == node) return 2 * number;
+  }
+  slots_[place] = (hash & ~mask) | nodes_.size();
   nodes_.push_back(node);
   if (2 * nodes_.size() >= slots_.size()) Grow();
   return 2 * (nodes_.size() - 1);
@@ -41,15 +38,16 @@ void DiagramStore::Grow() {
   const size_t size = 2 * slots_.size();
   if (size > kMostSlots) throw std::bad_alloc();
   nodes_.reserve(size / 2);
-  slots_ = std::vector<uint32_t>();
+  slots_ = LargeTable<uint32_t>();
   slots_.resize(size);
+  const uint32_t mask = size - 1;
   for (uint32_t number = 1; number < nodes_.size(); ++number) {
-    size_t place = Mix(nodes_[number].low, nodes_[number].high, nodes_[number].level);
-    while (slots_[place & (size - 1)] != 0) ++place;
-    slots_[place & (size - 1)] = number;
+    const uint32_t hash = HashOf(nodes_[number]);
+    uint32_t place = hash & mask;
+    while (slots_[place] != 0) place = (place + 1) & mask;
+    slots_[place] = (hash & ~mask) | number;
   }
-  for (const Result& result :
-       std::exchange(results_, std::vector<Result>(size / kSlotsPerResult))) {
+  for (const Result& result : std::exchange(results_, LargeTable<Result>(size / kSlotsPerResult))) {
     if (result.tag != 0) ResultFor(result.tag, result.a, result.b) = result;
   }
   meter_.Charge(size);

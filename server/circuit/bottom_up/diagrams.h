@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "server/circuit/bottom_up/modules.h"
+#include "server/work/huge_pages.h"
 #include "server/work/meter.h"
 
 namespace modelstream {
@@ -76,7 +77,7 @@ class DiagramStore {
   Result& ResultFor(uint32_t tag, uint32_t a, uint32_t b) {
     return results_[Mix(a, b, tag) & (results_.size() - 1)];
   }
-  uint32_t& SlotFor(const DiagramNode& node);
+  static uint32_t HashOf(const DiagramNode& node) { return Mix(node.low, node.high, node.level); }
   void Grow();
 
   // Calls the operation on `a` and `b`, and goes on until the stack is empty. Returns false, with
@@ -86,9 +87,11 @@ class DiagramStore {
 
   Meter& meter_;
   Holding held_;
-  std::vector<DiagramNode> nodes_;
-  std::vector<uint32_t> slots_;  // open addressing: a node's number, or 0
-  std::vector<Result> results_;
+  LargeTable<DiagramNode> nodes_;
+  // Open addressing. A slot has a node's number, or 0. The bits that no number needs hold those of
+  // its hash, which spares reading most nodes that differ.
+  LargeTable<uint32_t> slots_;
+  LargeTable<Result> results_;
   std::vector<Frame> stack_;
 };
 

@@ -124,16 +124,9 @@ ListOfLists<Wire> OrderOperands(const GateGraph& graph, const std::vector<bool>&
   std::vector<double> sizes(graph.size());
   const auto size_of = [&](Wire wire) { return modules[wire.vertex] ? 1 : sizes[wire.vertex]; };
   const auto rank = [&](Wire wire) -> std::pair<double, double> {
-    switch (order) {
-      case WalkOrder::kLargestFirst:
-        return {-size_of(wire), -1.0 * readers[wire.vertex]};
-      case WalkOrder::kSmallestFirst:
-        return {size_of(wire), -1.0 * readers[wire.vertex]};
-      case WalkOrder::kMostSharedFirst:
-        return {-1.0 * readers[wire.vertex], size_of(wire)};
-      default:
-        return {};
-    }
+    const double rarity = -1.0 * readers[wire.vertex];
+    if (order == WalkOrder::kMostSharedFirst) return {rarity, size_of(wire)};
+    return {order == WalkOrder::kLargestFirst ? -size_of(wire) : size_of(wire), rarity};
   };
   ListOfLists<Wire> ordered;
   std::vector<Wire> operands;
@@ -172,9 +165,6 @@ Task<Layout> LayOut(const GateGraph& graph, bool use_modules, WalkOrder order, M
         },
         [&](Vertex vertex) { module.gates.push_back(vertex); }, meter);
     module.end = layout.variables.size();
-    if (order == WalkOrder::kInputsAsNumbered) {
-      std::sort(layout.variables.begin() + module.begin, layout.variables.end());
-    }
     layout.modules.push_back(std::move(module));
     co_await meter.Checkpoint();
   }

@@ -14,11 +14,9 @@ namespace modelstream {
 
 // Which operand of a gate the walk takes first. None is best on every graph.
 enum class WalkOrder {
-  kAsNumbered,
   kLargestFirst,
   kSmallestFirst,
   kMostSharedFirst,
-  kInputsAsNumbered
 };
 
 // A place in the order of variables. Lower ones are decided first.
