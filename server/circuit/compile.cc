@@ -17,7 +17,7 @@ constexpr int64_t kDecompositionSteps = 5'000'000;
 constexpr int64_t kDecompositionStepsPerLiteral = 30;
 constexpr int64_t kThoroughDecompositionSteps = 200'000'000;
 // A method's copies of the formula, its watches and its lists of occurrences.
-constexpr int64_t kMethodBytesPerLiteral = 60;
+constexpr int64_t kMethodBytesPerLiteral = 40;
 // Search takes time in the square of a clause's length, and a diagram only in its length.
 constexpr size_t kLongClause = 1000;
 
@@ -52,7 +52,8 @@ class Compilation {
 
   Task<std::optional<Result>> Run(Meter& meter) {
     constexpr int kQuickShare = 2;
-    const int64_t late = settings_.head_start / kQuickShare;
+    const int64_t late =
+        (settings_.head_start + kEasyStepsPerLiteral * formula_.size()) / kQuickShare;
     const int64_t steps = kDecompositionSteps + kDecompositionStepsPerLiteral * formula_.size();
     if (settings_.by_quick_search) EnterSearch(kQuickShare, 0, Effort::kQuick, steps);
     if (settings_.by_thorough_search) {
@@ -62,12 +63,13 @@ class Compilation {
     if (settings_.by_diagrams) {
       const bool hides = HasHiddenVariables(formula_, columns_);
       // Search cannot use the gates well unless it may decide them.
-      const bool favoured = HasLongClause(formula_) || (hides && !decide_defined_);
-      const int share = favoured || hides ? 4 : 1;
-      EnterDiagrams(share, favoured || !settings_.by_quick_search ? 0 : late,
-                    WalkOrder::kMostSharedFirst);
-      if (hides) EnterDiagrams(share, favoured ? late / 8 : late, WalkOrder::kLargestFirst);
-      if (hides) EnterDiagrams(share / 2, favoured ? late / 8 : late, WalkOrder::kSmallestFirst);
+      const bool favoured =
+          HasLongClause(formula_) || (hides && !decide_defined_) || !settings_.by_quick_search;
+      EnterDiagrams(favoured || hides ? 4 : 1, favoured ? 0 : late, WalkOrder::kMostSharedFirst);
+      if (hides) {
+        EnterDiagrams(4, favoured ? late / 8 : late, WalkOrder::kLargestFirst);
+        EnterDiagrams(2, favoured ? late / 8 : late, WalkOrder::kSmallestFirst);
+      }
     }
     meter.Charge(formula_.clauses.size());
     co_return co_await race_.Run(budget_, meter);

@@ -19,6 +19,9 @@
 
 namespace modelstream {
 
+// What a theory that needs no search to speak of takes, for each unit of its size.
+inline constexpr int64_t kEasyStepsPerLiteral = 200;
+
 // Tests change these, so that small theories meet every method.
 struct CompilerSettings {
   Techniques techniques;
@@ -26,7 +29,7 @@ struct CompilerSettings {
   bool by_thorough_search = true;
   bool by_numbering = true;
   bool by_diagrams = true;
-  // The likeliest method runs alone for so many steps. Most theories need no more.
+  // The likeliest method runs alone for so many steps more than that. Most theories need no more.
   int64_t head_start = 24'000'000;
   // For each cache of components, which otherwise has a share of the memory.
   int64_t cache_bytes = INT64_MAX;

@@ -18,9 +18,8 @@ namespace {
 
 using Kind = CircuitCache::Kind;
 
-// Loading the formula alone takes so many steps for each literal, and an easy compilation so many.
+// Loading the formula alone takes so many steps for each literal.
 constexpr int64_t kLoadingSteps = 8;
-constexpr int64_t kEasyCompilingSteps = 200;
 // The whole circuit is always worth this much to a session that is asked a second time.
 constexpr int64_t kLeastStepsForWhole = 25'000'000;
 
@@ -155,15 +154,19 @@ Task<SharedCircuit> Rows(Situation& situation, const Columns& columns, Kind kind
   co_return co_await source.Get(compile, steps, most_steps);
 }
 
-// The theory without the assumptions may not be a graph of gates, though it is with them.
+// `known` has the gates of the situation's own formula. Without the assumptions, the theory may not
+// be a graph of gates at all.
 Task<std::optional<Circuit>> MinimizeGates(const Situation& situation, const Formula& formula,
+                                           const std::optional<GateModel>& known,
                                            const Columns& columns, const Minimality& goal,
                                            Budget budget) {
   Meter& meter = situation.meter();
-  const std::optional<GateModel> model = co_await FindHiddenGates(formula, columns, budget, meter);
-  if (!model) co_return std::nullopt;
-  co_return co_await CompileMinimal(formula, *model, columns, goal.maximal, goal.max_size,
-                                    situation.limits().compiler, budget, meter);
+  const bool is_known = known && &formula == &situation.formula();
+  std::optional<GateModel> found;
+  if (!is_known) found = co_await FindHiddenGates(formula, columns, budget, meter);
+  if (!is_known && !found) co_return std::nullopt;
+  co_return co_await CompileMinimal(formula, is_known ? *known : *found, columns, goal.maximal,
+                                    goal.max_size, situation.limits().compiler, budget, meter);
 }
 
 }  // namespace
@@ -181,17 +184,14 @@ Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& colu
   if (situation.order == Order::kCurrent && goal.given.empty() && limits.compiler.by_diagrams) {
     CircuitSource source(situation, columns, goal.maximal ? Kind::kMaximalRows : Kind::kMinimalRows,
                          goal.max_size);
-    bool has_gates = source.ready();
-    if (!has_gates) {
-      const Budget budget{steps_for_gates, limits.stream_bytes};
-      const std::optional<GateModel> model =
-          co_await FindHiddenGates(situation.formula(), columns, budget, meter);
-      has_gates = model.has_value();
-    }
+    const bool ready = source.ready();
+    const Budget for_gates{steps_for_gates, limits.stream_bytes};
+    std::optional<GateModel> model;
+    if (!ready) model = co_await FindHiddenGates(situation.formula(), columns, for_gates, meter);
     const CircuitSource::Method minimize = [&](const Formula& formula, Budget budget) {
-      return MinimizeGates(situation, formula, columns, goal, budget);
+      return MinimizeGates(situation, formula, model, columns, goal, budget);
     };
-    if (has_gates) co_return co_await source.Get(minimize, steps_for_gates, steps_for_gates);
+    if (ready || model) co_return co_await source.Get(minimize, steps_for_gates, steps_for_gates);
   }
 
   const SharedCircuit circuit = co_await CircuitOver(situation, columns, steps);
@@ -214,7 +214,7 @@ Task<SharedCircuit> CheapCircuit(Situation& situation) {
   const Kind kind =
       KindOfRows(situation, columns, has_plain ? Decisions::kShown : Decisions::kShownOrDefined);
   int64_t steps = limits.steps_before_bare_count;
-  if (steps > 0) steps += kEasyCompilingSteps * situation.theory().formula.size();
+  if (steps > 0) steps += kEasyStepsPerLiteral * situation.theory().formula.size();
   return Rows(situation, columns, kind, std::min(steps, limits.compile_steps),
               limits.compile_steps);
 }

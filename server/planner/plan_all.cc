@@ -13,7 +13,6 @@
 #include "server/enumerate/sample.h"
 #include "server/legacy/sample.h"
 #include "server/planner/circuits.h"
-#include "server/simplify/xors.h"
 #include "server/solving/gauss.h"
 #include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
@@ -31,8 +30,6 @@ constexpr int64_t kTreeStepsPerLiteral = 200;
 constexpr int64_t kStepsPerTreeRow = 400;
 constexpr double kMostCutsetBitsByChoice = 10;
 constexpr double kMostCutsetBits = 30;
-
-constexpr int64_t kXorSteps = 5'000'000;
 
 // Counts and samples need no guiding path, and nothing but a compilation gives a good answer.
 enum class AllGoal { kList, kCount, kSample };
@@ -164,16 +161,11 @@ Proposal ProposeMarking(Situation& situation, const AllGoal& /*goal*/) {
 
 Proposal ProposeSearch(Situation& situation, const AllGoal& /*goal*/) {
   const Plan plan{.reason = "it searches, and compiles pieces where that pays"};
-  std::shared_ptr<Reduction> reduced;
-  if (const Formula& formula = situation.formula(); !formula.xors.empty()) {
-    reduced = std::make_shared<Reduction>(
-        Reduction{formula, RolesOf(formula.num_vars, situation.query().columns)});
-    co_await ReduceXors(*reduced, kXorSteps, situation.meter());
-  }
+  const auto reduced = co_await situation.WithReducedXors(&situation.query().columns);
   co_return OfferPieces(
       plan, [&, reduced](Problem problem, GuidingPath& path, mpz_class* unlisted) {
         return ListBySearch(
-            reduced ? problem.On(reduced->formula) : problem, path,
+            reduced ? problem.On(*reduced) : problem, path,
             {.rows_before_piece = situation.limits().rows_before_piece, .unlisted = unlisted});
       });
 }

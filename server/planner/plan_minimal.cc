@@ -30,7 +30,7 @@ namespace {
 constexpr int64_t kMinimizingSteps = 100'000'000;
 constexpr int64_t kStepsPerMinimalRow = 2000;
 // The same where hidden gates make the search ask an oracle for each row.
-constexpr int64_t kGateSteps = 2'000'000'000;
+constexpr int64_t kGateSteps = 1'000'000'000;
 constexpr int64_t kStepsPerRowOfGates = 100'000;
 // A circuit that was worth making is worth a few passes that take its large rows out.
 constexpr int64_t kStepsToCopy = 500;

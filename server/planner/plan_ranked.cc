@@ -166,11 +166,13 @@ Proposal ProposeHorn(Situation& situation, const RankedGoal& goal) {
   co_return offer;
 }
 
-Proposal ProposeSearch(Situation& /*situation*/, const RankedGoal& goal) {
+Proposal ProposeSearch(Situation& situation, const RankedGoal& goal) {
   Offer offer{{.reason = "it proves each cost by unsatisfiable cores, then lists that level"}};
-  offer.finish = [priced = goal.prices.has_value(), &objective = goal.objective](Problem problem,
-                                                                                 Tracker& tracker) {
-    return RankBySearch(problem, objective.charges(), priced, tracker);
+  const auto reduced = co_await situation.WithReducedXors(nullptr);
+  offer.finish = [reduced, priced = goal.prices.has_value(), &objective = goal.objective](
+                     Problem problem, Tracker& tracker) {
+    return RankBySearch(reduced ? problem.On(*reduced) : problem, objective.charges(), priced,
+                        tracker);
   };
   co_return offer;
 }

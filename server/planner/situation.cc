@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/circuit/from_join_tree.h"
+#include "server/simplify/xors.h"
 
 namespace modelstream {
 namespace {
@@ -14,6 +15,7 @@ constexpr uint32_t kWidestTreeOfClauses = 20;
 constexpr uint32_t kWidestTreeOfTables = 64;
 // Beyond this, a refusal says only "more than".
 constexpr uint32_t kWidestMeasured = 200;
+constexpr int64_t kXorSteps = 5'000'000;
 
 }  // namespace
 
@@ -55,6 +57,15 @@ std::string Situation::Obstacles(std::span<const Class> classes) {
 
 Task<Formula> Situation::UnassumedFormula() const {
   return Simplify(extended_ ? *extended_ : theory().formula, std::span<const Lit>(), meter_);
+}
+
+Task<std::shared_ptr<const Formula>> Situation::WithReducedXors(const Columns* kept) const {
+  if (formula_.xors.empty() || order == Order::kVersion1) co_return nullptr;
+  Reduction reduction{formula_, std::vector(formula_.num_vars, Role::kShown)};
+  if (kept != nullptr) reduction.roles = RolesOf(formula_.num_vars, *kept);
+  co_await ReduceXors(reduction, kXorSteps, meter_);
+  Formula reduced = co_await Simplify(reduction.formula, std::span<const Lit>(), meter_);
+  co_return std::make_shared<const Formula>(std::move(reduced));
 }
 
 Task<absl::StatusOr<std::shared_ptr<const Clustered>>> Situation::ClusterFor(const Columns* columns,

@@ -56,7 +56,7 @@ class Situation {
   Remainder remainder;
   // The engine that a cursor is to be resumed with, or empty.
   std::string resumed_engine;
-  // If set, whether a circuit has to be cut from the one without assumptions. CircuitOver sets it.
+  // If set, whether a circuit has to be cut from the one without assumptions. Getting one sets it.
   std::optional<bool> conditioned;
 
   // Whether there is no choice of engine, so that one must run if it possibly can.
@@ -70,6 +70,10 @@ class Situation {
   std::optional<Class> FirstOf(std::span<const Class> classes);
   // Why it is in none of them.
   std::string Obstacles(std::span<const Class> classes);
+
+  // For a search: the formula with its XORs reduced, or null if it has none. It has the same models
+  // over `kept`, or over all the variables if that is null.
+  Task<std::shared_ptr<const Formula>> WithReducedXors(const Columns* kept) const;
 
   // A join tree in which the variables with these columns, if any are passed, lie above the others.
   // FAILED_PRECONDITION if it would be too wide or too large, or cannot hold a network's cost
