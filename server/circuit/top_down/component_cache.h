@@ -30,7 +30,7 @@ class ComponentCache {
     }
     if (!old_) return nullptr;
     const auto found = old_->values.find(key);
-    return found == old_->values.end() ? nullptr : &Insert(key, found->second);
+    return found == old_->values.end() ? nullptr : &Insert(key, Value(found->second));
   }
 
   void Add(std::string_view bytes, Value value) { Insert(KeyOf(bytes), std::move(value)); }
@@ -64,7 +64,7 @@ class ComponentCache {
             static_cast<uint32_t>(absl::Hash<std::string_view>()(bytes))};
   }
 
-  const Value& Insert(Key key, Value value) {
+  const Value& Insert(Key key, Value&& value) {
     if (young_->bytes > max_bytes_ / 2)
       old_ = std::exchange(young_, std::make_unique<Generation>());
     char* const copy = static_cast<char*>(young_->keys.allocate(key.size, 1));
