@@ -132,7 +132,8 @@ TEST_P(MergeTest, CursorsDoNotDependOnTheOrderOfTheRowsAfterThem) {
       for (size_t i = 0; i < positions.size(); ++i) {
         const std::span rest = std::span(model.parts[i]).subspan(std::stoul(positions[i].cursor));
         std::ranges::shuffle(rest, random);
-        if (model.ranked()) std::ranges::stable_sort(rest, {}, [&](char row) { return model.Key(row); });
+        if (model.ranked())
+          std::ranges::stable_sort(rest, {}, [&](char row) { return model.Key(row); });
       }
     }
     if (model.ranked()) {
@@ -172,8 +173,8 @@ Model TakingTurns() {
 
 // As the first release wrote it, after the rows "abc" and "gh".
 std::string CursorOfVersion1() {
-  const std::string text =
-      absl::StrCat("parts1:1,2,", absl::Hex(Checksum("bc")), ":1,1,", absl::Hex(Checksum("h")), ":");
+  const std::string text = absl::StrCat("parts1:1,2,", absl::Hex(Checksum("bc")), ":1,1,",
+                                        absl::Hex(Checksum("h")), ":");
   return absl::StrCat(text, absl::Hex(Checksum(text)));
 }
 

@@ -27,17 +27,21 @@ bool IsPartsCursor(const std::string& cursor) {
   return cursor.starts_with("parts") && absl::StrContains(cursor, ':');
 }
 
-std::string EncodeParts(const std::vector<PartPosition>& parts) { return EncodeAs("parts2", parts); }
+std::string EncodeParts(const std::vector<PartPosition>& parts) {
+  return EncodeAs("parts2", parts);
+}
 
 absl::StatusOr<std::vector<PartPosition>> DecodeParts(const std::string& cursor) {
   const std::vector<absl::string_view> items = absl::StrSplit(cursor, ':');
   std::vector<PartPosition> parts;
-  bool sound = items.size() > 2 && items.size() - 2 <= Client::kMostParts && (items[0] == "parts1" || items[0] == "parts2");
+  bool sound = items.size() > 2 && items.size() - 2 <= Client::kMostParts &&
+               (items[0] == "parts1" || items[0] == "parts2");
   for (size_t i = 1; sound && i + 1 < items.size(); ++i) {
     const std::vector<std::string> fields = absl::StrSplit(items[i], ',');
     PartPosition& part = parts.emplace_back(PartPosition{.cursor = fields[0]});
     if (fields.size() > 1) sound = absl::SimpleAtoi(fields[1], &part.skip) && part.skip > 0;
-    if (fields.size() > 2) sound = sound && absl::SimpleHexAtoi(fields[2], &part.checksum.emplace());
+    if (fields.size() > 2)
+      sound = sound && absl::SimpleHexAtoi(fields[2], &part.checksum.emplace());
   }
   // This checks the checksum too.
   if (sound && EncodeAs(items[0], parts) == cursor) return parts;

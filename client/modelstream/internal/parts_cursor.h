@@ -4,8 +4,8 @@
 // middle of a batch by `,ROWS`. Those rows are all that the cursor leaves below some cost, so their
 // order does not matter. A server's cursor is safe in a URL, so it has neither separator.
 //
-// Version 1 stopped anywhere, and wrote `,ROWS,CHECKSUM`. Such a PART is passed on until its rows are
-// behind it. Users store these, so each version must stay readable as it is.
+// Version 1 stopped anywhere, and wrote `,ROWS,CHECKSUM`. Such a PART is passed on until its rows
+// are behind it. Users store these, so each version must stay readable as it is.
 
 #pragma once
 
