@@ -25,4 +25,8 @@ class PieceCompiler {
   virtual Task<std::optional<Circuit>> CompileRest(std::vector<Var> scope, Budget budget) = 0;
 };
 
+// The search of top_down/search.h, on the caller's solver.
+std::unique_ptr<PieceCompiler> NewPieceCompiler(const Formula& clauses, const Columns& columns,
+                                                Cdcl& solver, Meter& meter);
+
 }  // namespace modelstream

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "absl/status/status.h"
-#include "server/circuit/top_down/search.h"
+#include "server/circuit/piece_compiler.h"
 #include "server/enumerate/order.h"
 #include "server/enumerate/row_sink.h"
 #include "server/theory/columns.h"

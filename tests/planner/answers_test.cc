@@ -24,7 +24,7 @@ void ForEachCase(int seeds, const Check& check) {
   for (int seed = 0; seed < seeds && !::testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE(::testing::Message() << "seed " << seed);
     Dice dice(seed);
-    const auto family = static_cast<Family>(dice.Between(0, static_cast<int>(kNetwork)));
+    const auto family = static_cast<Family>(dice.Between(0, static_cast<int>(kGates)));
     Driver driver(RandomTheory(family, dice), seed);
     driver.longest_turn = dice.Pick<int64_t>({1, 1000});
     const Query query = RandomQuery(driver.theory(), dice);
@@ -200,6 +200,25 @@ TEST(Sample, DrawsEachRowEquallyOftenAndRepeatsItselfForASeed) {
     EXPECT_EQ(resumed, outcome.lines);
     EXPECT_NE(driver.List({query, Sampling{6}, draws}).lines, outcome.lines);
   });
+}
+
+TEST(Sample, StaysUniformWhereHiddenGatesAreDecided) {
+  int with_hidden_decisions = 0;
+  for (int seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Driver driver(RandomGates(6, 10, dice.OneIn(2), dice));
+    driver.limits.compiler = RandomCompiler(dice);
+    const Query query{Columns(*driver.theory().projection)};
+    const std::vector<Line> rows = Expected(driver.theory(), query, Everything());
+    if (rows.size() < 2) continue;
+    EXPECT_LT(Unevenness(driver.List({query, Sampling{5}, 50 * rows.size()}).lines, rows), 6);
+    const auto circuit =
+        driver.Finish(Compile(driver.theory().formula, query.columns, Decisions::kShownOrDefined,
+                              driver.limits.compiler, {1'000'000, 1 << 20}, driver.meter));
+    with_hidden_decisions += circuit.value().decides_hidden() ? 1 : 0;
+  }
+  EXPECT_GT(with_hidden_decisions, 15);
 }
 
 TEST(Sample, TheTestOfUniformityNoticesProjectedModels) {

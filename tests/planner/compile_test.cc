@@ -201,8 +201,8 @@ TEST(Compile, DenseXorsBesideAClauseAreEliminated) {
 
 TEST(Compile, AFullCacheForgetsAndTheCountGoesOn) {
   Dice dice(3);
-  const Formula formula = RandomThreeCnf(60, 120, dice);
-  const Columns columns = First(60);
+  const Formula formula = RandomThreeCnf(52, 104, dice);
+  const Columns columns = First(52);
   const CompilerSettings settings = Only(&CompilerSettings::by_quick_search);
   Meter meter;
   const std::optional<Circuit> circuit =
@@ -239,6 +239,22 @@ TEST(Compile, AssumptionsConditionTheSessionsCircuit) {
     EXPECT_EQ(counts[i] + counts[i + 1], CountOf(driver, driver.Whole()));
   }
   EXPECT_EQ(compiled(), 2);
+}
+
+TEST(Compile, FalseAssumptionsConditionTheSessionsCutSets) {
+  Driver driver(DeepTree(9));
+  Query query{.columns = First(10), .engine = "circuit"};
+  const Minimality goal = Over(query);
+  ASSERT_TRUE(driver.List({query, goal}).complete);
+  for (const bool value : {false, true}) {
+    for (Var var = 0; var < 10; ++var) {
+      query.assumptions = {Lit(var, value)};
+      EXPECT_EQ(Sorted(driver.List({query, goal}).lines), Expected(driver.theory(), query, goal));
+    }
+    if (!value) {
+      EXPECT_EQ(driver.subject().circuits().stats().compiled, 1);
+    }
+  }
 }
 
 TEST(Compile, ASessionThatIsCountedAgainEarnsACircuit) {

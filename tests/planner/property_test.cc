@@ -235,6 +235,8 @@ TEST_P(EngineProperty, ResumesFromAnyCursorInPagesOfAnySize) {
     ListingRequest page = request_;
     page.cursor = cursor;
     for (bool complete = false; !complete && !HasFailure();) {
+      // As on a later release, whose circuits have other shapes.
+      if (dice_.OneIn(2)) limits_.compiler = RandomCompiler(dice_);
       if (dice_.OneIn(2)) OpenFreshSession();
       page.limit = dice_.Between(0, 2 + expected_.size() / 2);
       const Outcome outcome = ListWithAnyEngine(page);

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <deque>
+#include <memory>
+#include <optional>
 #include <utility>
 
+#include "server/circuit/piece_compiler.h"
 #include "server/circuit/top_down/branching.h"
 #include "server/circuit/top_down/component_cache.h"
 #include "server/circuit/top_down/outputs.h"

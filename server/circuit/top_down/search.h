@@ -14,10 +14,7 @@
 
 #include <gmpxx.h>
 
-#include <memory>
-
 #include "server/circuit/circuit.h"
-#include "server/circuit/piece_compiler.h"
 #include "server/simplify/reduction.h"
 
 namespace modelstream {
@@ -34,8 +31,5 @@ Task<Circuit> CompileTopDown(const Reduction& reduction, const Columns& columns,
                              TopDownOptions options, Meter& meter);
 // Keeps no circuit.
 Task<mpz_class> CountTopDown(const Reduction& reduction, TopDownOptions options, Meter& meter);
-
-std::unique_ptr<PieceCompiler> NewPieceCompiler(const Formula& clauses, const Columns& columns,
-                                                Cdcl& solver, Meter& meter);
 
 }  // namespace modelstream

@@ -30,6 +30,7 @@ inline std::vector<Lit> Signature(const Minimality& goal, const Columns& columns
     return Lit(var, (row[column / 64] & BitOf(column)) != 0);
   };
   std::vector<Lit> lits;
+  lits.reserve(goal.given.size());
   for (const Var var : goal.given) lits.push_back(value_of(var));
   for (const Var var : goal.over) {
     if (value_of(var) == goal.Raised(var)) lits.push_back(goal.Raised(var));
