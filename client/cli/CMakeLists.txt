@@ -24,6 +24,7 @@ add_library(modelstream_cli STATIC
   run.cc
   server_settings.cc
   sessions.cc
+  sparse_table.cc
   stats.cc
   text_table.cc
   usage.cc

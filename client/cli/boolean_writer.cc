@@ -1,39 +1,75 @@
 // The text formats for rows of Boolean variables.
 
+#include <functional>
 #include <optional>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/labels.h"
 #include "client/cli/line_parts.h"
 #include "client/cli/quoting.h"
 #include "client/cli/row_writer.h"
+#include "client/cli/sparse_table.h"
 #include "client/cli/text_table.h"
 
 namespace modelstream::cli {
 namespace {
 
-// Lists the true variables.
-TextTable ListTable(size_t variables, absl::FunctionRef<std::string(size_t)> item, char separator) {
-  return {variables, [&](size_t i, bool value) { return value ? item(i) + separator : ""; }};
-}
+// What each variable writes when it is false and when it is true. A table is built when the first
+// batch that suits it arrives.
+class RowTexts {
+ public:
+  using Text = std::function<std::string(size_t, bool)>;
 
-TextTable MainTable(RowFormat format, const v1::VariableList& variables) {
+  RowTexts(size_t variables, Text text) : variables_(variables), text_(std::move(text)) {}
+
+  // Only the true variables write anything.
+  static RowTexts List(size_t variables, std::function<std::string(size_t)> item, char separator) {
+    RowTexts texts(variables, [item = std::move(item), separator](size_t i, bool value) {
+      return value ? item(i) + separator : "";
+    });
+    texts.is_list_ = true;
+    return texts;
+  }
+
+  // Call it for each batch. Returns the room that a row needs.
+  size_t Prepare(std::string_view rows) {
+    is_sparse_ = is_list_ && AreSparse(rows);
+    if (is_sparse_ && !sparse_)
+      sparse_.emplace(variables_, [&](size_t i) { return text_(i, true); });
+    if (!is_sparse_ && !dense_) dense_.emplace(variables_, text_);
+    return is_sparse_ ? sparse_->room() : dense_->room();
+  }
+
+  char* Write(const char* row, char* out) const {
+    return is_sparse_ ? sparse_->Write(row, out) : dense_->Write(row, out);
+  }
+
+ private:
+  size_t variables_;
+  Text text_;
+  bool is_list_ = false;
+  bool is_sparse_ = false;
+  std::optional<SparseTable> sparse_;
+  std::optional<TextTable> dense_;
+};
+
+RowTexts MainTexts(RowFormat format, const v1::VariableList& variables) {
   const size_t count = variables.numbers_size();
-  const auto number = [&](size_t i) { return absl::StrCat(variables.numbers(i)); };
+  const auto number = [&variables](size_t i) { return absl::StrCat(variables.numbers(i)); };
   switch (format) {
     case RowFormat::kDimacs:
-      return {count, [&](size_t i, bool value) { return (value ? "" : "-") + number(i) + " "; }};
+      return {count, [=](size_t i, bool value) { return (value ? "" : "-") + number(i) + " "; }};
     case RowFormat::kNames: {
-      const std::vector<std::string> labels = Labels(variables, NameAsWord);
-      const auto label = [&](size_t i) { return labels[i]; };
-      return ListTable(count, label, ' ');
+      auto label = [labels = Labels(variables, NameAsWord)](size_t i) { return labels[i]; };
+      return RowTexts::List(count, std::move(label), ' ');
     }
     case RowFormat::kBits:
       return {count, [](size_t, bool value) { return value ? "1" : "0"; }};
     case RowFormat::kCsv:
       return {count, [](size_t, bool value) { return value ? "1," : "0,"; }};
     default:
-      return ListTable(count, number, format == RowFormat::kJsonl ? ',' : ' ');
+      return RowTexts::List(count, number, format == RowFormat::kJsonl ? ',' : ' ');
   }
 }
 
@@ -44,17 +80,19 @@ class BooleanWriter final : public RowWriter {
       : ranked_(header.ranked()),
         row_bytes_(header.row_bytes()),
         output_(output),
-        table_(MainTable(kFormat, header.variables())) {
-    const v1::VariableList& variables = header.variables();
-    if (kFormat == RowFormat::kJsonl && variables.names_size() != 0) {
-      const auto name = [&](size_t i) { return JsonName(variables, i); };
-      names_ = ListTable(variables.names_size(), name, ',');
+        variables_(header.variables()),
+        table_(MainTexts(kFormat, variables_)) {
+    if (kFormat == RowFormat::kJsonl && variables_.names_size() != 0) {
+      const auto name = [this](size_t i) { return JsonName(variables_, i); };
+      names_ = RowTexts::List(variables_.names_size(), name, ',');
     }
   }
 
   absl::Status Write(const v1::Batch& batch) override {
-    const size_t room = kFrameBytes + table_.room() + (names_.has_value() ? names_->room() : 0);
-    const char* row = batch.packed_rows().data();
+    const std::string& rows = batch.packed_rows();
+    const size_t room =
+        kFrameBytes + table_.Prepare(rows) + (names_.has_value() ? names_->Prepare(rows) : 0);
+    const char* row = rows.data();
     for (int i = 0; i < batch.row_count() && !output_.failed(); ++i, row += row_bytes_) {
       const int64_t cost = ranked_ ? batch.packed_costs(i) : 0;
       output_.Commit(WriteLine(row, cost, output_.Reserve(room)));
@@ -90,9 +128,10 @@ class BooleanWriter final : public RowWriter {
   const bool ranked_;
   const size_t row_bytes_;
   Output& output_;
-  const TextTable table_;
+  const v1::VariableList variables_;  // the texts refer to it
+  RowTexts table_;
   // For the second list in a line of jsonl.
-  std::optional<TextTable> names_;
+  std::optional<RowTexts> names_;
 };
 
 }  // namespace

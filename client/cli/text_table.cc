@@ -25,7 +25,6 @@ TextTable::TextTable(size_t variables, absl::FunctionRef<std::string(size_t, boo
     starts_.push_back(text_.append(if_false).size());
     starts_.push_back(text_.append(if_true).size());
     room_ += std::max(if_false.size(), if_true.size());
-    sparse_ = sparse_ && if_false.empty();
   }
   // The spare bits of the last byte write nothing.
   starts_.resize(16 * row_bytes_ + 1, text_.size());
@@ -88,20 +87,17 @@ char* TextTable::WriteRow(const TextTable& table, const char* row, char* out) {
   // In locals, because the compiler must assume that writing characters changes any member.
   const char* const text = table.text_.data();
   const size_t* starts = table.starts_.data();
-  const bool skip_zeros = kWidth < 8 && table.sparse_;
   for (const char* const end = row + table.row_bytes_; row != end; ++row) {
     const auto byte = static_cast<unsigned char>(*row);
-    if (byte != 0 || !skip_zeros) {
-      for (int group = 0; group < kGroupsInByte; ++group) {
-        const size_t* const piece = starts + group * kValues + (byte >> (group * kWidth)) % kValues;
-        const char* const from = text + piece[0];
-        const size_t size = piece[1] - piece[0];
-        std::memcpy(out, from, kStride);
-        if constexpr (kStride == kLongestStride) {
-          for (size_t i = kStride; i < size; i += kStride) std::memcpy(out + i, from + i, kStride);
-        }
-        out += size;
+    for (int group = 0; group < kGroupsInByte; ++group) {
+      const size_t* const piece = starts + group * kValues + (byte >> (group * kWidth)) % kValues;
+      const char* const from = text + piece[0];
+      const size_t size = piece[1] - piece[0];
+      std::memcpy(out, from, kStride);
+      if constexpr (kStride == kLongestStride) {
+        for (size_t i = kStride; i < size; i += kStride) std::memcpy(out + i, from + i, kStride);
       }
+      out += size;
     }
     starts += kGroupsInByte * kValues;
   }

@@ -41,8 +41,6 @@ class TextTable {
   size_t room_ = 0;
   // Variables in a group.
   int width_ = 1;
-  // Whether false variables write nothing.
-  bool sparse_ = true;
   // Piece (group << width_) + value is text_ from starts_[piece] to starts_[piece + 1].
   std::string text_;
   std::vector<size_t> starts_;

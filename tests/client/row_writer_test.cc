@@ -8,6 +8,7 @@
 #include "client/cli/field_table.h"
 #include "client/cli/labels.h"
 #include "client/cli/quoting.h"
+#include "client/cli/sparse_table.h"
 #include "client/cli/text_table.h"
 #include "tests/client/support.h"
 
@@ -205,6 +206,13 @@ TEST(TextTable, AgreesWithPlainConcatenation) {
         const char* const end = table.Write(row.data(), out.data());
         EXPECT_TRUE(out.substr(0, end - out.data()) == expected) << variables << " " << length;
         EXPECT_EQ(out.substr(table.room()), std::string(100, '!'));
+        if (!sparse) continue;
+
+        const SparseTable list(variables, [&](size_t i) { return text(i, true); });
+        out = std::string(list.room(), '?') + std::string(100, '!');
+        EXPECT_TRUE(out.substr(0, list.Write(row.data(), out.data()) - out.data()) == expected)
+            << variables << " " << length;
+        EXPECT_EQ(out.substr(list.room()), std::string(100, '!'));
       }
     }
   }

@@ -6,7 +6,7 @@
 namespace modelstream {
 namespace {
 
-constexpr size_t kFirstSlots = 1 << 10;
+constexpr size_t kFirstSlots = 1 << 12;
 constexpr size_t kMostSlots = size_t{1} << 31;
 constexpr size_t kSlotsPerResult = 4;
 

@@ -190,55 +190,60 @@ class ZddTranslator : Translator {
   }
 
  private:
+  // The rows of one branch of a node: those of its diagram, the levels skipped on the way there,
+  // and whatever else goes with them.
+  struct Branch {
+    Diagram zdd;
+    Product rows;
+    Product beside;
+  };
+
   // Over the levels from the diagram's own to the end of its module. It has a set.
   Task<Product> Rows(Diagram zdd) {
     if (const auto known = done_.find(zdd); known != done_.end()) co_return known->second;
     if (zdd == kEmptySet) co_return Product();
     co_await Account();
     const DiagramNode node = store_[zdd];
-    std::optional<Product> low;
+    std::optional<Branch> low;
     if (node.low != kNoSet) {
-      const Product below = co_await Rows(node.low);
-      low = Below(node.level, node.low, below, Product());
+      const Product without = co_await Rows(node.low);
+      low = {node.low, without};
     }
-    const Product below = co_await Rows(node.high);
-    const Product rows =
-        co_await Decide(node.level, low, Below(node.level, node.high, below, Product()));
+    const Product with = co_await Rows(node.high);
+    const Branch high{node.high, with};
+    const Product rows = co_await Decide(node.level, low, high);
     co_return done_[zdd] = rows;
   }
 
-  Product Below(Level level, Diagram branch, const Product& rows, const Product& beside) {
+  // If the level has an input, it gets this value.
+  Product Close(Level level, bool value, const Branch& branch) {
     builder_.Open();
-    builder_.AddProduct(rows);
-    builder_.AddProduct(beside);
-    AddGapBelow(level, branch);
+    if (const std::optional<Column> column = ColumnAt(level)) builder_.AddValue(*column, value);
+    builder_.AddProduct(branch.rows);
+    builder_.AddProduct(branch.beside);
+    AddGapBelow(level, branch.zdd);
     return builder_.Close();
   }
 
   // The rows of `low` with the variable at this level false, and those of `high` with it true.
-  Task<Product> Decide(Level level, std::optional<Product> low, Product high) {
+  Task<Product> Decide(Level level, std::optional<Branch> low, Branch high) {
+    std::optional<Product> without;
+    if (low) without = Close(level, !up_, *low);
+    const Product with = Close(level, up_, high);
     if (const std::optional<Column> column = ColumnAt(level)) {
-      const auto with = [&](bool value, const Product& rows) {
-        builder_.Open();
-        builder_.AddValue(*column, value);
-        builder_.AddProduct(rows);
-        return builder_.Close();
-      };
-      if (low) low = with(!up_, *low);
-      high = with(up_, high);
-      co_return up_ ? builder_.Either(*column, low, high) : builder_.Either(*column, high, low);
+      co_return up_ ? builder_.Either(*column, without, with)
+                    : builder_.Either(*column, with, without);
     }
     const uint32_t module = ModuleAt(level);
-    const Diagram sets = source_.diagrams[module];
     Product rows;
-    if (low) {
-      rows = co_await Graft(sets, *low, high);
+    if (without) {
+      rows = co_await Graft(source_.diagrams[module], *without, with);
     } else {
-      rows = co_await Rows(sets);
+      rows = co_await Rows(source_.diagrams[module]);
     }
     builder_.Open();
     builder_.AddProduct(rows);
-    if (!low) builder_.AddProduct(high);
+    if (!without) builder_.AddProduct(with);
     AddGapAbove(module);
     co_return builder_.Close();
   }
@@ -252,8 +257,8 @@ class ZddTranslator : Translator {
     const DiagramNode node = store_[zdd];
     const Product without = co_await Graft(node.low, low, high);
     const Product with = co_await Rows(node.high);
-    co_return co_await Decide(node.level, Below(node.level, node.low, without, Product()),
-                              Below(node.level, node.high, with, high));
+    const Branch branches[] = {{node.low, without}, {node.high, with, high}};
+    co_return co_await Decide(node.level, branches[0], branches[1]);
   }
 
   const bool up_;
