@@ -6,5 +6,6 @@ modelstream_layer(circuit
           cubes.cc from_join_tree.cc max_size.cc minimize.cc
           top_down/branching.cc top_down/outputs.cc top_down/search.cc
           bottom_up/bdd.cc bottom_up/bottom_up.cc bottom_up/diagrams.cc bottom_up/gate_graph.cc
-          bottom_up/modules.cc bottom_up/to_circuit.cc bottom_up/zdd.cc
+          bottom_up/modules.cc bottom_up/tidy.cc bottom_up/to_circuit.cc bottom_up/weights.cc
+          bottom_up/zdd.cc
   USES modelstream_analysis modelstream_simplify PkgConfig::GMP)

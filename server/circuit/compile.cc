@@ -65,10 +65,10 @@ class Compilation {
       // Search cannot use the gates well unless it may decide them.
       const bool favoured =
           HasLongClause(formula_) || (hides && !decide_defined_) || !settings_.by_quick_search;
-      EnterDiagrams(favoured || hides ? 4 : 1, favoured ? 0 : late, WalkOrder::kMostSharedFirst);
+      EnterDiagrams(favoured || hides ? 4 : 1, favoured ? 0 : late, VariableOrder::kByOpenGates);
       if (hides) {
-        EnterDiagrams(4, favoured ? late / 8 : late, WalkOrder::kLargestFirst);
-        EnterDiagrams(2, favoured ? late / 8 : late, WalkOrder::kSmallestFirst);
+        EnterDiagrams(3, favoured ? late / 8 : late, VariableOrder::kByInfluence);
+        EnterDiagrams(3, favoured ? late / 8 : late, VariableOrder::kDepthFirst);
       }
     }
     meter.Charge(formula_.clauses.size());
@@ -87,7 +87,7 @@ class Compilation {
     race_.Enter(share, handicap, [=, this](Meter& own) { return Search(effort, options, own); });
   }
 
-  void EnterDiagrams(int share, int64_t handicap, WalkOrder order) {
+  void EnterDiagrams(int share, int64_t handicap, VariableOrder order) {
     race_.Enter(share, handicap, [=, this](Meter& own) { return BuildDiagrams(order, own); });
   }
 
@@ -104,7 +104,7 @@ class Compilation {
     }
   }
 
-  Task<std::optional<Result>> BuildDiagrams(WalkOrder order, Meter& meter) const {
+  Task<std::optional<Result>> BuildDiagrams(VariableOrder order, Meter& meter) const {
     Holding held(meter);
     held.Set(kMethodBytesPerLiteral * formula_.size());
     const std::optional<GateModel> model = co_await RecoverGates(formula_, columns_, meter);
@@ -175,15 +175,15 @@ Task<std::optional<Circuit>> CompileMinimal(const Formula& formula, const GateMo
                                             CompilerSettings settings, Budget budget,
                                             Meter& meter) {
   Race<Circuit> race;
-  const auto enter = [&](int share, int64_t handicap, WalkOrder order) {
+  const auto enter = [&](int share, int64_t handicap, VariableOrder order) {
     race.Enter(share, handicap, [&, order](Meter& own) {
       return MinimizeBottomUp(model, columns, !maximal, max_size, order, own);
     });
   };
-  const int64_t late = settings.head_start / 12;
-  enter(4, 0, WalkOrder::kMostSharedFirst);
-  enter(3, late, WalkOrder::kLargestFirst);
-  enter(2, late, WalkOrder::kSmallestFirst);
+  const int64_t late = settings.head_start / 8;
+  enter(3, 0, VariableOrder::kByOpenGates);
+  enter(3, late, VariableOrder::kByInfluence);
+  enter(3, late, VariableOrder::kDepthFirst);
   race.Enter(1, late, [&](Meter& own) {
     return SearchThenMinimize(formula, columns, maximal, settings, budget.bytes / 8, own);
   });

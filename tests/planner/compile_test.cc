@@ -134,6 +134,19 @@ TEST(Compile, DiagramsGiveTheMinimalRowsThatTheOracleFinds) {
   EXPECT_GT(rows, 400);
 }
 
+TEST(Compile, AnOperandIsNotReadAgainWhereItIsKnown) {
+  // 1 or (2 and (1 or 3)), where 4 and 5 are the inner gates.
+  const Driver driver("p cnf 5 7\n4 -1 0\n4 -3 0\n-4 1 3 0\n-5 2 0\n-5 4 0\n5 -2 -4 0\n1 5 0\n");
+  Meter meter;
+  const GateGraph graph =
+      RecoverGates(driver.theory().formula, First(3), meter).Finish().value().graph;
+  const auto operands = graph.operands(graph.root.vertex);
+  ASSERT_EQ(operands.size(), 2);
+  EXPECT_THAT(
+      graph.operands(operands[1].vertex),
+      ::testing::ElementsAre(GateGraph::Input(Lit(1, true)), GateGraph::Input(Lit(2, true))));
+}
+
 TEST(Compile, ACircuitIsNearlyLinearInTheLengthOfAClause) {
   for (const auto method : {&CompilerSettings::by_numbering, &CompilerSettings::by_diagrams}) {
     const auto size_for = [&](Var length) {

@@ -32,7 +32,8 @@ Task<std::vector<Diagram>> BuildZdds(const Layout& layout, bool up, std::optiona
 }  // namespace
 
 Task<std::optional<Circuit>> CompileBottomUp(const GateModel& model, const Columns& columns,
-                                             bool decide_hidden, WalkOrder order, Meter& meter) {
+                                             bool decide_hidden, VariableOrder order,
+                                             Meter& meter) {
   const Layout layout = co_await LayOut(model.graph, decide_hidden, order, meter);
   DiagramStore store(meter);
   const std::vector<ModuleBdd> functions = co_await BuildBdds(layout, /*up=*/true, store, meter);
@@ -45,7 +46,7 @@ Task<std::optional<Circuit>> CompileBottomUp(const GateModel& model, const Colum
 
 Task<std::optional<Circuit>> MinimizeBottomUp(const GateModel& model, const Columns& columns,
                                               bool up, std::optional<int64_t> max_size,
-                                              WalkOrder order, Meter& meter) {
+                                              VariableOrder order, Meter& meter) {
   const Layout layout = co_await LayOut(model.graph, /*use_modules=*/true, order, meter);
   DiagramStore store(meter);
   const std::vector<Diagram> zdds = co_await BuildZdds(layout, up, max_size, store, meter);

@@ -16,12 +16,12 @@ namespace modelstream {
 
 // Modules are used only if the circuit may `decide_hidden` variables.
 Task<std::optional<Circuit>> CompileBottomUp(const GateModel& model, const Columns& columns,
-                                             bool decide_hidden, WalkOrder order, Meter& meter);
+                                             bool decide_hidden, VariableOrder order, Meter& meter);
 
 // The rows whose sets of columns with the value `up` are minimal. With `max_size`, it may leave out
 // larger ones.
 Task<std::optional<Circuit>> MinimizeBottomUp(const GateModel& model, const Columns& columns,
                                               bool up, std::optional<int64_t> max_size,
-                                              WalkOrder order, Meter& meter);
+                                              VariableOrder order, Meter& meter);
 
 }  // namespace modelstream

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/circuit/bottom_up/tidy.h"
 #include "server/simplify/gates.h"
 
 namespace modelstream {
@@ -107,16 +108,37 @@ class Recovery {
 }  // namespace
 
 GateGraph::GateGraph(Var num_vars) : num_vars_(num_vars) {
-  for (Var var = 0; var < num_vars; ++var) operands_.Add({});
+  while (size() <= True().vertex) operands_.Add({});
 }
 
 Wire GateGraph::And(std::vector<Wire> operands) {
+  std::erase(operands, True());
   std::ranges::sort(operands);
   operands.erase(std::unique(operands.begin(), operands.end()), operands.end());
-  if (operands.size() == 1) return operands[0];
+  if (operands.size() < 2) return operands.empty() ? True() : operands[0];
+  if (std::ranges::binary_search(operands, ~True()) ||
+      std::ranges::adjacent_find(operands, {}, &Wire::vertex) != operands.end()) {
+    return ~True();
+  }
   const auto [gate, added] = gates_.try_emplace(std::move(operands), size());
   if (added) operands_.Add(gate->first);
   return {gate->second};
+}
+
+void GateGraph::MakeRootAGate() {
+  if (!is_input(root.vertex)) return;
+  operands_.Add({root});
+  root = {size() - 1};
+}
+
+GraphCopy::GraphCopy(const GateGraph& original)
+    : graph(original.num_vars()), original_(original), images_(original.size()) {
+  for (Vertex vertex = 0; vertex <= graph.True().vertex; ++vertex) images_[vertex] = {vertex};
+}
+
+GateGraph GraphCopy::Finish() && {
+  graph.root = (*this)[original_.root];
+  return std::move(graph);
 }
 
 Task<std::optional<GateModel>> RecoverGates(const Formula& formula, const Columns& columns,
@@ -130,7 +152,8 @@ Task<std::optional<GateModel>> RecoverGates(const Formula& formula, const Column
   Recovery recovery(reduction, gates, meter);
   std::optional<GateGraph> graph = co_await recovery.Run();
   if (!graph) co_return std::nullopt;
-  co_return GateModel{*std::move(graph), std::move(reduction.fixed)};
+  GateGraph tidy = co_await Tidy(*std::move(graph), meter);
+  co_return GateModel{std::move(tidy), std::move(reduction.fixed)};
 }
 
 }  // namespace modelstream

@@ -28,14 +28,17 @@ struct Wire {
   bool negated = false;
 };
 
-// Vertex number v is the input for variable v, and the gates follow, each after its operands.
+// Vertex number v is the input for variable v. The gates follow, each after its operands. The first
+// has none, and is true.
 class GateGraph {
  public:
   explicit GateGraph(Var num_vars);
 
   static Wire Input(Lit lit) { return {lit.var().value(), !lit.positive()}; }
-  // Reuses a gate that has the same operands. With none it is true.
+  Wire True() const { return {num_vars_.value()}; }
+  // Folds constants, and reuses a gate that has the same operands.
   Wire And(std::vector<Wire> operands);
+  void MakeRootAGate();
 
   Vertex size() const { return operands_.size(); }
   Var num_vars() const { return num_vars_; }
@@ -48,6 +51,29 @@ class GateGraph {
   Var num_vars_;
   ListOfLists<Wire> operands_;
   absl::flat_hash_map<std::vector<Wire>, Vertex> gates_;
+};
+
+// Builds a graph again, a gate at a time.
+class GraphCopy {
+ public:
+  // The original must outlive the copy.
+  explicit GraphCopy(const GateGraph& original);
+
+  // What stands for a wire of the original, once its vertex has been defined.
+  Wire operator[](Wire wire) const {
+    return wire.negated ? ~images_[wire.vertex] : images_[wire.vertex];
+  }
+  // `operands` are wires of the copy.
+  void Define(Vertex gate, std::vector<Wire> operands) {
+    images_[gate] = graph.And(std::move(operands));
+  }
+  GateGraph Finish() &&;
+
+  GateGraph graph;
+
+ private:
+  const GateGraph& original_;
+  std::vector<Wire> images_;
 };
 
 // The rows are those that have the fixed literals and make the root true.

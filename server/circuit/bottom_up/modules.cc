@@ -3,40 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/circuit/bottom_up/walk.h"
+#include "server/circuit/bottom_up/weights.h"
+
 namespace modelstream {
 namespace {
-
-// By vertex, how many of the gates under the root read it. The root counts as read.
-std::vector<uint32_t> CountReaders(const GateGraph& graph, Meter& meter) {
-  std::vector<uint32_t> readers(graph.size());
-  readers[graph.root.vertex] = 1;
-  for (Vertex vertex = graph.size(); vertex-- > 0;) {
-    if (readers[vertex] == 0) continue;
-    for (const Wire operand : graph.operands(vertex)) ++readers[operand.vertex];
-    meter.Charge(1 + graph.operands(vertex).size());
-  }
-  return readers;
-}
-
-// Walks down from `top`, and calls `arrive(vertex)` for each wire. If that returns true, it walks
-// the vertex's `operands(vertex)` and then calls `leave(vertex)`.
-template <typename Operands, typename Arrive, typename Leave>
-void Walk(Vertex top, const Operands& operands, const Arrive& arrive, const Leave& leave,
-          Meter& meter) {
-  std::vector<std::pair<Vertex, size_t>> stack = {{top, 0}};
-  while (!stack.empty()) {
-    const auto [vertex, next] = stack.back();
-    meter.Charge(4);
-    if (next == operands(vertex).size()) {
-      stack.pop_back();
-      leave(vertex);
-      continue;
-    }
-    ++stack.back().second;
-    const Vertex operand = operands(vertex)[next].vertex;
-    if (arrive(operand)) stack.emplace_back(operand, 0);
-  }
-}
 
 // A vertex is a module if all visits to what lies under it fall within its own first visit. Inputs
 // are modules.
@@ -73,60 +44,36 @@ std::vector<bool> FindModules(const GateGraph& graph, Meter& meter) {
   return modules;
 }
 
-// Merges each gate into its only reader, if that does not negate it. Then gathers the operands that
-// are modules and have no other reader into a gate of their own, which is a module too.
-Task<GateGraph> Regroup(const GateGraph& graph, bool use_modules, Meter& meter) {
+// Gathers the operands of a gate that are modules and have no other reader into a gate of their
+// own, which is a module too.
+Task<GateGraph> GroupOwnOperands(const GateGraph& graph, Meter& meter) {
   const std::vector<uint32_t> readers = CountReaders(graph, meter);
   const std::vector<bool> modules = FindModules(graph, meter);
-  std::vector<bool> merged(graph.size());
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    for (const auto [operand, negated] : graph.operands(vertex)) {
-      if (readers[vertex] == 0 || readers[operand] != 1) continue;
-      merged[operand] = !negated && !graph.is_input(operand);
-    }
-  }
-  GateGraph result(graph.num_vars());
-  std::vector<Wire> images(graph.size());
-  const auto image_of = [&](Wire wire) {
-    return wire.negated ? ~images[wire.vertex] : images[wire.vertex];
-  };
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    images[vertex] = {vertex};
-    if (graph.is_input(vertex) || readers[vertex] == 0 || merged[vertex]) continue;
+  GraphCopy copy(graph);
+  for (Vertex vertex = graph.num_vars().value(); vertex < graph.size(); ++vertex) {
+    if (readers[vertex] == 0) continue;
     std::vector<Wire> shared;
     std::vector<Wire> own;
-    std::vector<Wire> pending(graph.operands(vertex).begin(), graph.operands(vertex).end());
-    while (!pending.empty()) {
-      const Wire wire = pending.back();
-      pending.pop_back();
-      meter.Charge(10);
-      if (merged[wire.vertex]) {
-        std::ranges::copy(graph.operands(wire.vertex), std::back_inserter(pending));
-      } else {
-        const bool is_own = use_modules && readers[wire.vertex] == 1 && modules[wire.vertex];
-        (is_own ? own : shared).push_back(image_of(wire));
-      }
+    for (const Wire wire : graph.operands(vertex)) {
+      (readers[wire.vertex] == 1 && modules[wire.vertex] ? own : shared).push_back(copy[wire]);
     }
-    if (!own.empty()) shared.push_back(result.And(std::move(own)));
-    images[vertex] = result.And(std::move(shared));
+    meter.Charge(20 + 10 * graph.operands(vertex).size());
+    shared.push_back(copy.graph.And(std::move(own)));
+    copy.Define(vertex, std::move(shared));
     co_await meter.Checkpoint();
   }
-  result.root = image_of(graph.root);
-  if (result.is_input(result.root.vertex)) result.root = result.And({result.root, result.And({})});
-  co_return result;
+  co_return std::move(copy).Finish();
 }
 
 // By vertex, its operands in the order in which they are walked.
 ListOfLists<Wire> OrderOperands(const GateGraph& graph, const std::vector<bool>& modules,
-                                WalkOrder order, Meter& meter) {
+                                Meter& meter) {
   const std::vector<uint32_t> readers = CountReaders(graph, meter);
   // The number of leaves, if the gates of a module were written out as a tree.
   std::vector<double> sizes(graph.size());
   const auto size_of = [&](Wire wire) { return modules[wire.vertex] ? 1 : sizes[wire.vertex]; };
-  const auto rank = [&](Wire wire) -> std::pair<double, double> {
-    const double rarity = -1.0 * readers[wire.vertex];
-    if (order == WalkOrder::kMostSharedFirst) return {rarity, size_of(wire)};
-    return {order == WalkOrder::kLargestFirst ? -size_of(wire) : size_of(wire), rarity};
+  const auto rank = [&](Wire wire) {
+    return std::pair(-1.0 * readers[wire.vertex], size_of(wire));
   };
   ListOfLists<Wire> ordered;
   std::vector<Wire> operands;
@@ -140,17 +87,25 @@ ListOfLists<Wire> OrderOperands(const GateGraph& graph, const std::vector<bool>&
   return ordered;
 }
 
+std::optional<double> PullOf(VariableOrder order) {
+  if (order == VariableOrder::kByOpenGates) return 1;
+  if (order == VariableOrder::kByInfluence) return 0.1;
+  return std::nullopt;
+}
+
 }  // namespace
 
-Task<Layout> LayOut(const GateGraph& graph, bool use_modules, WalkOrder order, Meter& meter) {
-  GateGraph regrouped = co_await Regroup(graph, use_modules, meter);
-  Layout layout{std::move(regrouped)};
+Task<Layout> LayOut(const GateGraph& graph, bool use_modules, VariableOrder order, Meter& meter) {
+  Layout layout{graph};
+  if (use_modules) layout.graph = co_await GroupOwnOperands(graph, meter);
+  layout.graph.MakeRootAGate();
   const Vertex root = layout.graph.root.vertex;
   std::vector<bool> modules = FindModules(layout.graph, meter);
   if (!use_modules) std::fill(modules.begin() + graph.num_vars(), modules.end(), false);
   modules[root] = true;
-  const ListOfLists<Wire> operands = OrderOperands(layout.graph, modules, order, meter);
+  const ListOfLists<Wire> operands = OrderOperands(layout.graph, modules, meter);
 
+  WeightOrder weights(layout.graph, meter);
   std::vector<bool> seen(layout.graph.size());
   for (Vertex top = graph.num_vars().value(); top <= root; ++top) {
     if (!modules[top]) continue;
@@ -165,6 +120,10 @@ Task<Layout> LayOut(const GateGraph& graph, bool use_modules, WalkOrder order, M
         },
         [&](Vertex vertex) { module.gates.push_back(vertex); }, meter);
     module.end = layout.variables.size();
+    if (const std::optional<double> pull = PullOf(order)) {
+      const std::span variables = std::span(layout.variables).subspan(module.begin);
+      co_await weights.Order(module.gates, variables, *pull);
+    }
     layout.modules.push_back(std::move(module));
     co_await meter.Checkpoint();
   }

@@ -12,11 +12,14 @@
 
 namespace modelstream {
 
-// Which operand of a gate the walk takes first. None is best on every graph.
-enum class WalkOrder {
-  kLargestFirst,
-  kSmallestFirst,
-  kMostSharedFirst,
+// None is best on every graph.
+enum class VariableOrder {
+  // As the walk meets them. It takes the most shared operand of a gate first, and then the
+  // smallest.
+  kDepthFirst,
+  // Sorted again by WeightOrder, with a strong pull from the gates that are begun, or a weak one.
+  kByOpenGates,
+  kByInfluence,
 };
 
 // A place in the order of variables. Lower ones are decided first.
@@ -37,6 +40,6 @@ struct Layout {
 
 // The graph in the result has the same function, and its root is a gate. Unless `use_modules`, all
 // is one module.
-Task<Layout> LayOut(const GateGraph& graph, bool use_modules, WalkOrder order, Meter& meter);
+Task<Layout> LayOut(const GateGraph& graph, bool use_modules, VariableOrder order, Meter& meter);
 
 }  // namespace modelstream
