@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string_view>
 #include <utility>
@@ -29,6 +30,10 @@ class Meter {
   // What the work has said that it holds, through Holdings.
   int64_t bytes() const { return bytes_; }
 
+  // Methods that do the same tasks in the same order count them here, so a race can compare them.
+  void PassMilestone() { ++milestones_; }
+  size_t milestones() const { return milestones_; }
+
   // A word for progress reports. It must be a literal.
   void set_phase(std::string_view phase) { phase_ = phase; }
   std::string_view phase() const { return phase_; }
@@ -38,6 +43,7 @@ class Meter {
 
   int64_t steps_ = 0;
   int64_t bytes_ = 0;
+  size_t milestones_ = 0;
   int64_t turn_end_ = INT64_MAX;
   std::string_view phase_ = "planning";
 };

@@ -2,7 +2,8 @@
 //
 // Each gets a fixed share of the steps, so a wrong guess at the best one costs a known factor. They
 // take turns by their own meters, so the winner does not depend on where the race is paused. When
-// memory runs out, the one that holds most for its share is dropped.
+// memory runs out, the one that holds most for its share is dropped. One that is far behind another
+// on the same milestones has a quarter of its share for as long as that lasts.
 
 #pragma once
 
@@ -12,6 +13,7 @@
 #include <list>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "server/work/meter.h"
 
@@ -39,8 +41,11 @@ class Race {
       const int64_t before = next->meter.steps();
       next->meter.BeginTurn(kStepsPerTurn);
       const bool finished = next->task->Resume();
-      meter.Charge(next->meter.steps() - before);
-      budget.steps -= next->meter.steps() - before;
+      const int64_t steps = next->meter.steps() - before;
+      meter.Charge(steps);
+      budget.steps -= steps;
+      next->arrivals.resize(next->meter.milestones(), next->meter.steps());
+      next->spent += Lags(*next) ? kLagFactor * steps : steps;
       if (finished) {
         std::optional<T> result = next->task->Take();
         if (result) co_return result;
@@ -57,9 +62,10 @@ class Race {
 
  private:
   static constexpr int64_t kStepsPerTurn = 5000;
+  static constexpr int64_t kLagFactor = 4;
 
   struct Entrant {
-    int64_t progress() const { return handicap + meter.steps() / share; }
+    int64_t progress() const { return handicap + spent / share; }
     double burden() const { return 1.0 * meter.bytes() / share; }
 
     int share;
@@ -67,7 +73,18 @@ class Race {
     Method method;
     Meter meter;
     std::optional<Task<std::optional<T>>> task;
+    int64_t spent = 0;              // its steps, weighted by whether it lagged
+    std::vector<int64_t> arrivals;  // its steps at each milestone
   };
+
+  // Whether another passed its next milestone in half the steps that it has had.
+  bool Lags(const Entrant& entrant) const {
+    const size_t next = entrant.arrivals.size();
+    return next > 0 && std::ranges::any_of(entrants_, [&](const Entrant& other) {
+             return other.arrivals.size() > next &&
+                    2 * other.arrivals[next] < entrant.meter.steps();
+           });
+  }
 
   int64_t bytes() const {
     int64_t sum = 0;

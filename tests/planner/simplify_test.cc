@@ -109,12 +109,14 @@ TEST(Simplify, XorsAreAddedUp) {
   EXPECT_EQ(ReduceBy({&Techniques::xors}, kText).fixed, Lits({-4}));
 }
 
-Race<int>::Method Runner(int name, int64_t steps, int64_t bytes = 0) {
+Race<int>::Method Runner(int name, int64_t steps, int64_t bytes = 0,
+                         int64_t steps_per_milestone = INT64_MAX) {
   return [=](Meter& meter) -> Task<std::optional<int>> {
     Holding held(meter);
     held.Set(bytes);
     while (meter.steps() < steps) {
       meter.Charge(100);
+      if (meter.steps() % steps_per_milestone == 0) meter.PassMilestone();
       co_await meter.Checkpoint();
     }
     co_return name;
@@ -128,6 +130,15 @@ TEST(Race, AWrongFavouriteCostsOnlyItsShare) {
   Meter meter;
   EXPECT_EQ(race.Run({100'000'000, 0}, meter).Finish(), 2);
   EXPECT_NEAR(meter.steps(), 4'000'000, 50'000);
+}
+
+TEST(Race, OneThatLagsOnTheSameMilestonesYieldsMostOfItsShare) {
+  Race<int> race;
+  race.Enter(1, 0, Runner(1, INT64_MAX, 0, /*steps_per_milestone=*/10'000));
+  race.Enter(1, 0, Runner(2, 4'000'000, 0, /*steps_per_milestone=*/1000));
+  Meter meter;
+  EXPECT_EQ(race.Run({100'000'000, 0}, meter).Finish(), 2);
+  EXPECT_NEAR(meter.steps(), 5'000'000, 50'000);
 }
 
 TEST(Race, KeepsItsBudget) {

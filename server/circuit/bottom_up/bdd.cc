@@ -79,6 +79,7 @@ Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up, DiagramSto
         meter.Charge(20);
         co_await meter.Checkpoint();
       }
+      meter.PassMilestone();
     }
     const Function& top = functions[module.top];
     const Function seen =
