@@ -156,10 +156,10 @@ Task<std::optional<mpz_class>> CountByCompiling(const Formula& formula, const Co
   co_return co_await compilation.Run(meter);
 }
 
-Task<std::optional<GateModel>> FindHiddenGates(const Formula& formula, const Columns& columns,
-                                               Budget budget, Meter& meter) {
+Task<std::optional<GateModel>> GatesForMinimizing(const Formula& formula, const Columns& columns,
+                                                  Budget budget, Meter& meter) {
   meter.Charge(formula.clauses.size());
-  if (!HasHiddenVariables(formula, columns) ||
+  if (!(HasHiddenVariables(formula, columns) || HasLongClause(formula)) ||
       kMethodBytesPerLiteral * formula.size() > budget.bytes) {
     co_return std::nullopt;
   }

@@ -47,10 +47,10 @@ Task<std::optional<mpz_class>> CountByCompiling(const Formula& formula, const Co
                                                 CompilerSettings settings, Budget budget,
                                                 Meter& meter);
 
-// The graph of the formula's gates, if it has hidden variables and all of them are gates. Diagrams
-// are then by far the best way to its minimal rows.
-Task<std::optional<GateModel>> FindHiddenGates(const Formula& formula, const Columns& columns,
-                                               Budget budget, Meter& meter);
+// The graph of the formula's gates, if it has hidden variables or a very long clause, and every
+// hidden variable is a gate. Diagrams are then by far the best way to its minimal rows.
+Task<std::optional<GateModel>> GatesForMinimizing(const Formula& formula, const Columns& columns,
+                                                  Budget budget, Meter& meter);
 
 // The rows that are minimal, or maximal, over all the columns. `model` is of `formula`. With
 // `max_size`, it may leave out larger ones.

@@ -7,9 +7,6 @@
 namespace modelstream {
 namespace {
 
-// The search for a lower row is plain recursion, which is several times faster than a Task.
-constexpr int kDeepestCircuit = 2000;
-
 // Which values each column can take: a row of those that can be false, then one for true.
 using Range = std::vector<Word>;
 

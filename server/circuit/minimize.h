@@ -18,7 +18,11 @@
 
 namespace modelstream {
 
-// Rows are compared only if they agree on the columns in `given`. Nothing if over the budget.
+// The search for a lower row is plain recursion, which is several times faster than a Task.
+inline constexpr int kDeepestCircuit = 2000;
+
+// Rows are compared only if they agree on the columns in `given`. Nothing if over the budget, or if
+// that search would go deeper.
 Task<std::optional<Circuit>> KeepMinimalRows(const Circuit& circuit, const Row& given, bool maximal,
                                              Budget budget, Meter& meter);
 

@@ -163,7 +163,7 @@ Task<std::optional<Circuit>> MinimizeGates(const Situation& situation, const For
   Meter& meter = situation.meter();
   const bool is_known = known && &formula == &situation.formula();
   std::optional<GateModel> found;
-  if (!is_known) found = co_await FindHiddenGates(formula, columns, budget, meter);
+  if (!is_known) found = co_await GatesForMinimizing(formula, columns, budget, meter);
   if (!is_known && !found) co_return std::nullopt;
   co_return co_await CompileMinimal(formula, is_known ? *known : *found, columns, goal.maximal,
                                     goal.max_size, situation.limits().compiler, budget, meter);
@@ -187,7 +187,7 @@ Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& colu
     const bool ready = source.ready();
     const Budget for_gates{steps_for_gates, limits.stream_bytes};
     std::optional<GateModel> model;
-    if (!ready) model = co_await FindHiddenGates(situation.formula(), columns, for_gates, meter);
+    if (!ready) model = co_await GatesForMinimizing(situation.formula(), columns, for_gates, meter);
     const CircuitSource::Method minimize = [&](const Formula& formula, Budget budget) {
       return MinimizeGates(situation, formula, model, columns, goal, budget);
     };
@@ -203,8 +203,9 @@ Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& colu
   std::optional<Circuit> minimal =
       co_await KeepMinimalRows(**circuit, given, goal.maximal, budget, meter);
   if (minimal) co_return std::make_shared<const Circuit>(*std::move(minimal));
-  co_return absl::FailedPreconditionError(absl::StrCat(
-      "its circuit is not minimised within ", budget.steps, " steps and ", budget.bytes, " bytes"));
+  co_return absl::FailedPreconditionError(
+      absl::StrCat("its circuit is not minimised within ", budget.steps, " steps and ",
+                   budget.bytes, " bytes, or is more than ", kDeepestCircuit, " decisions deep"));
 }
 
 Task<SharedCircuit> CheapCircuit(Situation& situation) {

@@ -181,6 +181,21 @@ TEST(Compile, AVeryLongClauseIsCountedInFewSteps) {
   EXPECT_LT(driver.meter.steps(), 100'000'000);
 }
 
+TEST(Compile, AVeryLongClauseIsMinimisedOrTheRefusalNamesItsDepth) {
+  constexpr Var kLength = 2100;
+  std::vector<Lit> lits;
+  for (Var var = 0; var < kLength; ++var) lits.emplace_back(var, true);
+  Theory theory{{.num_vars = kLength + 1}};
+  theory.formula.AddClause(lits);
+  Driver driver(std::move(theory));
+  const Query query = driver.Whole("circuit");
+  Minimality goal = Over(query);
+  EXPECT_EQ(driver.List({query, goal}).lines.size(), kLength);
+  goal.over.pop_back();
+  goal.given = {kLength};
+  EXPECT_THAT(driver.List({query, goal}).status.ToString(), HasSubstr("2000 decisions deep"));
+}
+
 TEST(Compile, ACounterForgetsHowItsSumCameAbout) {
   mpz_class expected;
   for (int chosen = 0; chosen <= 12; ++chosen) {
