@@ -61,8 +61,11 @@ class CircuitSource {
     std::optional<bool>& conditioned = situation_.conditioned;
     std::shared_ptr<const Circuit> circuit;
     if (CanCondition() && conditioned.value_or(true)) {
-      const bool has_own = cache_.Find(assumed_).circuit != nullptr;
-      circuit = co_await Whole(method, conditioned ? steps : has_own ? 0 : earned);
+      // A cursor that came from the whole circuit is worth the full budget. Otherwise it is not
+      // compiled for a query that has a circuit of its own.
+      int64_t for_whole = steps;
+      if (!conditioned.has_value()) for_whole = cache_.Find(assumed_).circuit ? 0 : earned;
+      circuit = co_await Whole(method, for_whole);
     }
     // A cursor of version 1 holds only for the circuit that it came from.
     const bool insists =
