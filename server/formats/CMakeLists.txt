@@ -22,7 +22,7 @@ target_sources(modelstream_formats PRIVATE
   globals/scheduling.cc xcsp3/condition.cc xcsp3/constraints.cc xcsp3/declarations.cc
   xcsp3/extension.cc xcsp3/instance.cc xcsp3/matrix.cc xcsp3/objectives.cc xcsp3/parts.cc
   xcsp3/runs.cc xcsp3/stars.cc xcsp3/terms.cc xcsp3/tokens.cc xcsp3/translate.cc xcsp3/tuples.cc
-  xcsp3/variables.cc xcsp3/xml.cc xcsp3/kinds/comparisons.cc xcsp3/kinds/connections.cc
+  xcsp3/variables.cc xml.cc xcsp3/kinds/comparisons.cc xcsp3/kinds/connections.cc
   xcsp3/kinds/kinds.cc xcsp3/kinds/logic.cc xcsp3/kinds/packing.cc xcsp3/kinds/sequences.cc
   xcsp3/kinds/sums.cc xcsp3/version1/all_different.cc xcsp3/version1/function.cc
   xcsp3/version1/intension.cc xcsp3/version1/reading.cc xml_encoding.cc)

@@ -18,6 +18,13 @@ constexpr uint64_t kCellsPerExpression = 6;
 
 }  // namespace
 
+void NetworkBuilder::TurnTo(Source& source) {
+  if (&source == source_) return;
+  source_ = &source;
+  counted_to_ = source.text().data();
+  line_ = 1;
+}
+
 absl::Status NetworkBuilder::Spend(uint64_t cells, std::string_view at) {
   if (cells <= limits_.max_table_cells - cells_) {
     cells_ += cells;
@@ -26,15 +33,15 @@ absl::Status NetworkBuilder::Spend(uint64_t cells, std::string_view at) {
   const char* const fault = cells > limits_.max_table_cells
                                 ? " is too large to tabulate"
                                 : " makes the network's tables too large";
-  return source_.Error(at,
-                       absl::StrCat(Quoted(at), fault, ": the limit is ", limits_.max_table_cells,
-                                    " cells; raise the server's --max-table-cells"),
-                       kExhausted);
+  return source_->Error(at,
+                        absl::StrCat(Quoted(at), fault, ": the limit is ", limits_.max_table_cells,
+                                     " cells; raise the server's --max-table-cells"),
+                        kExhausted);
 }
 
 absl::Status NetworkBuilder::CheckDomainSize(uint64_t size, std::string_view at) const {
   if (size <= limits_.max_domain_size) return absl::OkStatus();
-  return source_.Error(
+  return source_->Error(
       at,
       absl::StrCat(Quoted(at), " makes a domain too large: the limit is ", limits_.max_domain_size,
                    " values; raise the server's --max-domain-size"),
@@ -43,7 +50,7 @@ absl::Status NetworkBuilder::CheckDomainSize(uint64_t size, std::string_view at)
 
 absl::Status NetworkBuilder::CheckNesting(size_t depth, std::string_view at) const {
   if (depth <= limits_.max_nesting) return absl::OkStatus();
-  return source_.Error(
+  return source_->Error(
       at,
       absl::StrCat(Quoted(at), " is nested too deeply: the limit is ", limits_.max_nesting,
                    " levels; raise the server's --max-nesting"),
@@ -55,14 +62,14 @@ absl::StatusOr<Var> NetworkBuilder::AddVariable(std::shared_ptr<const Domain> do
   const size_t size = domain ? domain->size() : 2;
   encoded_vars_ += BooleansFor(size, /*binary=*/size > kLargestAlwaysDirect);
   if (encoded_vars_ > limits_.max_variables) {
-    return source_.Error(
+    return source_->Error(
         at,
         absl::StrCat("the domains have too many values together: the limit is ",
                      limits_.max_variables, "; raise the server's --max-variables"),
         kExhausted);
   }
   if (name.size() > Names::kMaxBytes) {
-    return source_.Error(at, absl::StrCat("a name has at most ", Names::kMaxBytes, " bytes"));
+    return source_->Error(at, absl::StrCat("a name has at most ", Names::kMaxBytes, " bytes"));
   }
   RETURN_IF_ERROR(Spend(name.size() / 2, at));
   const Var var = network_.num_vars();
@@ -91,7 +98,8 @@ absl::Status NetworkBuilder::AddClause(std::vector<Lit> lits, std::string_view a
 
 absl::Status NetworkBuilder::CheckExpressions(std::string_view at) {
   if (expressions_.overflowed()) {
-    return source_.Error(at, Quoted(at) + " could overflow 64 bits; use smaller numbers or ranges");
+    return source_->Error(at,
+                          Quoted(at) + " could overflow 64 bits; use smaller numbers or ranges");
   }
   const Expressions& graph = network_.expressions;
   const uint64_t cells = kCellsPerExpression * graph.size() + graph.operand_lists.items().size() +
@@ -127,7 +135,7 @@ absl::StatusOr<Theory> NetworkBuilder::Finish() && {
       Encode(std::move(network_),
              {.max_variables = limits_.max_variables, .max_table_cells = limits_.max_table_cells});
   if (!theory.ok()) {
-    return source_.Error(std::string(theory.status().message()), theory.status().code());
+    return source_->Error(std::string(theory.status().message()), theory.status().code());
   }
   theory->names = std::move(names_);
   return theory;

@@ -19,9 +19,11 @@ namespace modelstream {
 // Wherever a function takes `at`, that is the view of the source's text to blame for a failure.
 class NetworkBuilder {
  public:
-  NetworkBuilder(Source& source, const ReadLimits& limits) : source_(source), limits_(limits) {}
+  NetworkBuilder(Source& source, const ReadLimits& limits) : source_(&source), limits_(limits) {}
 
-  Source& source() const { return source_; }
+  Source& source() const { return *source_; }
+  // For a model in several files: every later `at` is a view of this one.
+  void TurnTo(Source& source);
   const ReadLimits& limits() const { return limits_; }
   Network& network() { return network_; }
   ExpressionBuilder& expressions() { return expressions_; }
@@ -59,13 +61,13 @@ class NetworkBuilder {
  private:
   uint32_t LineOf(std::string_view at);
 
-  Source& source_;
+  Source* source_;
   const ReadLimits limits_;
   Network network_;
   ExpressionBuilder expressions_{network_.expressions};
   Names names_;
   uint64_t expression_cells_ = 0;
-  const char* counted_to_ = source_.text().data();
+  const char* counted_to_ = source_->text().data();
   int64_t line_ = 1;
   uint64_t cells_ = 0;
   uint64_t encoded_vars_ = 0;

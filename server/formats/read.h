@@ -13,7 +13,19 @@
 
 namespace modelstream {
 
-enum class Format { kDimacs, kWcnf, kHypergraph, kXcsp3, kWcsp, kJson, kText, kOpb };
+enum class Format {
+  kDimacs,
+  kWcnf,
+  kHypergraph,
+  kXcsp3,
+  kWcsp,
+  kJson,
+  kText,
+  kOpb,
+  kOpenPsa,
+  kUvl,
+  kFeatureIde
+};
 
 // Past one of these, reading fails with RESOURCE_EXHAUSTED and names the server's flag.
 struct ReadLimits {
@@ -25,6 +37,23 @@ struct ReadLimits {
   size_t max_nesting = 200;  // of blocks, expressions and brackets; --max-nesting
 };
 
+struct InputFile {
+  std::string bytes;
+  std::string filename;  // or empty
+};
+
+// What a fault tree's files leave to their reader.
+struct TreeOptions {
+  std::string top;                     // empty: the only gate that no other uses
+  std::optional<double> mission_time;  // in hours
+};
+
+struct ReadOptions {
+  std::optional<Format> format;  // absent: detect it from the first file
+  const Theory* base = nullptr;  // only the text language makes use of it: see ReadLanguage
+  TreeOptions tree;              // refused for any other format
+};
+
 struct Reading {
   Theory theory;
   Format format = Format::kDimacs;
@@ -34,10 +63,13 @@ struct Reading {
   std::vector<std::string> warnings;
 };
 
-// Detects the format unless it is given. `filename` may be empty. Bad input is INVALID_ARGUMENT,
+// There is at least one file, and only Open-PSA and UVL take more. Bad input is INVALID_ARGUMENT,
 // with the place and the cause. Takes time and memory linear in the text, and for a network in its
-// tables. A network comes back encoded. Only the text language makes use of `base`: see
-// ReadLanguage.
+// tables. A network comes back encoded.
+absl::StatusOr<Reading> ReadFiles(std::vector<InputFile> files, const ReadOptions& options,
+                                  const ReadLimits& limits);
+
+// The same for one file.
 absl::StatusOr<Reading> ReadTheory(std::string bytes, std::string_view filename,
                                    std::optional<Format> format, const ReadLimits& limits,
                                    const Theory* base = nullptr);

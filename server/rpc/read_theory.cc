@@ -28,6 +28,9 @@ constexpr std::pair<Format, v1::Format> kFormats[] = {
     {Format::kJson, v1::FORMAT_JSON},
     {Format::kText, v1::FORMAT_TEXT},
     {Format::kOpb, v1::FORMAT_OPB},
+    {Format::kOpenPsa, v1::FORMAT_OPEN_PSA},
+    {Format::kUvl, v1::FORMAT_UVL},
+    {Format::kFeatureIde, v1::FORMAT_FEATURE_IDE},
 };
 
 int64_t GreatestNumber(const v1::Theory& message) {

@@ -252,6 +252,8 @@ absl::StatusOr<Theory> Extend(const Theory& base, const Theory& addition,
   theory.cost_scale = scale;
   theory.maximize = maximize;
   theory.names = std::move(names);
+  theory.metadata = base.metadata;
+  theory.metadata.Merge(addition.metadata);
   theory.projection = addition.projection ? addition.projection : base.projection;
   return theory;
 }

@@ -13,9 +13,10 @@ namespace {
 constexpr FileKind kRecordKind{"MSRECORD", 2};
 
 // A format is stored as its place here.
-constexpr std::optional<Format> kFormats[] = {std::nullopt,        Format::kDimacs, Format::kWcnf,
-                                              Format::kHypergraph, Format::kXcsp3,  Format::kWcsp,
-                                              Format::kJson,       Format::kText,   Format::kOpb};
+constexpr std::optional<Format> kFormats[] = {
+    std::nullopt,   Format::kDimacs,  Format::kWcnf, Format::kHypergraph,
+    Format::kXcsp3, Format::kWcsp,    Format::kJson, Format::kText,
+    Format::kOpb,   Format::kOpenPsa, Format::kUvl,  Format::kFeatureIde};
 
 constexpr uint64_t Outline::*kCounts[] = {&Outline::variables,    &Outline::reported,
                                           &Outline::clauses,      &Outline::xors,

@@ -9,6 +9,7 @@
 #include "server/formats/decimal.h"
 #include "server/sessions/envelope.h"
 #include "server/sessions/stored_expressions.h"
+#include "server/sessions/stored_metadata.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -25,7 +26,7 @@ class TheoryWriter {
 
   std::string Write(const Theory& theory) && {
     const auto& [formula, network, encoding, soft_clauses, soft_weights, weighted, cost_scale,
-                 maximize, linears, names, projection, version1_source] = theory;
+                 maximize, linears, names, metadata, projection, version1_source] = theory;
     WriteFormula(formula);
     out_.Flag(network.has_value());
     if (network) WriteNetwork(*network);
@@ -40,6 +41,7 @@ class TheoryWriter {
       out_.Flag(maximize);
       WriteLinears(linears);
       out_.Text(version1_source);
+      WriteMetadata(metadata, out_);
     }
     return std::move(out_).Finish();
   }
@@ -179,6 +181,7 @@ class TheoryReader {
         theory.linears.push_back(ReadLinear(theory.formula));
       }
       theory.version1_source = in_.Text();
+      if (in_.ok()) theory.metadata = ReadMetadata(in_, theory);
     }
     RETURN_IF_ERROR(in_.Finish());
     if (theory.network) theory.encoding.emplace(*theory.network);
@@ -342,7 +345,7 @@ bool FitsVersion1(const Theory& theory) {
   const auto is_range = [](const auto& domain) { return domain != nullptr && domain->range; };
   const std::optional<Network>& network = theory.network;
   return theory.cost_scale == 0 && !theory.maximize && theory.linears.empty() &&
-         theory.version1_source.empty() &&
+         theory.version1_source.empty() && theory.metadata.empty() &&
          (!network ||
           (!network->has_expressions() && std::ranges::none_of(network->domains, is_range)));
 }

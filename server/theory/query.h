@@ -10,6 +10,7 @@
 
 #include "server/theory/columns.h"
 #include "server/theory/literal.h"
+#include "server/theory/weight.h"
 
 namespace modelstream {
 
@@ -25,12 +26,20 @@ struct Everything {
   bool cubes = false;
 };
 
+// Ranks by probability in place of cost, the most probable first.
+struct Likelihood {
+  Weighting weighting;
+  std::optional<Weight> least;
+};
+
 struct Ranking {
   std::optional<std::vector<LiteralCost>> weights;  // as a CostTable that fits holds them
   std::optional<int64_t> min_cost;
   std::optional<int64_t> max_cost;
   bool descending = false;
   bool optimal_only = false;
+  // If set, of the others only `optimal_only` may be.
+  std::optional<Likelihood> likelihood;
 };
 
 struct Minimality {
@@ -44,11 +53,17 @@ struct Minimality {
   // These two choose among the models that are minimal in the whole theory.
   std::vector<Lit> containing;      // ascending, without repeats
   std::optional<int64_t> max_size;  // raised variables of `over`
+
+  // If set, the rows come in this order.
+  std::optional<Ranking> ranking;
 };
 
-// Uniform and independent rows, without end.
+// Uniform and independent rows, without end, unless the fields say otherwise.
 struct Sampling {
   uint64_t seed = 0;
+  bool distinct = false;
+  // If set, a row is drawn in proportion to its weight.
+  std::optional<Weighting> weighting;
 };
 
 // Cubes that together hold exactly what is not a row: negated, they are clauses.

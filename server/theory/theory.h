@@ -11,6 +11,7 @@
 #include "server/theory/encoding.h"
 #include "server/theory/formula.h"
 #include "server/theory/linear.h"
+#include "server/theory/metadata.h"
 #include "server/theory/names.h"
 #include "server/theory/network.h"
 
@@ -43,6 +44,7 @@ struct Theory {
   std::vector<Linear> linears;
 
   Names names;
+  Metadata metadata;
 
   // Ascending, without repeats. Empty is not the same as absent.
   std::optional<std::vector<Var>> projection;

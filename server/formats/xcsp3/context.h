@@ -5,7 +5,7 @@
 #include "server/formats/globals/globals.h"
 #include "server/formats/network_builder.h"
 #include "server/formats/xcsp3/variables.h"
-#include "server/formats/xcsp3/xml.h"
+#include "server/formats/xml.h"
 
 namespace modelstream::xcsp3 {
 

@@ -6,7 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "server/formats/scanner.h"
-#include "server/formats/xcsp3/xml.h"
+#include "server/formats/xml.h"
 #include "server/theory/names.h"
 #include "server/theory/status_macros.h"
 

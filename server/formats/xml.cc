@@ -1,4 +1,4 @@
-#include "server/formats/xcsp3/xml.h"
+#include "server/formats/xml.h"
 
 #include <algorithm>
 #include <cstring>
@@ -10,7 +10,7 @@
 #include "server/formats/xml_encoding.h"
 #include "server/theory/status_macros.h"
 
-namespace modelstream::xcsp3 {
+namespace modelstream {
 namespace {
 
 // Roughly what the parser's tree takes for a tag or an attribute.
@@ -152,4 +152,4 @@ void SkipFiller(std::string_view& text) {
   }
 }
 
-}  // namespace modelstream::xcsp3
+}  // namespace modelstream

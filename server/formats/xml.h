@@ -13,7 +13,7 @@
 #include "absl/types/span.h"
 #include "server/formats/network_builder.h"
 
-namespace modelstream::xcsp3 {
+namespace modelstream {
 
 using Element = pugi::xml_node;
 using NameList = absl::Span<const std::string_view>;
@@ -63,4 +63,4 @@ class Xml {
 // Drops the blanks, comments and CDATA marks that start `text`.
 void SkipFiller(std::string_view& text);
 
-}  // namespace modelstream::xcsp3
+}  // namespace modelstream
