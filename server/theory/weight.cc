@@ -88,7 +88,7 @@ std::optional<Weight> Weight::Complement() const {
   return digits <= one ? RoundedWeight(one - digits, exponent) : std::nullopt;
 }
 
-std::optional<Weight> ParseWeight(std::string_view word) {
+std::optional<Weight> ParseCountingWeight(std::string_view word) {
   const size_t slash = word.find('/');
   if (slash == std::string_view::npos) return ParseScientific(word);
   const std::optional<Weight> above = ParseScientific(word.substr(0, slash));

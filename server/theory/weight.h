@@ -35,7 +35,7 @@ struct Weight {
 
 // Reads 0.3, 1e-003 or 3/10, and rounds to kMostDigits. Nothing for any other word, for a negative
 // number, or past kMostExponent.
-std::optional<Weight> ParseWeight(std::string_view word);
+std::optional<Weight> ParseCountingWeight(std::string_view word);
 
 struct LiteralWeight {
   Lit lit;
