@@ -165,6 +165,11 @@ class Grammar {
          [&ranked] { ranked.set_optimal_only(true); });
   }
 
+  void AddProbabilities() {
+    Path("--probabilities", "Lines of LITERAL PROBABILITY, in place of the theory's own",
+         options_.probabilities_path);
+  }
+
   void AddMinimality(v1::EnumerateMinimalRequest& minimal) {
     Value("--over", "VARS", "Minimise over these variables (default: the reported ones)",
           [&minimal](Text t) { *minimal.mutable_over() = Checked(ParseVariables(t)); });

@@ -52,6 +52,12 @@ absl::Status ReadSideFiles(Options& options, Cancellation* cancellation) {
     ASSIGN_OR_RETURN(*document.mutable_data(), ReadSideFile(options.weights_path, cancellation));
     document.set_filename(Filename(options.weights_path));
   }
+  if (!options.probabilities_path.empty()) {
+    v1::Document& document = *options.probabilities.mutable_document();
+    ASSIGN_OR_RETURN(*document.mutable_data(),
+                     ReadSideFile(options.probabilities_path, cancellation));
+    document.set_filename(Filename(options.probabilities_path));
+  }
   if (!options.cursor_path.empty()) {
     ASSIGN_OR_RETURN(std::string cursor, ReadSideFile(options.cursor_path, cancellation));
     absl::StripAsciiWhitespace(&cursor);

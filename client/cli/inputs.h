@@ -14,7 +14,7 @@ namespace modelstream::cli {
 // What a server is told of a path.
 std::string Filename(const std::string& path);
 
-// Puts the weights and the cursor into the options.
+// Puts the weights, the probabilities and the cursor into the options.
 absl::Status ReadSideFiles(Options& options, client::Cancellation* cancellation);
 
 // Reads the certificates, the key and the token. No message shows what is in those files.

@@ -65,6 +65,9 @@ struct Options {
   std::string cursor;
   std::string cursor_path;
   std::string weights_path;
+  std::string probabilities_path;
+  // What that file holds. Empty without one.
+  v1::Probabilities probabilities;
   // From --parts or --jobs.
   int parts = 1;
 

@@ -46,9 +46,9 @@ bool SameFile(const std::string& first, const std::string& second) {
 
 absl::Status CheckFiles(const Options& options) {
   const ServerOptions& server = options.server;
-  const std::array inputs = {options.theory_path, options.weights_path,    options.cursor_path,
-                             server.ca_path,      server.certificate_path, server.key_path,
-                             server.token_path};
+  const std::array inputs = {options.theory_path, options.weights_path, options.probabilities_path,
+                             options.cursor_path, server.ca_path,       server.certificate_path,
+                             server.key_path,     server.token_path};
   const auto readers = std::ranges::count(inputs, "-");
   if (readers > 1) {
     return absl::InvalidArgumentError("only one file can come from standard input");

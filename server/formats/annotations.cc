@@ -9,7 +9,6 @@ namespace modelstream {
 
 absl::Status Annotations::ReadComment(Scanner& scanner) {
   Scanner rest = scanner;
-  const char* const start = scanner.position();
   scanner.TakeLine();
   if (!rest.ConsumeWord("c")) return absl::OkStatus();
 
@@ -19,7 +18,7 @@ absl::Status Annotations::ReadComment(Scanner& scanner) {
   } else if (rest.ConsumeWord("show")) {
     return ReadProjection(rest);
   } else if (rest.ConsumeWord("weight")) {
-    IgnoreCountingWeight(start);
+    weights_.Read(rest, WeightLines::Style::kCompetition);
   }
   return absl::OkStatus();
 }
@@ -68,11 +67,9 @@ absl::Status Annotations::ReadProjection(Scanner& scanner) {
   return absl::OkStatus();
 }
 
-void Annotations::IgnoreCountingWeight(const char* at) {
-  if (std::exchange(warned_of_weights_, true)) return;
-  source_.Warn(at,
-               "weights for model counting are ignored: they multiply and are not costs; give "
-               "costs with --weights");
+void Annotations::ReadCachetWeight(Scanner& scanner) {
+  weights_.Read(scanner, WeightLines::Style::kCachet);
+  scanner.TakeLine();
 }
 
 absl::Status Annotations::MoveInto(Theory& theory) && {
@@ -90,6 +87,7 @@ absl::Status Annotations::MoveInto(Theory& theory) && {
   }
   theory.projection = std::move(projection_);
   theory.names = names_.Resolve(num_vars, source_);
+  std::move(weights_).MoveInto(num_vars, theory.metadata);
   return absl::OkStatus();
 }
 

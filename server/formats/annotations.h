@@ -9,6 +9,7 @@
 #include "server/formats/name_comments.h"
 #include "server/formats/scanner.h"
 #include "server/formats/source.h"
+#include "server/formats/weight_lines.h"
 #include "server/theory/theory.h"
 
 namespace modelstream {
@@ -23,9 +24,10 @@ class Annotations {
   // Reads the variables of a projection, to the end of the line.
   absl::Status ReadProjection(Scanner& scanner);
 
-  void IgnoreCountingWeight(const char* at);
+  // Reads what follows the `w` that starts a line, to its end.
+  void ReadCachetWeight(Scanner& scanner);
 
-  // Gives the theory its names and its projection. Its number of variables must be final.
+  // Gives the theory its names, projection and weights. Its number of variables must be final.
   absl::Status MoveInto(Theory& theory) &&;
 
  private:
@@ -34,10 +36,10 @@ class Annotations {
 
   Source& source_;
   NameComments names_;
+  WeightLines weights_{source_};
   std::optional<std::vector<Var>> projection_;
   int32_t greatest_projected_ = 0;
   const char* greatest_projected_at_ = nullptr;
-  bool warned_of_weights_ = false;
   bool warned_of_prose_ = false;
 };
 

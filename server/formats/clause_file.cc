@@ -59,8 +59,8 @@ absl::StatusOr<bool> ClauseFile::ReadOtherLine() {
                            "a \"w\" line belongs to weighted model counting, whose clauses have no "
                            "weights; begin such a file with \"p cnf\"");
     }
-    annotations_.IgnoreCountingWeight(scanner_.position());
-    scanner_.TakeLine();
+    scanner_.TakeWord();
+    annotations_.ReadCachetWeight(scanner_);
   } else {
     return false;
   }

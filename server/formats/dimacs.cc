@@ -152,6 +152,7 @@ class DimacsReader {
     ASSIGN_OR_RETURN(Theory theory, std::move(builder_).Finish());
     theory.names = std::move(plain_.names);
     theory.projection = std::move(plain_.projection);
+    theory.metadata = std::move(plain_.metadata);
     return theory;
   }
 

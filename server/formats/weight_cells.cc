@@ -1,6 +1,7 @@
 #include "server/formats/weight_cells.h"
 
 #include <algorithm>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -45,6 +46,13 @@ constexpr std::string_view kLiteralWords[] = {"component", "feature", "id",     
                                               "lit",       "literal", "name",    "number",
                                               "option",    "var",     "variable"};
 constexpr std::string_view kCostWords[] = {"cost", "penalty", "price", "score", "value", "weight"};
+constexpr std::string_view kProbabilityWords[] = {"chance",       "likelihood",  "prob",
+                                                  "probabilitie", "probability", "unavailability",
+                                                  "value",        "weight"};
+
+constexpr char kAmbiguousMark[] =
+    " has a thousands separator or three decimal places; remove the separator, or add a 0 to the "
+    "decimal places";
 
 // On the variables that users see, which in a network are not those of the formula.
 absl::StatusOr<Lit> ParseVariable(std::string_view cell, const Theory& theory) {
@@ -127,6 +135,24 @@ void CostParser::Learn(std::string_view cell) {
   decimal_comma_ |= cell.find(',') != cell.npos;
 }
 
+bool CostParser::IsAmbiguous(std::string_view cell) const {
+  const bool has_comma = cell.find(',') != cell.npos;
+  return MayGroupThousands(WithDecimalPoint(cell)) &&
+         (decimal_comma_ != has_comma || decimal_point_ == has_comma);
+}
+
+absl::StatusOr<Weight> CostParser::ParseProbability(std::string_view cell) const {
+  const auto refuse = [&](const char* cause) {
+    return absl::InvalidArgumentError(absl::StrCat("the probability ", Quoted(cell), cause));
+  };
+  if (IsAmbiguous(cell)) return refuse(kAmbiguousMark);
+  std::string text = WithDecimalPoint(cell);
+  if (text.ends_with('%')) text = std::string(Trimmed(text.substr(0, text.size() - 1))) + "/100";
+  if (const std::optional<Weight> weight = ParseCountingWeight(text)) return *weight;
+  if (!IsDecimal(text)) return refuse(" is not a number");
+  return refuse(text.starts_with('-') ? " is negative" : " is not from 1e-4000 to 1e4000");
+}
+
 absl::StatusOr<Decimal> CostParser::Parse(std::string_view cell) const {
   const auto refuse = [&](const char* cause) {
     return absl::InvalidArgumentError(absl::StrCat("the cost ", Quoted(cell), cause));
@@ -136,12 +162,7 @@ absl::StatusOr<Decimal> CostParser::Parse(std::string_view cell) const {
     return refuse(IsNumeral(cell) ? " has a thousands separator or is malformed; write it without"
                                   : " is not a number");
   }
-  const bool has_comma = cell.find(',') != cell.npos;
-  if (MayGroupThousands(text) && (decimal_comma_ != has_comma || decimal_point_ == has_comma)) {
-    return refuse(
-        " has a thousands separator or three decimal places; remove the separator, or add a 0 to "
-        "the decimal places");
-  }
+  if (IsAmbiguous(cell)) return refuse(kAmbiguousMark);
   if (const std::optional<Decimal> cost = ParseDecimal(text)) return *cost;
   return refuse(" does not fit 64 signed bits, and costs are never rounded");
 }
@@ -166,9 +187,11 @@ bool IsLiteralHeading(std::string_view cell) {
   });
 }
 
-bool IsCostHeading(std::string_view cell) {
+bool IsHeadingOf(Quantity quantity, std::string_view cell) {
   const std::vector<std::string> words = Words(cell);
-  return std::ranges::find_first_of(words, kCostWords) != words.end();
+  std::span<const std::string_view> known = kCostWords;
+  if (quantity == Quantity::kProbability) known = kProbabilityWords;
+  return std::ranges::find_first_of(words, known) != words.end();
 }
 
 }  // namespace modelstream

@@ -38,14 +38,18 @@ class CostParser {
   // Where commas separate the cells, points are decimal.
   explicit CostParser(char separator) : decimal_point_(separator == ',') {}
 
-  // Call it on every cost before the other two.
+  // Call it on every cost before the others.
   void Learn(std::string_view cell);
 
   absl::StatusOr<Decimal> Parse(std::string_view cell) const;
+  // A counting weight, which may also be a fraction or a percentage.
+  absl::StatusOr<Weight> ParseProbability(std::string_view cell) const;
   // The most decimal places that a cost needs.
   int scale() const { return scale_; }
 
  private:
+  bool IsAmbiguous(std::string_view cell) const;
+
   bool decimal_point_;
   bool decimal_comma_ = false;
   int scale_ = 0;
@@ -57,8 +61,15 @@ bool IsNumeral(std::string_view cell);
 // Whether the cell starts as a number does, be it a valid cost or not.
 bool LooksNumeric(std::string_view cell);
 
+// What the numbers in a file are.
+enum class Quantity { kCost, kProbability };
+
+constexpr const char* NameOf(Quantity quantity) {
+  return quantity == Quantity::kCost ? "cost" : "probability";
+}
+
 // Whether the cell is a usual heading for that column, such as "Feature" or "Cost (EUR)".
 bool IsLiteralHeading(std::string_view cell);
-bool IsCostHeading(std::string_view cell);
+bool IsHeadingOf(Quantity quantity, std::string_view cell);
 
 }  // namespace modelstream

@@ -37,6 +37,7 @@ class LayoutFinder {
 
   absl::StatusOr<std::vector<WeightRows>> Layouts(const Source& source) const {
     constexpr size_t kMostLayouts = 8;
+    const char* const noun = NameOf(rows_.quantity());
     std::vector<WeightRows> layouts;
     // Without cells to keep them in line, words of a name would shift the columns.
     if (rows_.separator() == kAllBlanks && ragged_) return layouts;
@@ -45,9 +46,10 @@ class LayoutFinder {
       if (costs.size() > 1) {
         return source.Error(
             costs[1]->number.at,
-            absl::StrCat("the cost could be ", Quoted(costs[0]->number.text), " or ",
+            absl::StrCat("the ", noun, " could be ", Quoted(costs[0]->number.text), " or ",
                          Quoted(costs[1]->number.text),
-                         "; head the two columns that matter \"literal\" and \"cost\", or remove "
+                         "; head the two columns that matter \"literal\" and \"", noun,
+                         "\", or remove "
                          "any further column or thousands separator"));
       }
       if (costs.empty() || !Mostly(costs[0]->numbers)) continue;
@@ -68,9 +70,9 @@ class LayoutFinder {
   }
 
   bool IsData(const WeightRow& row) const {
-    const bool known = FindWeightColumns(row).has_value();
+    const bool known = FindWeightColumns(row, rows_.quantity()).has_value();
     return std::ranges::any_of(row, [&](const Cell& cell) {
-      return (LooksNumeric(cell.text) && !IsCostHeading(cell.text)) ||
+      return (LooksNumeric(cell.text) && !IsHeadingOf(rows_.quantity(), cell.text)) ||
              (!known && literals_.Parse(cell.text).ok());
     });
   }
@@ -80,7 +82,7 @@ class LayoutFinder {
     const bool by_words = SplitsAtBlanks(rows_.separator());
     WeightRow headings;
     WeightRows ahead = rows_;
-    while (!FindWeightColumns(headings)) {
+    while (!FindWeightColumns(headings, rows_.quantity())) {
       std::optional<WeightRow> row = ahead.Next();
       if (!row || IsData(*row)) break;
       if (!by_words && row->size() <= headings.size()) continue;
@@ -124,8 +126,9 @@ class LayoutFinder {
     for (const Choice& choice : {Where(both), Where(named), Where(headed)}) {
       if (!choice.empty()) return choice;
     }
-    Choice numbered = Where(
-        [&](const ColumnSample& c) { return Mostly(c.literals) && !IsCostHeading(c.heading); });
+    Choice numbered = Where([&](const ColumnSample& c) {
+      return Mostly(c.literals) && !IsHeadingOf(rows_.quantity(), c.heading);
+    });
     if (has_title_ || numbered.empty()) return numbered;
     // Bare numbers keep their usual order unless several rows rule it out.
     constexpr size_t kSeveral = 3;
@@ -134,7 +137,9 @@ class LayoutFinder {
   }
 
   Choice CostColumns(const ColumnSample& literal) const {
-    const auto headed = [](const ColumnSample& c) { return IsCostHeading(c.heading); };
+    const auto headed = [&](const ColumnSample& c) {
+      return IsHeadingOf(rows_.quantity(), c.heading);
+    };
     const bool any_headed = !Where(headed).empty();
     return Where([&](const ColumnSample& c) {
       if (&c == &literal || headed(c) != any_headed || IsLiteralHeading(c.heading)) return false;
@@ -156,12 +161,13 @@ class LayoutFinder {
 }  // namespace
 
 absl::StatusOr<std::vector<WeightRows>> InferWeightLayouts(const Source& source,
-                                                           const LiteralParser& literals) {
+                                                           const LiteralParser& literals,
+                                                           Quantity quantity) {
   Scanner start(source.text());
   std::vector<char> separators = {'\t', ';', ',', kAllBlanks, kLastBlanks, kFirstBlanks};
   if (const std::optional<char> declared = ConsumeSeparatorLine(start)) separators = {*declared};
   for (const char separator : separators) {
-    const LayoutFinder finder(WeightRows(start, separator, literals), literals);
+    const LayoutFinder finder(WeightRows(start, separator, literals, quantity), literals);
     ASSIGN_OR_RETURN(std::vector<WeightRows> layouts, finder.Layouts(source));
     if (!layouts.empty()) return layouts;
   }

@@ -17,6 +17,7 @@ namespace modelstream {
 // The rows under each choice of columns that is worth trying; there are few. Fails if two columns
 // could be the costs.
 absl::StatusOr<std::vector<WeightRows>> InferWeightLayouts(const Source& source,
-                                                           const LiteralParser& literals);
+                                                           const LiteralParser& literals,
+                                                           Quantity quantity);
 
 }  // namespace modelstream

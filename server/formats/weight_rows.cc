@@ -7,7 +7,7 @@ namespace {
 
 // Names may contain any separator, so choose the one under which the first lines make most sense.
 // One choice for the whole file keeps a stray "1,5" from passing as a literal and a cost.
-char GuessSeparator(const Scanner& start, const LiteralParser& literals) {
+char GuessSeparator(const Scanner& start, const LiteralParser& literals, Quantity quantity) {
   constexpr int kSampledLines = 200;
   char best = kLastBlanks;
   int best_score = 0;
@@ -18,7 +18,7 @@ char GuessSeparator(const Scanner& start, const LiteralParser& literals) {
       const WeightRow row = SplitCells(scanner.TakeLine(), separator);
       if (row.size() < 2) continue;
       // Comments end in numbers too, so no amount of those outweighs a known literal.
-      const bool known = literals.Parse(row[0].text).ok() || FindWeightColumns(row);
+      const bool known = literals.Parse(row[0].text).ok() || FindWeightColumns(row, quantity);
       score += known ? kSampledLines + 1 : LooksNumeric(row[1].text);
     }
     if (score > best_score) {
@@ -41,12 +41,12 @@ bool IsWeightsComment(std::string_view line, const WeightRow& row) {
 
 }  // namespace
 
-std::optional<WeightColumns> FindWeightColumns(const WeightRow& headings) {
+std::optional<WeightColumns> FindWeightColumns(const WeightRow& headings, Quantity quantity) {
   std::vector<size_t> literals;
   std::vector<size_t> costs;
   for (const Cell& cell : headings) {
     if (IsLiteralHeading(cell.text)) literals.push_back(cell.column);
-    if (IsCostHeading(cell.text)) costs.push_back(cell.column);
+    if (IsHeadingOf(quantity, cell.text)) costs.push_back(cell.column);
   }
   if (literals.size() != 1 || costs.size() != 1) return std::nullopt;
   return WeightColumns{literals[0], costs[0], headings.back().column};
@@ -63,10 +63,12 @@ std::optional<char> ConsumeSeparatorLine(Scanner& scanner) {
   return line.size() > 4 ? line[4] : '\t';
 }
 
-WeightRows WeightRows::Usual(std::string_view text, const LiteralParser& literals) {
+WeightRows WeightRows::Usual(std::string_view text, const LiteralParser& literals,
+                             Quantity quantity) {
   Scanner start(text);
   const std::optional<char> declared = ConsumeSeparatorLine(start);
-  WeightRows rows(start, declared ? *declared : GuessSeparator(start, literals), literals);
+  WeightRows rows(start, declared ? *declared : GuessSeparator(start, literals, quantity), literals,
+                  quantity);
   rows.SkipHeadings();
   return rows;
 }
@@ -107,14 +109,14 @@ void WeightRows::SkipHeadings() {
     const Cell& first = row->front();
     const Cell& last = row->back();
     if (LooksNumeric(first.text) || (row->size() > 1 && LooksNumeric(last.text))) return;
-    columns_ = FindWeightColumns(*row);
+    columns_ = FindWeightColumns(*row, quantity_);
     if (columns_) {
       scanner_ = ahead.scanner_;
       return;
     }
     if (IsLiteral(first)) return;
     // With only one known word this may be the title, so the search for headings goes on.
-    if (row->size() == 2 && (IsLiteralHeading(first.text) || IsCostHeading(last.text))) {
+    if (row->size() == 2 && (IsLiteralHeading(first.text) || IsHeadingOf(quantity_, last.text))) {
       scanner_ = ahead.scanner_;
     }
   }

@@ -21,7 +21,7 @@ struct WeightColumns {
 };
 
 // Nothing unless exactly one heading suits the costs, and exactly one other the literals.
-std::optional<WeightColumns> FindWeightColumns(const WeightRow& headings);
+std::optional<WeightColumns> FindWeightColumns(const WeightRow& headings, Quantity quantity);
 
 // Takes Excel's way to declare the separator: a first line such as "sep=;".
 std::optional<char> ConsumeSeparatorLine(Scanner& scanner);
@@ -29,13 +29,14 @@ std::optional<char> ConsumeSeparatorLine(Scanner& scanner);
 // A copy goes on from the same row.
 class WeightRows {
  public:
-  WeightRows(Scanner start, char separator, const LiteralParser& literals)
-      : scanner_(start), separator_(separator), literals_(&literals) {}
+  WeightRows(Scanner start, char separator, const LiteralParser& literals, Quantity quantity)
+      : scanner_(start), separator_(separator), literals_(&literals), quantity_(quantity) {}
 
   // The usual layout: a literal and then its cost, or any columns under two known headings.
-  static WeightRows Usual(std::string_view text, const LiteralParser& literals);
+  static WeightRows Usual(std::string_view text, const LiteralParser& literals, Quantity quantity);
 
   char separator() const { return separator_; }
+  Quantity quantity() const { return quantity_; }
 
   // From now on a row has the literal first and the cost second, and loses the other columns up to
   // the last.
@@ -52,6 +53,7 @@ class WeightRows {
   Scanner scanner_;
   char separator_;
   const LiteralParser* literals_;
+  Quantity quantity_;
   std::optional<WeightColumns> columns_;
 };
 

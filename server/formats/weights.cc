@@ -15,72 +15,122 @@
 namespace modelstream {
 namespace {
 
-// Reads the file under one layout.
-class WeightsReader {
+// The second column of a file of costs. `lit` stands for `literal`, and no two share one.
+class CostColumn {
  public:
-  WeightsReader(const Source& source, const LiteralParser& literals, const WeightRows& rows)
-      : source_(source), literals_(literals), rows_(rows), costs_(rows.separator()) {}
+  using Result = FileWeights;
+  static constexpr Quantity kQuantity = Quantity::kCost;
 
-  absl::StatusOr<FileWeights> Read() && {
-    for (WeightRows ahead = rows_; const std::optional<WeightRow> row = ahead.Next();) {
-      if (row->size() == 2) costs_.Learn((*row)[1].text);
-    }
-    while (const std::optional<WeightRow> row = rows_.Next()) RETURN_IF_ERROR(Add(*row));
-    if (weights_.costs.empty()) {
-      return source_.Error("the file has no cost; write a literal and its cost on each line");
-    }
+  CostColumn(const Source& source, const CostParser& numbers)
+      : source_(source), numbers_(numbers) {}
+
+  absl::Status Add(const ValueLiteral& literal, Lit lit, const Cell& cell) {
+    const absl::StatusOr<Decimal> number = numbers_.Parse(cell.text);
+    if (!number.ok()) return source_.Error(cell.at, std::string(number.status().message()));
+    const std::optional<int64_t> cost = number->UnitsAt(numbers_.scale());
+    if (!cost) return Overflow(cell.at);
+    if (table_.fits()) overflow_at_ = cell.at;
+    costs_.push_back({literal, *cost});
+    return table_.Add(lit, *cost);
+  }
+
+  absl::StatusOr<Result> Finish() && {
     if (!table_.fits()) return Overflow(overflow_at_);
-    weights_.scale = costs_.scale();
-    return std::move(weights_);
+    return FileWeights{std::move(costs_), numbers_.scale()};
   }
 
  private:
+  absl::Status Overflow(const char* at) const {
+    return source_.Error(at,
+                         "with this cost a model's total could overflow 64 signed bits; scale the "
+                         "costs down, or give them fewer decimal places");
+  }
+
+  const Source& source_;
+  const CostParser& numbers_;
+  std::vector<ValueCost> costs_;
+  CostTable table_;
+  // The last cost before which the sum still fitted.
+  const char* overflow_at_ = nullptr;
+};
+
+class ProbabilityColumn {
+ public:
+  using Result = std::vector<ValueWeight>;
+  static constexpr Quantity kQuantity = Quantity::kProbability;
+
+  ProbabilityColumn(const Source& source, const CostParser& numbers)
+      : source_(source), numbers_(numbers) {}
+
+  absl::Status Add(const ValueLiteral& literal, Lit /*lit*/, const Cell& cell) {
+    const absl::StatusOr<Weight> weight = numbers_.ParseProbability(cell.text);
+    if (!weight.ok()) return source_.Error(cell.at, std::string(weight.status().message()));
+    weights_.push_back({literal, *weight});
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Result> Finish() && { return std::move(weights_); }
+
+ private:
+  const Source& source_;
+  const CostParser& numbers_;
+  Result weights_;
+};
+
+// Reads the file under one layout.
+template <typename Numbers>
+class WeightsReader {
+ public:
+  WeightsReader(const Source& source, const LiteralParser& literals, const WeightRows& rows)
+      : source_(source), literals_(literals), rows_(rows), parser_(rows.separator()) {}
+
+  absl::StatusOr<typename Numbers::Result> Read() && {
+    for (WeightRows ahead = rows_; const std::optional<WeightRow> row = ahead.Next();) {
+      if (row->size() == 2) parser_.Learn((*row)[1].text);
+    }
+    while (const std::optional<WeightRow> row = rows_.Next()) RETURN_IF_ERROR(Add(*row));
+    if (given_at_.empty()) {
+      return source_.Error(absl::StrCat("the file has no ", kNoun, "; write a literal and its ",
+                                        kNoun, " on each line"));
+    }
+    return std::move(numbers_).Finish();
+  }
+
+ private:
+  static constexpr const char* kNoun = NameOf(Numbers::kQuantity);
+
   absl::Status Add(const WeightRow& row) {
     if (row.size() == 1) {
-      return Refuse(row[0], absl::StrCat("expected a literal and its cost, found only ",
+      return Refuse(row[0], absl::StrCat("expected a literal and its ", kNoun, ", found only ",
                                          Quoted(row[0].text)));
     }
     if (row.size() > 2) {
-      return Refuse(row[2],
-                    absl::StrCat("expected only a literal and its cost, but ", Quoted(row[2].text),
-                                 " follows; remove any further column or thousands separator"));
+      return Refuse(
+          row[2],
+          absl::StrCat("expected only a literal and its ", kNoun, ", but ", Quoted(row[2].text),
+                       " follows; remove any further column or thousands separator"));
     }
     const absl::StatusOr<ValueLiteral> literal = literals_.Parse(row[0].text);
     if (!literal.ok()) return RefuseLiteral(row, literal.status());
-    const absl::StatusOr<Decimal> number = costs_.Parse(row[1].text);
-    if (!number.ok()) return Refuse(row[1], std::string(number.status().message()));
-    const std::optional<int64_t> cost = number->UnitsAt(costs_.scale());
-    if (!cost) return Overflow(row[1].at);
-
     const Var value =
         values_.try_emplace({literal->var, literal->place}, values_.size()).first->second;
     const Lit lit(value, !literal->negated);
-    const bool fitted = table_.fits();
-    if (!table_.Add(lit, *cost).ok()) {
-      return Refuse(row[0], absl::StrCat("the literal ", Quoted(row[0].text),
-                                         " is given a cost twice, first on line ",
-                                         source_.LineOf(given_at_[lit.index()]), "; keep one"));
+    if (const auto [first, added] = given_at_.try_emplace(lit.index(), row[0].at); !added) {
+      return Refuse(row[0], absl::StrCat("the literal ", Quoted(row[0].text), " is given a ", kNoun,
+                                         " twice, first on line ", source_.LineOf(first->second),
+                                         "; keep one"));
     }
-    given_at_[lit.index()] = row[0].at;
-    if (fitted) overflow_at_ = row[1].at;
-    weights_.costs.push_back({*literal, *cost});
-    return absl::OkStatus();
+    return numbers_.Add(*literal, lit, row[1]);
   }
 
   absl::Status RefuseLiteral(const WeightRow& row, const absl::Status& error) const {
     std::string cause(error.message());
     const WeightRow inner = SplitCells(row[0].text, kLastBlanks);
     if (inner.size() == 2 && literals_.Parse(inner[0].text).ok() && LooksNumeric(inner[1].text)) {
-      cause = absl::StrCat("more than one number follows ", Quoted(inner[0].text),
-                           "; write one cost, without a thousands separator");
+      cause = absl::StrCat("more than one number follows ", Quoted(inner[0].text), "; write one ",
+                           kNoun, ", without a thousands separator");
     }
     return Refuse(row[0], cause);
-  }
-
-  absl::Status Overflow(const char* at) const {
-    return source_.Error(at,
-                         "with this cost a model's total could overflow 64 signed bits; scale the "
-                         "costs down, or give them fewer decimal places");
   }
 
   absl::Status Refuse(const Cell& cell, const std::string& cause) const {
@@ -90,16 +140,41 @@ class WeightsReader {
   const Source& source_;
   const LiteralParser& literals_;
   WeightRows rows_;
-  CostParser costs_;
-  FileWeights weights_;
+  CostParser parser_;
+  Numbers numbers_{source_, parser_};
 
-  // The table knows each value that has a cost as a variable of its own.
+  // Each value that has a number counts as a variable of its own.
   absl::flat_hash_map<std::pair<Var, uint64_t>, Var> values_;
-  CostTable table_;
   absl::flat_hash_map<uint32_t, const char*> given_at_;
-  // The last cost before which the sum still fitted.
-  const char* overflow_at_ = nullptr;
 };
+
+template <typename Numbers>
+absl::StatusOr<typename Numbers::Result> ReadUnderAnyLayout(std::string bytes,
+                                                            std::string_view filename,
+                                                            const Theory& theory,
+                                                            const ReadLimits& limits) {
+  ASSIGN_OR_RETURN(const Source source, Source::Open(std::move(bytes), filename, limits.max_bytes));
+  const LiteralParser literals(theory);
+  const auto read = [&](const WeightRows& rows) {
+    return WeightsReader<Numbers>(source, literals, rows).Read();
+  };
+  auto result = read(WeightRows::Usual(source.text(), literals, Numbers::kQuantity));
+  if (result.ok()) return result;
+
+  ASSIGN_OR_RETURN(const std::vector<WeightRows> layouts,
+                   InferWeightLayouts(source, literals, Numbers::kQuantity));
+  for (const WeightRows& rows : layouts) {
+    auto other = read(rows);
+    if (result.ok() && other.ok() && *other != *result) {
+      return source.Error(absl::StrCat(
+          "more than one column could hold the literals; head the two columns that matter "
+          "\"literal\" and \"",
+          NameOf(Numbers::kQuantity), "\""));
+    }
+    if (other.ok() || &rows == layouts.data()) result = std::move(other);
+  }
+  return result;
+}
 
 }  // namespace
 
@@ -112,27 +187,16 @@ std::optional<Lit> EncodedLiteral(const Theory& theory, const ValueLiteral& lite
 
 absl::StatusOr<FileWeights> ReadWeights(std::string bytes, std::string_view filename,
                                         const Theory& theory, const ReadLimits& limits) {
-  ASSIGN_OR_RETURN(
-      const Source source,
-      Source::Open(std::move(bytes), filename.empty() ? "weights" : filename, limits.max_bytes));
-  const LiteralParser literals(theory);
-  const auto read = [&](const WeightRows& rows) {
-    return WeightsReader(source, literals, rows).Read();
-  };
-  absl::StatusOr<FileWeights> result = read(WeightRows::Usual(source.text(), literals));
-  if (result.ok()) return result;
+  return ReadUnderAnyLayout<CostColumn>(std::move(bytes), filename.empty() ? "weights" : filename,
+                                        theory, limits);
+}
 
-  ASSIGN_OR_RETURN(const std::vector<WeightRows> layouts, InferWeightLayouts(source, literals));
-  for (const WeightRows& rows : layouts) {
-    absl::StatusOr<FileWeights> other = read(rows);
-    if (result.ok() && other.ok() && *other != *result) {
-      return source.Error(
-          "more than one column could hold the literals; head the two columns that matter "
-          "\"literal\" and \"cost\"");
-    }
-    if (other.ok() || &rows == layouts.data()) result = std::move(other);
-  }
-  return result;
+absl::StatusOr<std::vector<ValueWeight>> ReadProbabilities(std::string bytes,
+                                                           std::string_view filename,
+                                                           const Theory& theory,
+                                                           const ReadLimits& limits) {
+  return ReadUnderAnyLayout<ProbabilityColumn>(
+      std::move(bytes), filename.empty() ? "probabilities" : filename, theory, limits);
 }
 
 }  // namespace modelstream

@@ -1,4 +1,4 @@
-// Reads the costs of literals from a file.
+// Reads the costs of literals, or their counting weights, from a file.
 
 #pragma once
 
@@ -48,5 +48,18 @@ struct FileWeights {
 // INVALID_ARGUMENT, with the line and the cause.
 absl::StatusOr<FileWeights> ReadWeights(std::string bytes, std::string_view filename,
                                         const Theory& theory, const ReadLimits& limits);
+
+struct ValueWeight {
+  ValueLiteral literal;
+  Weight weight;
+
+  bool operator==(const ValueWeight&) const = default;
+};
+
+// The same for counting weights. In the file's order, with no literal twice.
+absl::StatusOr<std::vector<ValueWeight>> ReadProbabilities(std::string bytes,
+                                                           std::string_view filename,
+                                                           const Theory& theory,
+                                                           const ReadLimits& limits);
 
 }  // namespace modelstream

@@ -45,13 +45,12 @@ class LiteralReader {
   // Appends literals that together say the same, which takes fewer helpers.
   absl::Status ReadInto(const v1::Literal& literal, std::vector<Lit>& conjunction);
 
+  absl::StatusOr<ValueLiteral> Resolve(const v1::Literal& literal);
   Lit LitOf(const ValueLiteral& literal);
 
   const std::vector<ValueTest>& value_tests() const { return tests_; }
 
  private:
-  absl::StatusOr<ValueLiteral> Resolve(const v1::Literal& literal);
-
   const Theory& theory_;
   ValueFinder values_;
   std::vector<ValueTest> tests_;

@@ -11,6 +11,7 @@
 #include "server/rpc/read_expression.h"
 #include "server/rpc/read_literal.h"
 #include "server/rpc/read_network.h"
+#include "server/rpc/read_probabilities.h"
 #include "server/sessions/extend.h"
 #include "server/sessions/rescale.h"
 #include "server/sessions/soft_clauses.h"
@@ -49,6 +50,7 @@ int64_t GreatestNumber(const v1::Theory& message) {
   for (const auto& soft : message.soft_constraints()) see(std::array{GreatestVariableNumber(soft)});
   see(std::array{GreatestVariableNumber(message.minimize()),
                  GreatestVariableNumber(message.maximize())});
+  for (const auto& weight : message.probabilities()) see(std::array{weight.literal().number()});
   see(message.projection().numbers());
   for (const auto& range : message.projection().ranges()) see(std::array{range.last()});
   return greatest;
@@ -211,6 +213,7 @@ absl::StatusOr<Theory> ReadStructured(const v1::Theory& message, const ReadLimit
     theory.projection = *std::move(vars);
   }
   theory.names = std::move(names);
+  ASSIGN_OR_RETURN(theory.metadata.weights, ReadOwnWeights(message, theory));
   return theory;
 }
 

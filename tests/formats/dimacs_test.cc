@@ -91,9 +91,9 @@ TEST(Dimacs, XorsStayXors) {
   ExpectRefused("p cnf 2 1\nx", "cut short");
 }
 
-TEST(Dimacs, WarnsOnceOfCountingWeights) {
-  ExpectWarning("p cnf 2 1\nw 1 0.3\nw 2 -1\n1 2 0\n", "2: (1 2)", "are not costs");
-  ExpectWarning("p cnf 2 1\nc p weight 1 0.3 0\n1 2 0\n", "2: (1 2)", "are not costs");
+TEST(Dimacs, WarnsOfABadCountingWeightOnly) {
+  ExpectClean("p cnf 2 1\nw 1 0.3\nw 2 -1\n1 2 0\n", "2: (1 2)");
+  ExpectWarning("p cnf 2 1\nc p weight 1 -0.3 0\n1 2 0\n", "2: (1 2)", "a number from 0 up");
 }
 
 TEST(Projection, HasFourSpellings) {
