@@ -10,6 +10,7 @@
 #include "server/sessions/envelope.h"
 #include "server/sessions/stored_expressions.h"
 #include "server/sessions/stored_metadata.h"
+#include "server/sessions/stored_origins.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -26,7 +27,7 @@ class TheoryWriter {
 
   std::string Write(const Theory& theory) && {
     const auto& [formula, network, encoding, soft_clauses, soft_weights, weighted, cost_scale,
-                 maximize, linears, names, metadata, projection, version1_source] = theory;
+                 maximize, linears, names, metadata, origins, projection, version1_source] = theory;
     WriteFormula(formula);
     out_.Flag(network.has_value());
     if (network) WriteNetwork(*network);
@@ -42,6 +43,7 @@ class TheoryWriter {
       WriteLinears(linears);
       out_.Text(version1_source);
       WriteMetadata(metadata, out_);
+      WriteOrigins(origins, out_);
     }
     return std::move(out_).Finish();
   }
@@ -182,6 +184,7 @@ class TheoryReader {
       }
       theory.version1_source = in_.Text();
       if (in_.ok()) theory.metadata = ReadMetadata(in_, theory);
+      if (in_.ok()) theory.origins = ReadOrigins(in_, theory);
     }
     RETURN_IF_ERROR(in_.Finish());
     if (theory.network) theory.encoding.emplace(*theory.network);
@@ -351,7 +354,8 @@ bool FitsVersion1(const Theory& theory) {
 }
 
 std::string SerializeTheory(const Theory& theory) {
-  return TheoryWriter(FitsVersion1(theory) ? 1 : kTheoryKind.version).Write(theory);
+  const bool is_plain = FitsVersion1(theory) && !theory.origins;
+  return TheoryWriter(is_plain ? 1 : kTheoryKind.version).Write(theory);
 }
 
 absl::StatusOr<Theory> ParseTheory(std::string_view file) {

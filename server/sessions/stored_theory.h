@@ -14,7 +14,7 @@
 
 namespace modelstream {
 
-// Whether it has nothing that release 0.1 lacked.
+// Whether it has nothing that release 0.1 lacked, apart from its origins.
 bool FitsVersion1(const Theory& theory);
 
 // Equal theories give equal bytes. The version is the earliest that can hold the theory, so that

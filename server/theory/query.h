@@ -69,7 +69,11 @@ struct Sampling {
 // Cubes that together hold exactly what is not a row: negated, they are clauses.
 struct Exclusions {};
 
+// The minimal sets of reported variables that cannot all be false in a model. The theory must be
+// monotone in them: raising one in a model leaves the row of some model.
+struct Conflicts {};
+
 // Stored cursors depend on the order, so new ones go at the end.
-using Selection = std::variant<Everything, Ranking, Minimality, Sampling, Exclusions>;
+using Selection = std::variant<Everything, Ranking, Minimality, Sampling, Exclusions, Conflicts>;
 
 }  // namespace modelstream

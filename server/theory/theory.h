@@ -14,6 +14,7 @@
 #include "server/theory/metadata.h"
 #include "server/theory/names.h"
 #include "server/theory/network.h"
+#include "server/theory/origins.h"
 
 namespace modelstream {
 
@@ -45,6 +46,8 @@ struct Theory {
 
   Names names;
   Metadata metadata;
+  // See OriginsOf.
+  std::optional<Origins> origins;
 
   // Ascending, without repeats. Empty is not the same as absent.
   std::optional<std::vector<Var>> projection;
