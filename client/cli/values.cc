@@ -7,6 +7,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "client/cli/quoting.h"
 #include "client/cli/wording.h"
 #include "google/protobuf/util/time_util.h"
@@ -205,12 +206,14 @@ absl::StatusOr<std::vector<v1::Literal>> ParseLiterals(const std::string& text) 
 
 absl::StatusOr<v1::Format> ParseInputFormat(const std::string& text) {
   if (text == "auto") return v1::FORMAT_UNSPECIFIED;
-  v1::Format format = v1::FORMAT_UNSPECIFIED;
-  if (!v1::Format_Parse("FORMAT_" + absl::AsciiStrToUpper(text), &format) ||
-      format == v1::FORMAT_UNSPECIFIED) {
-    return Expected("one of " + InputFormatWords(), text);
+  const auto bare = [](const std::string& word) {
+    return absl::StrReplaceAll(absl::AsciiStrToLower(word), {{"-", ""}, {"_", ""}});
+  };
+  for (int number = v1::FORMAT_UNSPECIFIED + 1; number <= v1::Format_MAX; ++number) {
+    const auto format = static_cast<v1::Format>(number);
+    if (v1::Format_IsValid(number) && bare(Word(format)) == bare(text)) return format;
   }
-  return format;
+  return Expected("one of " + InputFormatWords(), text);
 }
 
 std::string InputFormatWords() {

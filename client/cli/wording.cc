@@ -20,7 +20,9 @@ std::string WordFromName(const std::string& name) {
 
 }  // namespace
 
-std::string Word(v1::Format format) { return WordFromName(v1::Format_Name(format)); }
+std::string Word(v1::Format format) {
+  return format == v1::FORMAT_FEATURE_IDE ? "featureide" : WordFromName(v1::Format_Name(format));
+}
 
 std::string Word(v1::Guarantee guarantee) { return WordFromName(v1::Guarantee_Name(guarantee)); }
 

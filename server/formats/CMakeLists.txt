@@ -26,3 +26,7 @@ target_sources(modelstream_formats PRIVATE
   xcsp3/kinds/kinds.cc xcsp3/kinds/logic.cc xcsp3/kinds/packing.cc xcsp3/kinds/sequences.cc
   xcsp3/kinds/sums.cc xcsp3/version1/all_different.cc xcsp3/version1/function.cc
   xcsp3/version1/intension.cc xcsp3/version1/reading.cc xml_encoding.cc)
+target_sources(modelstream_formats PRIVATE
+  openpsa/basic_events.cc openpsa/calculator.cc openpsa/common_cause.cc openpsa/declarations.cc
+  openpsa/document.cc openpsa/evaluator.cc openpsa/failure_laws.cc openpsa/formulas.cc
+  openpsa/functions.cc openpsa/model.cc openpsa/openpsa.cc)

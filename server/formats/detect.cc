@@ -2,14 +2,18 @@
 
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "server/formats/decimal.h"
 #include "server/formats/language/recognize.h"
 #include "server/formats/opb.h"
+#include "server/formats/openpsa/openpsa.h"
 #include "server/formats/scanner.h"
 #include "server/formats/wcsp/instance.h"
+#include "server/formats/xml.h"
 
 namespace modelstream {
 namespace {
@@ -79,13 +83,33 @@ Evidence Survey(std::string_view text) {
   return evidence;
 }
 
+// Any other root is left to the reader of XCSP3, which tells what is wrong with the file.
+absl::StatusOr<Format> FormatOfXml(const Source& source) {
+  constexpr std::pair<std::string_view, const char*> kOtherDialects[] = {
+      {"feature_model", "a feature model in SXFM, the format of SPLOT"},
+      {"feature-model", "a feature model in the XML of FaMa"},
+      {"vm", "a feature model in the XML of SPL Conqueror"},
+      {"configuration", "a configuration, not a model"},
+      {"scram", "the settings of a SCRAM project, not a model"},
+      {"xfta", "an XFTA script, not a model"}};
+  const std::string_view root = RootName(source.text());
+  if (IsOpenPsaRoot(root)) return Format::kOpenPsa;
+  if (root == "featureModel" || root == "extendedFeatureModel") return Format::kFeatureIde;
+  for (const auto& [name, dialect] : kOtherDialects) {
+    if (root != name) continue;
+    return source.Error(root, absl::StrCat("<", std::string(root), "> opens ", dialect,
+                                           "; only XCSP3, Open-PSA and FeatureIDE XML are read"));
+  }
+  return Format::kXcsp3;
+}
+
 }  // namespace
 
 absl::StatusOr<Format> DetectFormat(const Source& source, std::string_view filename) {
   if (Scanner start(source.text()); start.SkipSpace()) {
     // "{1}" is the group of a clause.
     if (start.Peek() == '{' && !IsDigit(start.position()[1])) return Format::kJson;
-    if (start.Peek() == '<') return Format::kXcsp3;
+    if (start.Peek() == '<') return FormatOfXml(source);
   }
   std::optional<Format> hint = FormatOfName(filename);
   const bool named_text = hint == Format::kText;

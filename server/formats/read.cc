@@ -11,6 +11,7 @@
 #include "server/formats/hypergraph.h"
 #include "server/formats/language/language.h"
 #include "server/formats/opb.h"
+#include "server/formats/openpsa/openpsa.h"
 #include "server/formats/source.h"
 #include "server/formats/wcnf.h"
 #include "server/formats/wcsp/instance.h"
@@ -31,8 +32,7 @@ absl::Status CheckOptions(Format format, std::span<const Source> sources, const 
   if (sources.size() == 1 || format == Format::kUvl) return absl::OkStatus();
   return sources[1].Error(
       "only Open-PSA and UVL models may lie in several files, and the first file is neither; to "
-      "add "
-      "constraints to a theory, load them with --base");
+      "add constraints to a theory, load them with --base");
 }
 
 absl::StatusOr<Theory> ReadAs(Format format, std::span<Source> sources, const ReadOptions& options,
@@ -54,7 +54,7 @@ absl::StatusOr<Theory> ReadAs(Format format, std::span<Source> sources, const Re
     case Format::kText:
       return ReadLanguage(source, limits, options.base);
     case Format::kOpenPsa:
-      break;
+      return ReadOpenPsa(sources, options.tree, limits);
     case Format::kUvl:
     case Format::kFeatureIde:
     case Format::kJson:

@@ -22,7 +22,7 @@ bool Contains(NameList names, std::string_view name) { return std::ranges::count
 
 }  // namespace
 
-absl::StatusOr<Element> Xml::Parse() {
+absl::StatusOr<Element> Xml::Parse(const char* expected, Doctype doctype) {
   const std::string_view text = source_.text();
   const auto nodes = std::ranges::count_if(text, [](char c) { return c == '<' || c == '='; });
   RETURN_IF_ERROR(builder_.Spend(kCellsPerNode * nodes, text.substr(0, text.find('\n'))));
@@ -51,12 +51,21 @@ absl::StatusOr<Element> Xml::Parse() {
     if (node.type() == pugi::node_declaration) {
       return source_.Error(View(node.name()), "an XML declaration can only open the file");
     }
-    if (node.type() == pugi::node_doctype) {
-      return source_.Error(View(node.value()), "a DOCTYPE is not supported; remove it");
+    if (node.type() != pugi::node_doctype) continue;
+    const std::string_view declared = View(node.value());
+    if (doctype == Doctype::kRefused) {
+      return source_.Error(declared, "a DOCTYPE is not supported; remove it");
+    }
+    if (declared.find('[') != declared.npos) {
+      return source_.Error(declared,
+                           "a DOCTYPE with declarations is not supported, as no entity is "
+                           "expanded; remove it");
     }
   }
+  const auto is_doctype = [](pugi::xml_node node) { return node.type() == pugi::node_doctype; };
+  document_.remove_child(document_.find_child(is_doctype));
   ASSIGN_OR_RETURN(const std::vector<Element> roots, Children(document_));
-  if (roots.empty()) return source_.Error("the file has no <instance>");
+  if (roots.empty()) return source_.Error(absl::StrCat("the file has no <", expected, ">"));
   if (roots.size() > 1) return Error(roots[1], "follows the root element; keep one instance");
   return roots[0];
 }
@@ -150,6 +159,16 @@ void SkipFiller(std::string_view& text) {
     if (end == text.npos) return;
     text.remove_prefix(end + mark->second.size());
   }
+}
+
+std::string_view RootName(std::string_view text) {
+  // Whatever a DOCTYPE holds starts with "<!" too.
+  for (SkipFiller(text); text.starts_with("<!") || text.starts_with(']'); SkipFiller(text)) {
+    text.remove_prefix(std::min(text.find('<', 1), text.size()));
+    if (text.starts_with("<!--") && text.find("-->") == text.npos) return {};
+  }
+  if (!text.starts_with('<')) return {};
+  return text.substr(1, text.find_first_of(" \t\n/>") - 1);
 }
 
 }  // namespace modelstream

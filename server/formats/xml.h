@@ -18,13 +18,17 @@ namespace modelstream {
 using Element = pugi::xml_node;
 using NameList = absl::Span<const std::string_view>;
 
+// One that declares entities or defaults is refused either way.
+enum class Doctype { kRefused, kSkipped };
+
 // No entity is expanded, and nothing outside the text is read.
 class Xml {
  public:
   explicit Xml(NetworkBuilder& builder) : builder_(builder), source_(builder.source()) {}
 
-  // Returns the root.
-  absl::StatusOr<Element> Parse();
+  // Returns the root. `expected` is only for the message if there is none.
+  absl::StatusOr<Element> Parse(const char* expected = "instance",
+                                Doctype doctype = Doctype::kRefused);
   Element root() const { return document_.document_element(); }
 
   std::string_view Name(Element element) const { return View(element.name()); }
@@ -62,5 +66,8 @@ class Xml {
 
 // Drops the blanks, comments and CDATA marks that start `text`.
 void SkipFiller(std::string_view& text);
+
+// The name of the first element, as a view of `text`, which need not be well formed. Or empty.
+std::string_view RootName(std::string_view text);
 
 }  // namespace modelstream

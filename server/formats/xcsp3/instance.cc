@@ -15,7 +15,9 @@ namespace {
 absl::Status CheckRoot(Element root, const Context& context) {
   const Xml& xml = context.xml;
   if (xml.Name(root) != "instance") {
-    return xml.Error(root, "is the root, but an XCSP3 file has <instance>");
+    return xml.Error(root,
+                     "is the root, but an XCSP3 file has <instance>, a fault tree <opsa-mef>, and "
+                     "a feature model <featureModel>");
   }
   if (xml.Attribute(root, "format") != "XCSP3") {
     return xml.Error(root, "lacks format=\"XCSP3\"; convert a file of an earlier XCSP first");

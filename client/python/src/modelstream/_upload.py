@@ -18,6 +18,8 @@ _FORMATS = {
     "wcnf": theory_pb2.FORMAT_WCNF, "hypergraph": theory_pb2.FORMAT_HYPERGRAPH,
     "xcsp3": theory_pb2.FORMAT_XCSP3, "wcsp": theory_pb2.FORMAT_WCSP,
     "json": theory_pb2.FORMAT_JSON, "text": theory_pb2.FORMAT_TEXT, "opb": theory_pb2.FORMAT_OPB,
+    "open-psa": theory_pb2.FORMAT_OPEN_PSA, "uvl": theory_pb2.FORMAT_UVL,
+    "featureide": theory_pb2.FORMAT_FEATURE_IDE,
 }
 
 
