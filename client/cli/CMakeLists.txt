@@ -7,6 +7,7 @@ add_library(modelstream_cli STATIC
   clause_writer.cc
   command_line.cc
   context.cc
+  cost_column.cc
   cube_writer.cc
   enumerate.cc
   field_table.cc

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/cost_column.h"
 #include "client/cli/labels.h"
 #include "client/cli/line_parts.h"
 #include "client/cli/quoting.h"
@@ -78,7 +79,7 @@ class BooleanWriter final : public RowWriter {
  public:
   BooleanWriter(const v1::Header& header, Output& output)
       : ranked_(header.ranked()),
-        cost_scale_(header.cost_scale()),
+        costs_(header),
         row_bytes_(header.row_bytes()),
         output_(output),
         variables_(header.variables()),
@@ -95,22 +96,23 @@ class BooleanWriter final : public RowWriter {
         kFrameBytes + table_.Prepare(rows) + (names_.has_value() ? names_->Prepare(rows) : 0);
     const char* row = rows.data();
     for (int i = 0; i < batch.row_count() && !output_.failed(); ++i, row += row_bytes_) {
-      const Cost cost{ranked_ ? batch.packed_costs(i) : 0, cost_scale_};
+      const int64_t cost = ranked_ ? batch.packed_costs(i) : 0;
       output_.Commit(WriteLine(row, cost, output_.Reserve(room)));
     }
     return absl::OkStatus();
   }
 
  private:
-  char* WriteLine(const char* row, Cost cost, char* out) const {
+  char* WriteLine(const char* row, int64_t cost, char* out) {
     if constexpr (kFormat == RowFormat::kDimacs) {
-      if (ranked_) out = PutCost(cost, '\n', Put("o ", out));
+      if (ranked_) out = costs_.Write(cost, '\n', Put("o ", out));
       out = Put("0", table_.Write(row, Put("v ", out)));
     } else if constexpr (kFormat == RowFormat::kCsv) {
-      char* const values = ranked_ ? PutCost(cost, ',', out) : out;
+      char* const values = ranked_ ? costs_.Write(cost, ',', out) : out;
       out = DropSeparator(out, table_.Write(row, values));
     } else if constexpr (kFormat == RowFormat::kJsonl) {
-      out = ranked_ ? PutCost(cost, ',', Put(R"({"cost":)", out)) : Put("{", out);
+      out = Put("{", out);
+      if (ranked_) out = costs_.Write(cost, ',', Put(costs_.json_key(), out));
       out = Put(R"("true_variables":[)", out);
       out = DropSeparator(out, table_.Write(row, out));
       if (names_.has_value()) {
@@ -119,7 +121,7 @@ class BooleanWriter final : public RowWriter {
       }
       out = Put("]}", out);
     } else {
-      if (ranked_) out = PutCost(cost, '\t', out);
+      if (ranked_) out = costs_.Write(cost, '\t', out);
       char* const end = table_.Write(row, out);
       out = kFormat == RowFormat::kBits ? end : DropSeparator(out, end);
     }
@@ -127,7 +129,7 @@ class BooleanWriter final : public RowWriter {
   }
 
   const bool ranked_;
-  const int cost_scale_;
+  CostColumn costs_;
   const size_t row_bytes_;
   Output& output_;
   const v1::VariableList variables_;  // the texts refer to it

@@ -95,9 +95,9 @@ class Grammar {
       AddJobs();
     }
 
-    if (Begin(Command::kEnumerate, "sample", "Draw models uniformly at random", help::kSample)) {
+    if (Begin(Command::kEnumerate, "sample", "Draw models at random", help::kSample)) {
       AddStream(Listing::kSample);
-      command_->get_option("--limit")->description("How many to draw")->required();
+      command_->get_option("--limit")->description("How many to draw; required without --distinct");
     }
 
     if (Begin(Command::kEnumerate, "project", "Describe the rows over some variables as clauses",
@@ -136,12 +136,32 @@ class Grammar {
            [this] { options_.all.set_cubes(true); });
     } else if (listing == Listing::kRanked) {
       AddRanking(options_.ranked);
+      AddLikelihood();
     } else if (listing == Listing::kMinimal) {
       AddMinimality(options_.minimal);
+      Flag("--ranked", "Cheapest first", [this] { options_.minimal.mutable_ranked(); });
+      AddRanking(options_.ranked);
+      AddLikelihood();
     } else if (listing == Listing::kSample) {
       Value("--seed", "S", "The same seed gives the same rows (default: 0)",
             [this](Text t) { options_.sample.set_seed(Checked(ParseUnsigned(t))); });
+      Flag("--distinct", "Draw no row twice, and end when the rows run out",
+           [this] { options_.sample.set_distinct(true); });
+      Flag("--weighted", "Draw each row in proportion to its weight",
+           [this] { options_.sample.set_weighted(true); });
+      AddProbabilities();
     }
+  }
+
+  void AddLikelihood() {
+    Flag("--likeliest", "Most probable first, with the probability in place of a cost", [this] {
+      if (!options_.likeliest.has_value()) options_.likeliest.emplace();
+    });
+    Value("--min-probability", "P",
+          "Only rows that are at least this probable; implies --likeliest", [this](Text t) {
+            options_.likeliest.emplace().set_min_probability(Checked(ParseProbability(t)));
+          });
+    AddProbabilities();
   }
 
   void AddRanking(v1::EnumerateByWeightRequest& ranked) {

@@ -78,7 +78,8 @@ class StreamPrinter {
   }
 
   absl::Status OnProgress(const v1::Progress& progress) {
-    context_.progress.Show(Tally(outcome_, options_) + ", " + Activity(progress));
+    context_.progress.Show(Tally(outcome_, options_) + ", " +
+                           Activity(progress, options_.likeliest.has_value()));
     // `| head -1` must not wait for a second row that takes an hour.
     return output().CheckReader();
   }
@@ -192,7 +193,8 @@ class StreamPrinter {
     return !ListsClauses() && options_.cursor.empty() && options_.limit != 0 &&
            options_.ranked.max_cost_decimal().empty() &&
            options_.ranked.min_cost_decimal().empty() && options_.minimal.containing().empty() &&
-           !options_.minimal.has_max_size();
+           !options_.minimal.has_max_size() &&
+           (!options_.likeliest.has_value() || options_.likeliest->min_probability().empty());
   }
 
   RowStream stream_;

@@ -31,6 +31,7 @@ inline constexpr char kRanked[] = R"(Examples:
   modelstream ranked bicycle.cnf --weights prices.txt --limit 10 --format names
   modelstream ranked problem.wcnf --optimal
   modelstream ranked lunch.theory --max-cost 15.5 --where 'salad >= 1'
+  modelstream ranked weighted.cnf --likeliest --limit 10
 
 Without weights or costs of the theory's own, each reported variable costs 1 when true.
 A theory that maximizes is listed highest first, unless --ascending or --weights is given.)";
@@ -38,12 +39,18 @@ A theory that maximizes is listed highest first, unless --ascending or --weights
 inline constexpr char kMinimal[] = R"(Examples:
   modelstream minimal bicycle.cnf --format names
   modelstream minimal circuit.cnf --over 1..20 --assume=21,-22
-  modelstream minimal bicycle.cnf --containing motor --max-size 4)";
+  modelstream minimal bicycle.cnf --containing motor --max-size 4
+  modelstream minimal bicycle.cnf --ranked --weights prices.txt --limit 10
+  modelstream minimal tree.xml --likeliest --limit 100 --format names
 
-inline constexpr char kSample[] = R"(Example:
+A minimal row's probability is the product over its true variables, as for a cut set.)";
+
+inline constexpr char kSample[] = R"(Examples:
   modelstream sample bicycle.cnf --limit 100 --seed 7 --format csv
+  modelstream sample bicycle.cnf --distinct --limit 5
+  modelstream sample bicycle.cnf --weighted --probabilities demand.txt --limit 100
 
-The draws are independent, so a row may come again.)";
+The draws are uniform unless --weighted is given. Without --distinct, a row may come again.)";
 
 inline constexpr char kProject[] = R"(Examples:
   modelstream project bicycle.cnf --project road,motor,rack -o small.cnf

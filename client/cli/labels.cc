@@ -1,9 +1,12 @@
 #include "client/cli/labels.h"
 
+#include <algorithm>
+
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/cost_column.h"
 #include "client/cli/quoting.h"
 #include "modelstream/domains.h"
 
@@ -39,7 +42,11 @@ std::string JsonName(const v1::VariableList& variables, size_t i) {
 
 std::string CsvHeading(const v1::Header& header, bool for_terminal) {
   std::vector<std::string> labels = Labels(header.variables(), NameAsCsvField);
-  if (header.ranked()) labels.insert(labels.begin(), "cost");
+  if (header.likeliest()) {
+    // Marked as a variable named "cost" is.
+    std::ranges::replace(labels, std::string("probability"), std::string("'probability"));
+  }
+  if (header.ranked()) labels.emplace(labels.begin(), CostColumn(header).name());
   const std::string line = absl::StrJoin(labels, ",");
   return (for_terminal ? Printable(line) : line) + "\n";
 }

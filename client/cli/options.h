@@ -73,7 +73,8 @@ struct Options {
 
   // The fields that only one command has. The command fills in the rest of its request.
   v1::EnumerateAllRequest all;
-  v1::EnumerateByWeightRequest ranked;
+  v1::EnumerateByWeightRequest ranked;  // also the cost options of `minimal --ranked`
+  std::optional<v1::Likelihood> likeliest;
   v1::EnumerateMinimalRequest minimal;
   v1::SampleModelsRequest sample;
   v1::CountModelsRequest count;

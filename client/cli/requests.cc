@@ -14,7 +14,46 @@ Request Completed(Request request, const Options& options, const std::string& se
   return request;
 }
 
+v1::Likelihood LikelihoodOf(const Options& options) {
+  v1::Likelihood likelihood = options.likeliest.value_or(v1::Likelihood());
+  likelihood.set_optimal_only(options.ranked.optimal_only());
+  *likelihood.mutable_probabilities() = options.probabilities;
+  return likelihood;
+}
+
+v1::EnumerateByWeightRequest RankedRequest(const Options& options) {
+  if (!options.likeliest.has_value()) return options.ranked;
+  v1::EnumerateByWeightRequest request;
+  *request.mutable_likeliest() = LikelihoodOf(options);
+  return request;
+}
+
+v1::EnumerateMinimalRequest MinimalRequest(const Options& options) {
+  v1::EnumerateMinimalRequest request = options.minimal;
+  if (request.has_ranked()) *request.mutable_ranked() = CostOrderOf(options);
+  if (options.likeliest.has_value()) *request.mutable_likeliest() = LikelihoodOf(options);
+  return request;
+}
+
+v1::SampleModelsRequest SampleRequest(const Options& options) {
+  v1::SampleModelsRequest request = options.sample;
+  if (request.weighted()) *request.mutable_probabilities() = options.probabilities;
+  return request;
+}
+
 }  // namespace
+
+v1::CostOrder CostOrderOf(const Options& options) {
+  const v1::EnumerateByWeightRequest& ranked = options.ranked;
+  v1::CostOrder order;
+  if (ranked.has_weights()) *order.mutable_weights() = ranked.weights();
+  order.set_max_cost_decimal(ranked.max_cost_decimal());
+  order.set_min_cost_decimal(ranked.min_cost_decimal());
+  order.set_descending(ranked.descending());
+  order.set_ascending(ranked.ascending());
+  order.set_optimal_only(ranked.optimal_only());
+  return order;
+}
 
 v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& session,
                                    const v1::StreamOptions& stream) {
@@ -22,9 +61,9 @@ v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& se
   request.set_parts(options.parts);
   request.set_any_order(true);
   if (options.listing == Listing::kRanked) {
-    *request.mutable_by_weight() = Completed(options.ranked, options, session, stream);
+    *request.mutable_by_weight() = Completed(RankedRequest(options), options, session, stream);
   } else if (options.listing == Listing::kMinimal) {
-    *request.mutable_minimal() = Completed(options.minimal, options, session, stream);
+    *request.mutable_minimal() = Completed(MinimalRequest(options), options, session, stream);
   } else {
     *request.mutable_all() = Completed(options.all, options, session, stream);
   }
@@ -42,11 +81,11 @@ client::RowStream OpenStream(const Options& options, const std::string& session,
   };
   switch (options.listing) {
     case Listing::kRanked:
-      return client.EnumerateByWeight(completed(options.ranked), cancellation);
+      return client.EnumerateByWeight(completed(RankedRequest(options)), cancellation);
     case Listing::kMinimal:
-      return client.EnumerateMinimal(completed(options.minimal), cancellation);
+      return client.EnumerateMinimal(completed(MinimalRequest(options)), cancellation);
     case Listing::kSample:
-      return client.SampleModels(completed(options.sample), cancellation);
+      return client.SampleModels(completed(SampleRequest(options)), cancellation);
     case Listing::kClauses:
       return client.Project(completed(v1::ProjectRequest()), cancellation);
     case Listing::kAll:
@@ -76,6 +115,11 @@ std::string DescribeRows(const Options& options) {
         options.sample.SerializeAsString()}) {
     absl::StrAppend(&text, " ", field.size(), " ", field);
   }
+  // Only if they are given, so that earlier checkpoints still match.
+  if (options.likeliest.has_value())
+    absl::StrAppend(&text, " likeliest ", options.likeliest->min_probability());
+  if (options.probabilities.has_document())
+    absl::StrAppend(&text, " probabilities ", options.probabilities.document().data());
   return text;
 }
 

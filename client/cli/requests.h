@@ -9,6 +9,9 @@
 
 namespace modelstream::cli {
 
+// The cost options of `ranked`, for a command that takes --ranked.
+v1::CostOrder CostOrderOf(const Options& options);
+
 // For all, ranked, minimal, project --table and split.
 v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& session,
                                    const v1::StreamOptions& stream);

@@ -68,6 +68,38 @@ absl::Status CheckFiles(const Options& options) {
   return absl::OkStatus();
 }
 
+absl::Status CheckOrder(const Options& options) {
+  const v1::EnumerateByWeightRequest& costs = options.ranked;
+  const bool has_costs = !options.weights_path.empty() || costs.has_weights() ||
+                         costs.descending() || costs.ascending() ||
+                         !costs.max_cost_decimal().empty() || !costs.min_cost_decimal().empty();
+  if (options.likeliest.has_value()) {
+    if (!has_costs && !options.minimal.has_ranked()) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        "--likeliest and --min-probability rank by probability, so they take no option about "
+        "costs");
+  }
+  const bool is_minimal = options.listing == Listing::kMinimal;
+  if (is_minimal && !options.minimal.has_ranked() && (has_costs || costs.optimal_only())) {
+    return absl::InvalidArgumentError("the options about costs need --ranked");
+  }
+  if ((is_minimal || options.listing == Listing::kRanked) && !options.probabilities_path.empty()) {
+    return absl::InvalidArgumentError("--probabilities needs --likeliest");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckSample(const Options& options) {
+  if (options.listing != Listing::kSample) return absl::OkStatus();
+  if (!options.limit.has_value() && !options.sample.distinct()) {
+    return absl::InvalidArgumentError("--limit is required");
+  }
+  if (!options.probabilities_path.empty() && !options.sample.weighted()) {
+    return absl::InvalidArgumentError("--probabilities needs --weighted");
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CheckStream(const Options& options) {
   const bool has_checkpoint = !options.checkpoint_path.empty();
   if (has_checkpoint && (options.output_path == "-" || options.checkpoint_path == "-")) {
@@ -97,6 +129,8 @@ absl::Status CheckUsage(const Options& options) {
     return absl::InvalidArgumentError("give both --tls-cert and --tls-key, or neither");
   }
   RETURN_IF_ERROR(CheckTheory(options));
+  RETURN_IF_ERROR(CheckOrder(options));
+  RETURN_IF_ERROR(CheckSample(options));
   RETURN_IF_ERROR(CheckStream(options));
   return CheckFiles(options);
 }

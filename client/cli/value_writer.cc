@@ -1,6 +1,7 @@
 // The text formats for rows of variables with finite domains.
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/cost_column.h"
 #include "client/cli/field_table.h"
 #include "client/cli/labels.h"
 #include "client/cli/line_parts.h"
@@ -60,10 +61,10 @@ struct LineFrame {
   std::string_view end = "\n";
 };
 
-LineFrame FrameOf(RowFormat format) {
+LineFrame FrameOf(RowFormat format, const CostColumn& costs) {
   switch (format) {
     case RowFormat::kJsonl:
-      return {"{", R"("cost":)", ',', R"("values":{)", true, "}}\n"};
+      return {"{", costs.json_key(), ',', R"("values":{)", true, "}}\n"};
     case RowFormat::kDimacs:
       return {"", "o ", '\n', "v ", false, "0\n"};
     case RowFormat::kCsv:
@@ -76,9 +77,9 @@ LineFrame FrameOf(RowFormat format) {
 class ValueWriter final : public RowWriter {
  public:
   ValueWriter(RowFormat format, const v1::Header& header, Output& output)
-      : frame_(FrameOf(format)),
+      : costs_(header),
+        frame_(FrameOf(format, costs_)),
         ranked_(header.ranked()),
-        cost_scale_(header.cost_scale()),
         row_bytes_(header.row_bytes()),
         output_(output),
         table_(ValueTable(format, header.variables(), output.is_terminal())) {}
@@ -88,8 +89,7 @@ class ValueWriter final : public RowWriter {
     for (int i = 0; i < batch.row_count() && !output_.failed(); ++i) {
       char* out = Put(frame_.start, output_.Reserve(kFrameBytes + table_.room()));
       if (ranked_) {
-        out = PutCost({batch.packed_costs(i), cost_scale_}, frame_.after_cost,
-                      Put(frame_.before_cost, out));
+        out = costs_.Write(batch.packed_costs(i), frame_.after_cost, Put(frame_.before_cost, out));
       }
       out = Put(frame_.before_values, out);
       char* const end = table_.Write(rows_.data() + i * row_bytes_, out);
@@ -100,9 +100,9 @@ class ValueWriter final : public RowWriter {
   }
 
  private:
+  CostColumn costs_;
   const LineFrame frame_;
   const bool ranked_;
-  const int cost_scale_;
   const size_t row_bytes_;
   Output& output_;
   const FieldTable table_;

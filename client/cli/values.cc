@@ -156,6 +156,12 @@ absl::StatusOr<std::string> ParseDecimal(const std::string& text) {
   return Expected("a number like 15 or -0.25", text);
 }
 
+absl::StatusOr<std::string> ParseProbability(const std::string& text) {
+  const std::optional<long double> number = ToNumber<long double>(text);
+  if (number.has_value() && std::isfinite(*number) && !std::signbit(*number)) return text;
+  return Expected("a probability like 0.025 or 1e-12", text);
+}
+
 absl::StatusOr<google::protobuf::Duration> ParseSeconds(const std::string& text) {
   const std::optional<double> seconds = ToNumber<double>(text);
   // Written so that NaN fails. The upper bound keeps the nanoseconds within 64 bits.

@@ -23,6 +23,9 @@ absl::StatusOr<uint64_t> ParseUnsigned(const std::string& text);
 // The text itself, if it is a number such as 15 or -0.25.
 absl::StatusOr<std::string> ParseDecimal(const std::string& text);
 
+// The text itself, if it is a number from 0 up such as 0.025 or 1e-12.
+absl::StatusOr<std::string> ParseProbability(const std::string& text);
+
 // A positive decimal number of seconds.
 absl::StatusOr<google::protobuf::Duration> ParseSeconds(const std::string& text);
 

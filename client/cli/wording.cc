@@ -4,6 +4,7 @@
 #include <array>
 
 #include "absl/strings/ascii.h"
+#include "client/cli/cost_column.h"
 #include "client/cli/line_parts.h"
 #include "client/cli/quoting.h"
 #include "google/protobuf/util/json_util.h"
@@ -40,14 +41,16 @@ std::string Quantity(int64_t count, const std::string& noun) {
   return digits + " " + noun + (count == 1 ? "" : "s");
 }
 
-std::string Activity(const v1::Progress& progress) {
+std::string Activity(const v1::Progress& progress, bool likeliest) {
   const auto shown = [&](int64_t units) {
+    if (likeliest) return ProbabilityText({units, progress.cost_scale()});
     std::array<char, kFrameBytes> text{};
     PutCost({units, progress.cost_scale()}, '\0', text.data());
     return std::string(text.data());
   };
   std::string text = progress.phase();
-  if (progress.has_cost_bound()) text += ", at cost " + shown(progress.cost_bound());
+  if (progress.has_cost_bound())
+    text += (likeliest ? ", at probability " : ", at cost ") + shown(progress.cost_bound());
   if (progress.has_incumbent_cost()) text += ", best found " + shown(progress.incumbent_cost());
   return text;
 }

@@ -24,7 +24,7 @@ std::string StatusLine(v1::Satisfiability satisfiability);
 std::string Quantity(int64_t count, const std::string& noun);
 
 // "searching, at cost 12, best found 15.05".
-std::string Activity(const v1::Progress& progress);
+std::string Activity(const v1::Progress& progress, bool likeliest = false);
 
 // The message in Protobuf's JSON form, with the .proto file's field names, on one line.
 absl::StatusOr<std::string> JsonLine(const google::protobuf::Message& message);

@@ -19,7 +19,8 @@ add_library(modelstream_client STATIC
 add_library(modelstream::client ALIAS modelstream_client)
 set_target_properties(modelstream_client PROPERTIES EXPORT_NAME client POSITION_INDEPENDENT_CODE ON)
 target_sources(modelstream_client PUBLIC
-  FILE_SET HEADERS BASE_DIRS .. FILES cancellation.h client.h domains.h options.h row_stream.h)
+  FILE_SET HEADERS BASE_DIRS .. FILES cancellation.h client.h domains.h options.h probability.h
+  row_stream.h)
 target_compile_features(modelstream_client PUBLIC cxx_std_20)
 target_link_libraries(modelstream_client
   PUBLIC modelstream_proto absl::statusor absl::synchronization

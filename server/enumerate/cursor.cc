@@ -188,6 +188,16 @@ absl::Status TakeFields(PositionReader& reader, Position& position) {
   return absl::OkStatus();
 }
 
+std::vector<uint64_t> NumbersOf(const Weighting& weighting) {
+  std::vector<uint64_t> numbers;
+  for (const auto& [var, by_value] : weighting) {
+    for (const Weight& weight : by_value) {
+      numbers.insert(numbers.end(), {var, weight.digits, static_cast<uint64_t>(weight.exponent)});
+    }
+  }
+  return numbers;
+}
+
 }  // namespace
 
 Digest BindingOf(const Digest& formula, const Query& query, const Selection& selection,
@@ -197,7 +207,7 @@ Digest BindingOf(const Digest& formula, const Query& query, const Selection& sel
   hasher.AddList(query.columns.vars());
   hasher.AddList<Lit>(query.assumptions);
   std::vector<uint64_t> numbers = {selection.index()};
-  if (const auto* ranking = std::get_if<Ranking>(&selection)) {
+  if (const Ranking* ranking = RankingOf(selection)) {
     const Window window = objective->window().value_or(Window{1, 0});
     numbers.insert(numbers.end(), {ranking->descending, ranking->optimal_only, window.floor,
                                    window.ceiling, static_cast<uint64_t>(objective->CostOf(0))});
@@ -205,7 +215,8 @@ Digest BindingOf(const Digest& formula, const Query& query, const Selection& sel
       numbers.insert(numbers.end(), {lit.index(), penalty});
     }
     for (const auto clause : objective->soft_clauses()) hasher.AddList(clause);
-  } else if (const auto* goal = std::get_if<Minimality>(&selection)) {
+  }
+  if (const auto* goal = std::get_if<Minimality>(&selection)) {
     numbers.insert(numbers.end(),
                    {goal->maximal, static_cast<uint64_t>(goal->max_size.value_or(-1))});
     hasher.AddList<Var>(goal->over);
@@ -213,6 +224,8 @@ Digest BindingOf(const Digest& formula, const Query& query, const Selection& sel
     hasher.AddList<Lit>(goal->containing);
   } else if (const auto* sampling = std::get_if<Sampling>(&selection)) {
     numbers.push_back(sampling->seed);
+    if (sampling->distinct) numbers.push_back(1);
+    if (sampling->weighting) hasher.AddList<uint64_t>(NumbersOf(*sampling->weighting));
   }
   hasher.AddList<uint64_t>(numbers);
   return std::move(hasher).Finish();

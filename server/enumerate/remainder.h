@@ -23,7 +23,7 @@ struct Remainder {
   // The rows that are left; in a ranking, of those with that penalty. There it may also speak of
   // the helpers of soft clauses, if a row determines them.
   GuidingPath path;
-  // In a sample, how many have been made.
+  // In a sample, how many have been made. Without repeats, `replay` has the circuit's checksum.
   uint64_t draws = 0;
 
   // From an engine whose order no path can follow: its first rows in the path's region, which are

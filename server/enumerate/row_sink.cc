@@ -20,7 +20,7 @@ void RowSink::Restrict(Window window, bool first_only) {
 
 size_t RowSink::Filter(size_t rows) {
   if (penalty_ < window_.floor) return 0;
-  if (first_only_) window_.ceiling = penalty_;
+  if (first_only_ && penalty_ < window_.tied_from) window_.ceiling = penalty_;
   if (catching_up()) rows = CatchUp(rows);
   filtering_ = catching_up();
   return rows;

@@ -8,6 +8,7 @@
 #include "server/planner/plan_all.h"
 #include "server/planner/plan_minimal.h"
 #include "server/planner/plan_ranked.h"
+#include "server/planner/plan_ranked_minimal.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -22,11 +23,18 @@ void Merge(std::span<const Lit> lits, std::vector<Lit>& sorted) {
   sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
 }
 
+bool IsNewerThanVersion1(const Selection& selection) {
+  if (const auto* sampling = std::get_if<Sampling>(&selection))
+    return sampling->distinct || sampling->weighting;
+  return std::holds_alternative<Minimality>(selection) && RankingOf(selection) != nullptr;
+}
+
 // Whether a stream of this kind can come to stand there. Anyone can write a cursor.
 bool CanStandAt(const Position& position, const ListingRequest& request,
                 const Objective* objective) {
   if (position.exhausted()) return true;
   const Selection& selection = request.selection;
+  if (position.order == Order::kVersion1 && IsNewerThanVersion1(selection)) return false;
   if (std::holds_alternative<Everything>(selection)) {
     return position.engine.empty() && position.remainder == Remainder();
   }
@@ -46,8 +54,11 @@ bool CanStandAt(const Position& position, const ListingRequest& request,
 
   const Remainder& left = position.remainder;
   if (left.replay.rows > 0 && position.engine.empty()) return false;
-  if (std::holds_alternative<Sampling>(selection)) return left == Remainder{.draws = left.draws};
-  if (minimal) return !left.penalty && left.draws == 0;
+  if (const auto* sampling = std::get_if<Sampling>(&selection)) {
+    const Replay circuit{.checksum = sampling->distinct ? left.replay.checksum : 0};
+    return left == Remainder{.draws = left.draws, .replay = circuit};
+  }
+  if (minimal && objective == nullptr) return !left.penalty && left.draws == 0;
   if (objective == nullptr) return left == Remainder{.replay = left.replay};
   if (!left.penalty) return left == Remainder();
   const std::optional<Window>& window = objective->window();
@@ -74,9 +85,11 @@ Proposal PlanListing(Situation& situation, const Selection& selection, const Obj
   ListOfLists<Lit> soft_clauses;
   if (objective != nullptr) soft_clauses = objective->soft_clauses();
   co_await situation.Prepare(std::move(soft_clauses));
+  if (const auto* goal = std::get_if<Minimality>(&selection)) {
+    if (objective == nullptr) co_return co_await PlanMinimal(situation, *goal);
+    co_return co_await PlanRankedMinimal(situation, *goal, *objective);
+  }
   if (objective != nullptr) co_return co_await PlanRanked(situation, *objective);
-  if (const auto* goal = std::get_if<Minimality>(&selection))
-    co_return co_await PlanMinimal(situation, *goal);
   if (const auto* goal = std::get_if<Sampling>(&selection))
     co_return co_await PlanSampling(situation, *goal);
   if (const auto* goal = std::get_if<Exclusions>(&selection))
@@ -142,6 +155,16 @@ RowBatch Listing::Take() {
 
 bool Listing::complete() const {
   return done_ || std::ranges::all_of(position_.paths, &GuidingPath::exhausted);
+}
+
+const Likelihood* Listing::likelihood() const {
+  const Ranking* ranking = RankingOf(request_.selection);
+  return ranking != nullptr && ranking->likelihood ? &*ranking->likelihood : nullptr;
+}
+
+int64_t Listing::CostOf(Penalty penalty) const {
+  const int64_t cost = objective()->CostOf(penalty);
+  return likelihood() != nullptr ? likelihood()->Reported(cost) : cost;
 }
 
 std::string Listing::Cursor() const { return EncodeCursor(Now(), binding_, path_columns_); }
@@ -233,11 +256,12 @@ void Listing::Announce(const Situation& situation, const Offer& offer) {
 
 // Keeps the rows that the query wants and the tracker leaves, from this penalty on.
 void Listing::RestrictRows(Penalty floor) {
-  const auto* ranking = std::get_if<Ranking>(&request_.selection);
+  const Ranking* ranking = RankingOf(request_.selection);
   const bool optimal_only = ranking != nullptr && ranking->optimal_only;
   Window window = objective_ ? *objective_->window() : Window();
   window.floor = std::max(window.floor, floor);
-  if (optimal_only) window.ceiling = tracker_.stored().penalty.value_or(window.ceiling);
+  const std::optional<Penalty> best = tracker_.stored().penalty;
+  if (optimal_only && best && *best < window.tied_from) window.ceiling = *best;
   floor_ = floor;
   rows_.SetPenalty(0);
   rows_.Restrict(window, optimal_only);
@@ -262,7 +286,7 @@ Task<absl::Status> Listing::FinishInOrder(const Offer& offer, Problem problem) {
 }
 
 Task<absl::Status> Listing::Run() {
-  const auto* ranking = std::get_if<Ranking>(&request_.selection);
+  const Ranking* ranking = RankingOf(request_.selection);
   if (ranking != nullptr) objective_.emplace(theory(), request_.query.columns, *ranking);
   CO_RETURN_IF_ERROR(ReadCursor());
   Query query = request_.query;

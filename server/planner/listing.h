@@ -58,6 +58,10 @@ class Listing {
   const Theory& theory() const { return subject_->theory(); }
   // Null unless the rows are ranked, and until Advance has been called.
   const Objective* objective() const { return objective_ ? &*objective_ : nullptr; }
+  // Null unless they are ranked by probability.
+  const Likelihood* likelihood() const;
+  // As it is reported. There must be an objective.
+  int64_t CostOf(Penalty penalty) const;
   // No row still to come has less.
   Penalty penalty() const { return std::max(rows_.penalty(), floor_); }
   // If set, the next row has no more.

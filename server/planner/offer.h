@@ -79,8 +79,7 @@ absl::Status Accept(Situation& situation, const Island& island, const std::strin
 template <typename Goal>
 Proposal Choose(Situation& situation, const Goal& goal, std::span<const Engine<Goal>> engines,
                 Island island) {
-  const std::string& named =
-      situation.resumed_engine.empty() ? situation.query().engine : situation.resumed_engine;
+  const std::string& named = situation.named_engine();
   std::vector<std::string_view> names;
   for (const Engine<Goal>& engine : engines) names.push_back(engine.name);
   if (!named.empty() && std::ranges::find(names, named) == names.end()) {

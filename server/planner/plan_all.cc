@@ -8,9 +8,12 @@
 #include "server/enumerate/all/marking.h"
 #include "server/enumerate/all/search.h"
 #include "server/enumerate/all/tally.h"
+#include "server/enumerate/draws.h"
 #include "server/enumerate/exclusions.h"
 #include "server/enumerate/replaying.h"
 #include "server/enumerate/sample.h"
+#include "server/enumerate/sample_distinct.h"
+#include "server/enumerate/sample_weighted.h"
 #include "server/legacy/sample.h"
 #include "server/planner/circuits.h"
 #include "server/solving/gauss.h"
@@ -199,16 +202,28 @@ constexpr Engine<AllGoal> kAllEngines[] = {
     {"circuit", ProposeCircuit}, {"marking", ProposeMarking},    {"search", ProposeSearch},
 };
 
+Task<absl::Status> Draw(Problem problem, std::shared_ptr<const Circuit> circuit,
+                        const Sampling& goal, Remainder& left) {
+  if (problem.order == Order::kVersion1)
+    co_return co_await legacy::DrawSamples(problem, circuit, goal.seed);
+  if (goal.distinct) CO_RETURN_IF_ERROR(BindToCircuit(*circuit, left, problem.meter));
+  if (goal.weighting) co_return co_await DrawByWeight(problem, circuit, goal, left.draws);
+  const auto draw = goal.distinct ? DrawDistinct : DrawSamples;
+  co_return co_await draw(problem, circuit, goal.seed, left.draws);
+}
+
 template <Proposal (*kPropose)(Situation&, const AllGoal&)>
 Proposal ProposeSampling(Situation& situation, const Sampling& sampling) {
   const AllGoal goal = AllGoal::kSample;
   const absl::StatusOr<Offer> whole = co_await kPropose(situation, goal);
   CO_RETURN_IF_ERROR(whole.status());
   Offer offer{whole->plan};
+  if (sampling.distinct && sampling.weighting && situation.remainder.draws > 0) {
+    offer.plan.guarantee = Guarantee::kNone;
+    offer.plan.reason += ", but the cursor's draws are made again first";
+  }
   offer.finish = [circuit = whole->circuit, sampling](Problem problem, Tracker& tracker) {
-    if (problem.order == Order::kVersion1)
-      return legacy::DrawSamples(problem, circuit, sampling.seed);
-    return DrawSamples(problem, circuit, sampling.seed, tracker.stored().draws);
+    return Draw(problem, circuit, sampling, tracker.stored());
   };
   co_return offer;
 }

@@ -349,9 +349,7 @@ constexpr Engine<MinimalGoal> kMinimalEngines[] = {
     {"search", ProposeSearch},
 };
 
-}  // namespace
-
-Proposal PlanMinimal(Situation& situation, const Minimality& minimality) {
+MinimalGoal GoalOf(const Situation& situation, const Minimality& minimality) {
   MinimalGoal goal{minimality, ComparedColumns(minimality)};
   const Columns& reported = situation.query().columns;
   goal.shows_compared = std::ranges::includes(reported.vars(), goal.compared.vars());
@@ -359,6 +357,27 @@ Proposal PlanMinimal(Situation& situation, const Minimality& minimality) {
       minimality.containing, [&](Lit lit) { return goal.compared.reports(lit.var()); });
   goal.exact =
       goal.shows_compared && goal.filters_compared && reported.size() == goal.compared.size();
+  return goal;
+}
+
+}  // namespace
+
+Proposal ProposeMinimal(Situation& situation, const Minimality& minimality,
+                        std::vector<std::string_view> engines) {
+  const MinimalGoal goal = GoalOf(situation, minimality);
+  absl::StatusOr<Offer> offer = Pass();
+  for (const Engine<MinimalGoal>& engine : kMinimalEngines) {
+    if (std::ranges::find(engines, engine.name) == engines.end()) continue;
+    offer = co_await engine.propose(situation, goal);
+    if (!offer.ok()) continue;
+    offer->plan.engine = engine.name;
+    break;
+  }
+  co_return offer;
+}
+
+Proposal PlanMinimal(Situation& situation, const Minimality& minimality) {
+  const MinimalGoal goal = GoalOf(situation, minimality);
   const std::array horn = {HornClass(minimality)};
   const bool is_horn = situation.classes().Is(horn[0]);
   const Island island{

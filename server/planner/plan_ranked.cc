@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "server/enumerate/cursor.h"
-#include "server/enumerate/ranked/circuit.h"
 #include "server/enumerate/ranked/horn.h"
 #include "server/enumerate/ranked/search.h"
 #include "server/enumerate/ranked/two_xor.h"
@@ -21,52 +20,6 @@ namespace {
 constexpr int64_t kRankingSteps = 300'000'000;
 constexpr int64_t kStepsPerRankedRow = 100'000;
 constexpr int64_t kLeastRankingSteps = 30'000'000;
-
-struct RankedGoal {
-  const Objective& objective;
-  // The reported variables, then the soft clauses' helpers.
-  Columns columns;
-  // Absent if a row does not determine its cost.
-  std::optional<Prices> prices;
-  // If the `horn` engine applies, the value that it raises variables to.
-  std::optional<bool> up;
-
-  // Whether rows must be passed over, which no delay bound covers.
-  bool skips() const { return objective.window() && objective.window()->floor > 0; }
-};
-
-RankedGoal Assess(Situation& situation, const Objective& objective) {
-  const Columns& reported = situation.query().columns;
-  const Assignment fixed = FixedBy(situation.formula());
-  const auto is_known = [&](Lit lit) {
-    return reported.reports(lit.var()) || fixed.has(lit.var());
-  };
-  bool priceable = true;
-  Var helper = situation.theory().formula.num_vars;
-  for (const auto clause : objective.soft_clauses()) {
-    priceable &= fixed.has(helper++) || std::ranges::all_of(clause, is_known);
-  }
-
-  RankedGoal goal{objective, PathColumns(situation.theory(), reported, &objective)};
-  Prices prices(goal.columns.size());
-  bool charges_on[2] = {false, false};
-  for (const auto [lit, penalty] : objective.charges()) {
-    if (fixed.has(lit.var())) {
-      prices.base += fixed.is_true(lit) ? penalty : 0;
-      continue;
-    }
-    charges_on[lit.positive() ? 1 : 0] = true;
-    priceable &= goal.columns.reports(lit.var());
-    if (priceable) prices.Add(goal.columns.of(lit.var()), lit.positive(), penalty);
-  }
-  if (priceable) goal.prices = std::move(prices);
-  if (!charges_on[0] && situation.classes().Is(Class::kHorn)) {
-    goal.up = true;
-  } else if (!charges_on[1] && situation.classes().Is(Class::kDualHorn)) {
-    goal.up = false;
-  }
-  return goal;
-}
 
 std::string WhyNotHorn(Situation& situation) {
   constexpr std::array kBoth = {Class::kHorn, Class::kDualHorn};
@@ -87,34 +40,6 @@ void AllowForSkipping(const RankedGoal& goal, Offer& offer) {
   offer.plan.reason += ", but rows before the cost bound are passed over one by one";
   offer.delay = nullptr;
 }
-
-// `columns` are the circuit's.
-Offer OfferRanked(const RankedCircuit& ranked, const Columns& columns, const Situation& situation,
-                  const RankedGoal& goal, Plan plan) {
-  plan.reason += ranked.by_levels() ? ", which is walked by cost level"
-                                    : ", which is swept under a rising cost";
-  Offer offer{.plan = std::move(plan), .keeps_order = true};
-  offer.finish = [ranked, columns, &objective = goal.objective](Problem problem, Tracker& tracker) {
-    return RankedCircuit::Finish(problem, ranked, columns, objective.soft_clauses(), tracker);
-  };
-  // Sweeps that are resumed make their earlier rows again, however many they were.
-  const bool is_bounded =
-      situation.rows_wanted && situation.resumed_engine.empty() && !situation.remainder.penalty;
-  const int64_t bytes = situation.limits().stream_bytes;
-  offer.delay = [delay = ranked.Delay(bytes, is_bounded ? *situation.rows_wanted : HUGE_VAL),
-                 per_region = ranked.DelayPerRegion(bytes)](size_t path_size) {
-    return path_size == 0 ? delay : delay + (path_size + 1) * per_region;
-  };
-  if (!ranked.by_levels()) AllowForSkipping(goal, offer);
-  return offer;
-}
-
-bool PathHasHelpers(const Situation& situation) {
-  const auto is_reported = [&](Lit lit) { return situation.query().columns.reports(lit.var()); };
-  return !std::ranges::all_of(situation.remainder.path.lits(), is_reported);
-}
-
-absl::Status Unpriceable() { return Decline("variables that are not reported carry costs"); }
 
 Proposal ProposeTwoXor(Situation& situation, const RankedGoal& goal) {
   Classifier& classes = situation.classes();
@@ -185,6 +110,66 @@ constexpr Engine<RankedGoal> kRankedEngines[] = {
 };
 
 }  // namespace
+
+RankedGoal Assess(Situation& situation, const Objective& objective) {
+  const Columns& reported = situation.query().columns;
+  const Assignment fixed = FixedBy(situation.formula());
+  const auto is_known = [&](Lit lit) {
+    return reported.reports(lit.var()) || fixed.has(lit.var());
+  };
+  bool priceable = true;
+  Var helper = situation.theory().formula.num_vars;
+  for (const auto clause : objective.soft_clauses()) {
+    priceable &= fixed.has(helper++) || std::ranges::all_of(clause, is_known);
+  }
+
+  RankedGoal goal{objective, PathColumns(situation.theory(), reported, &objective)};
+  Prices prices(goal.columns.size());
+  bool charges_on[2] = {false, false};
+  for (const auto [lit, penalty] : objective.charges()) {
+    if (fixed.has(lit.var())) {
+      prices.base += fixed.is_true(lit) ? penalty : 0;
+      continue;
+    }
+    charges_on[lit.positive() ? 1 : 0] = true;
+    priceable &= goal.columns.reports(lit.var());
+    if (priceable) prices.Add(goal.columns.of(lit.var()), lit.positive(), penalty);
+  }
+  if (priceable) goal.prices = std::move(prices);
+  if (!charges_on[0] && situation.classes().Is(Class::kHorn)) {
+    goal.up = true;
+  } else if (!charges_on[1] && situation.classes().Is(Class::kDualHorn)) {
+    goal.up = false;
+  }
+  return goal;
+}
+
+Offer OfferRanked(const RankedCircuit& ranked, const Columns& columns, const Situation& situation,
+                  const RankedGoal& goal, Plan plan) {
+  plan.reason += ranked.by_levels() ? ", which is walked by cost level"
+                                    : ", which is swept under a rising cost";
+  Offer offer{.plan = std::move(plan), .keeps_order = true};
+  offer.finish = [ranked, columns, &objective = goal.objective](Problem problem, Tracker& tracker) {
+    return RankedCircuit::Finish(problem, ranked, columns, objective.soft_clauses(), tracker);
+  };
+  // Sweeps that are resumed make their earlier rows again, however many they were.
+  const bool is_bounded =
+      situation.rows_wanted && situation.resumed_engine.empty() && !situation.remainder.penalty;
+  const int64_t bytes = situation.limits().stream_bytes;
+  offer.delay = [delay = ranked.Delay(bytes, is_bounded ? *situation.rows_wanted : HUGE_VAL),
+                 per_region = ranked.DelayPerRegion(bytes)](size_t path_size) {
+    return path_size == 0 ? delay : delay + (path_size + 1) * per_region;
+  };
+  if (!ranked.by_levels()) AllowForSkipping(goal, offer);
+  return offer;
+}
+
+bool PathHasHelpers(const Situation& situation) {
+  const auto is_reported = [&](Lit lit) { return situation.query().columns.reports(lit.var()); };
+  return !std::ranges::all_of(situation.remainder.path.lits(), is_reported);
+}
+
+absl::Status Unpriceable() { return Decline("variables that are not reported carry costs"); }
 
 Proposal PlanRanked(Situation& situation, const Objective& objective) {
   const RankedGoal goal = Assess(situation, objective);

@@ -62,6 +62,11 @@ class Situation {
   // Whether there is no choice of engine, so that one must run if it possibly can.
   bool insists() const { return !query_.engine.empty() || !resumed_engine.empty(); }
 
+  // That engine, if so.
+  const std::string& named_engine() const {
+    return resumed_engine.empty() ? query_.engine : resumed_engine;
+  }
+
   // What to spend on preparing something fast, given that a search could start at once: at most
   // `steps`, and no more than `per_row` for each row wanted.
   int64_t Patience(int64_t steps, int64_t per_row) const;

@@ -13,7 +13,7 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
                                                      bool in_order, const EngineLimits& limits,
                                                      Meter& meter) {
   std::optional<Objective> objective;
-  const auto* ranking = std::get_if<Ranking>(&selection);
+  const Ranking* ranking = RankingOf(selection);
   if (ranking != nullptr) objective.emplace(subject.theory(), query.columns, *ranking);
   const Digest binding =
       BindingOf(subject.digest(), query, selection, objective ? &*objective : nullptr);
@@ -31,7 +31,7 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
   }
   if (ranking != nullptr) {
     // A ranking has the same rows as the plain listing, whose circuit shows how they are spread.
-    selection = Everything();
+    if (minimality == nullptr) selection = Everything();
     query.engine.clear();
     query.require_polynomial = false;
   }

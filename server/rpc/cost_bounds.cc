@@ -36,17 +36,17 @@ absl::Status CheckCostScale(int scale) {
   return Invalid("cost_scale must be from 0 to ", Decimal::kMostPlaces, ", not ", scale);
 }
 
-absl::Status ReadDecimalBounds(const v1::EnumerateByWeightRequest& request, int scale,
+absl::Status ReadDecimalBounds(std::string_view min_cost, std::string_view max_cost, int scale,
                                Ranking& ranking) {
   bool admits_none = false;
-  if (!request.min_cost_decimal().empty()) {
-    const auto least = RoundedUnits(request.min_cost_decimal(), scale, Rounding::kUp);
+  if (!min_cost.empty()) {
+    const auto least = RoundedUnits(min_cost, scale, Rounding::kUp);
     RETURN_IF_ERROR(Within("min_cost_decimal", least.status()));
     ranking.min_cost = std::clamp<Wide>(*least, INT64_MIN, INT64_MAX);
     admits_none = *least > INT64_MAX;
   }
-  if (!request.max_cost_decimal().empty()) {
-    const auto most = RoundedUnits(request.max_cost_decimal(), scale, Rounding::kDown);
+  if (!max_cost.empty()) {
+    const auto most = RoundedUnits(max_cost, scale, Rounding::kDown);
     RETURN_IF_ERROR(Within("max_cost_decimal", most.status()));
     ranking.max_cost = std::clamp<Wide>(*most, INT64_MIN, INT64_MAX);
     admits_none |= *most < INT64_MIN;

@@ -2,8 +2,9 @@
 
 #pragma once
 
+#include <string_view>
+
 #include "absl/status/status.h"
-#include "modelstream/v1/stream.pb.h"
 #include "server/theory/query.h"
 
 namespace modelstream {
@@ -11,9 +12,9 @@ namespace modelstream {
 // For a field named cost_scale.
 absl::Status CheckCostScale(int scale);
 
-// Sets the bounds that the request has as decimals, in units of 10^-scale. They admit exactly the
-// costs that the decimals do, however many digits those have.
-absl::Status ReadDecimalBounds(const v1::EnumerateByWeightRequest& request, int scale,
+// Sets the bounds whose decimals are not empty, in units of 10^-scale. They admit exactly the costs
+// that the decimals do, however many digits those have.
+absl::Status ReadDecimalBounds(std::string_view min_cost, std::string_view max_cost, int scale,
                                Ranking& ranking);
 
 }  // namespace modelstream

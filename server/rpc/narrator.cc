@@ -90,10 +90,10 @@ void Narrator::WriteProgress(v1::Progress& progress) const {
   progress.set_row_count(listing_->taken());
   progress.set_steps(listing_->meter().steps());
   Write(Clock::now() - began_, *progress.mutable_elapsed());
-  if (const Objective* objective = listing_->objective()) {
-    progress.set_cost_bound(objective->CostOf(listing_->penalty()));
+  if (listing_->objective() != nullptr) {
+    progress.set_cost_bound(listing_->CostOf(listing_->penalty()));
     if (const auto incumbent = listing_->incumbent())
-      progress.set_incumbent_cost(objective->CostOf(*incumbent));
+      progress.set_incumbent_cost(listing_->CostOf(*incumbent));
   }
 }
 

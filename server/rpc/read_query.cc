@@ -9,6 +9,7 @@
 #include "server/rpc/cost_bounds.h"
 #include "server/rpc/messages.h"
 #include "server/rpc/read_literal.h"
+#include "server/rpc/read_probabilities.h"
 #include "server/theory/cost_table.h"
 #include "server/theory/status_macros.h"
 
@@ -49,6 +50,12 @@ absl::Status RequireBoolean(const Theory& theory, const Query& query, const char
   return Invalid(what, " are for Boolean variables only; ask for the rows instead");
 }
 
+bool SpeaksOfCosts(const v1::EnumerateByWeightRequest& request) {
+  return request.has_weights() || request.has_min_cost() || request.has_max_cost() ||
+         !request.min_cost_decimal().empty() || !request.max_cost_decimal().empty() ||
+         request.descending() || request.ascending() || request.optimal_only();
+}
+
 class RequestReader {
  public:
   RequestReader(const Opened& opened, const ReadLimits& limits)
@@ -74,6 +81,12 @@ class RequestReader {
   absl::StatusOr<ListingRequest> ReadCommon(const Request& request);
   absl::StatusOr<std::vector<LiteralCost>> ReadCosts(const v1::Weights& weights);
   absl::StatusOr<std::vector<LiteralCost>> ReadCosts(const v1::Document& file);
+  // From a v1::CostOrder, or a request with the same fields.
+  template <typename Costs>
+  absl::StatusOr<Ranking> ReadRanking(const Costs& request, const Query& query);
+  // Of a minimal row, only the raised values count.
+  absl::StatusOr<Ranking> ReadLikelihood(const v1::Likelihood& request, const Query& query,
+                                         const Minimality* minimality);
 
   const Opened& opened_;
   const Theory& theory_;
@@ -168,26 +181,63 @@ absl::StatusOr<ListingRequest> RequestReader::Read(const v1::EnumerateAllRequest
   return listing;
 }
 
-absl::StatusOr<ListingRequest> RequestReader::Read(const v1::EnumerateByWeightRequest& request) {
-  ASSIGN_OR_RETURN(ListingRequest listing, ReadCommon(request));
+template <typename Costs>
+absl::StatusOr<Ranking> RequestReader::ReadRanking(const Costs& request, const Query& query) {
   if (request.ascending() && request.descending())
     return Invalid("ascending and descending are both set; choose one");
   const bool maximizes = theory_.maximize && !request.has_weights() && !request.ascending();
   Ranking ranking{.descending = request.descending() || maximizes,
                   .optimal_only = request.optimal_only()};
-  if (request.has_min_cost()) ranking.min_cost = request.min_cost();
-  if (request.has_max_cost()) ranking.max_cost = request.max_cost();
+  if constexpr (requires { request.min_cost(); }) {
+    if (request.has_min_cost()) ranking.min_cost = request.min_cost();
+    if (request.has_max_cost()) ranking.max_cost = request.max_cost();
+  }
   cost_scale_ = theory_.cost_scale;
   if (request.has_weights()) {
     ASSIGN_OR_RETURN(ranking.weights, ReadCosts(request.weights()));
     if (!priced_.value_tests().empty())
       value_weights_ = *std::exchange(ranking.weights, std::nullopt);
   } else if (!theory_.weighted) {
-    RETURN_IF_ERROR(RequireTwoValued(theory_, listing.query.columns.vars(),
-                                     "it has no default cost, so give weights"));
+    RETURN_IF_ERROR(
+        RequireTwoValued(theory_, query.columns.vars(), "it has no default cost, so give weights"));
   }
-  RETURN_IF_ERROR(ReadDecimalBounds(request, cost_scale_, ranking));
-  listing.selection = std::move(ranking);
+  RETURN_IF_ERROR(ReadDecimalBounds(request.min_cost_decimal(), request.max_cost_decimal(),
+                                    cost_scale_, ranking));
+  return ranking;
+}
+
+absl::StatusOr<Ranking> RequestReader::ReadLikelihood(const v1::Likelihood& request,
+                                                      const Query& query,
+                                                      const Minimality* minimality) {
+  ASSIGN_OR_RETURN(Weighting weighting,
+                   ReadWeighting(request.probabilities(), theory_, query.columns, limits_));
+  for (VariableWeights& weights : weighting) {
+    if (minimality != nullptr) weights.by_value[minimality->maximal ? 1 : 0] = Weight();
+  }
+  std::optional<Weight> least;
+  if (const std::string& text = request.min_probability(); !text.empty()) {
+    least = ParseCountingWeight(text);
+    if (!least)
+      return Invalid("min_probability: expected a number such as 0.025 or 1e-12, not ",
+                     Quoted(text));
+  }
+  ASSIGN_OR_RETURN(LogCosts logs, AsLogCosts(weighting, least));
+  cost_scale_ = logs.likelihood.scale;
+  return Ranking{.weights = std::move(logs.costs),
+                 .max_cost = logs.max_cost,
+                 .optimal_only = request.optimal_only(),
+                 .likelihood = logs.likelihood};
+}
+
+absl::StatusOr<ListingRequest> RequestReader::Read(const v1::EnumerateByWeightRequest& request) {
+  ASSIGN_OR_RETURN(ListingRequest listing, ReadCommon(request));
+  if (!request.has_likeliest()) {
+    ASSIGN_OR_RETURN(listing.selection, ReadRanking(request, listing.query));
+    return listing;
+  }
+  if (SpeaksOfCosts(request))
+    return Invalid("likeliest ranks by probability, so leave the fields about costs unset");
+  ASSIGN_OR_RETURN(listing.selection, ReadLikelihood(request.likeliest(), listing.query, nullptr));
   return listing;
 }
 
@@ -213,14 +263,27 @@ absl::StatusOr<ListingRequest> RequestReader::Read(const v1::EnumerateMinimalReq
                                 std::back_inserter(goal.over));
   }
   RETURN_IF_ERROR(RequireTwoValued(theory_, goal.over, "minimise over two-valued variables only"));
+  if (request.has_ranked()) {
+    ASSIGN_OR_RETURN(goal.ranking, ReadRanking(request.ranked(), listing.query));
+  } else if (request.has_likeliest()) {
+    ASSIGN_OR_RETURN(goal.ranking, ReadLikelihood(request.likeliest(), listing.query, &goal));
+  }
   listing.selection = std::move(goal);
   return listing;
 }
 
 absl::StatusOr<ListingRequest> RequestReader::Read(const v1::SampleModelsRequest& request) {
   ASSIGN_OR_RETURN(ListingRequest listing, ReadCommon(request));
-  if (!listing.limit) return Invalid("a sample needs a limit: the number of rows to draw");
-  listing.selection = Sampling{request.seed()};
+  if (!listing.limit && !request.distinct())
+    return Invalid("a sample needs a limit: the number of rows to draw");
+  Sampling goal{request.seed(), request.distinct()};
+  if (request.weighted()) {
+    ASSIGN_OR_RETURN(goal.weighting, ReadWeighting(request.probabilities(), theory_,
+                                                   listing.query.columns, limits_));
+  } else if (IsSet(request.probabilities())) {
+    return Invalid("probabilities are for a weighted sample; set weighted");
+  }
+  listing.selection = std::move(goal);
   return listing;
 }
 

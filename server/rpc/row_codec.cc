@@ -52,8 +52,9 @@ void RowCodec::WriteHeader(v1::Header& header) const {
   header.set_variable_count(vars_.size());
   header.set_row_bytes(row_bytes_);
   header.set_ranked(listing_.objective() != nullptr);
-  if (const auto* ranking = std::get_if<Ranking>(&listing_.request().selection))
+  if (const Ranking* ranking = RankingOf(listing_.request().selection))
     header.set_descending(ranking->descending);
+  header.set_likeliest(listing_.likelihood() != nullptr);
   header.set_cubes(listing_.has_cubes() && !clauses_);
   header.set_has_domains(!fields_.empty());
 }
@@ -81,7 +82,7 @@ void RowCodec::WriteVariables(v1::VariableList& list) {
 size_t RowCodec::BytesPerRow() const {
   size_t bytes = std::max<size_t>(1, RowBytes(width_)) + (listing_.objective() != nullptr ? 8 : 0);
   if (!packed_) {
-    bytes += 16 + 4 * vars_.size();
+    bytes += 25 + 4 * vars_.size();
     for (const Var var : fields_.empty() ? std::span<const Var>() : vars_) {
       size_t longest = 10;
       if (const Domain* domain = DomainOf(theory_, var)) {
@@ -103,14 +104,18 @@ void RowCodec::WriteBatch(RowBatch rows, v1::Batch& batch) const {
   }
   if (!packed_)
     ForEachRow(rows, width_, [&](const Row& row, size_t) { WriteRow(row, *batch.add_rows()); });
-  if (const Objective* objective = listing_.objective()) {
+  if (listing_.objective() != nullptr) {
+    const Likelihood* const likelihood = listing_.likelihood();
     if (packed_) batch.mutable_packed_costs()->Reserve(rows.count);
     int row = 0;
     for (const auto [penalty, end] : rows.runs) {
-      const int64_t cost = objective->CostOf(penalty);
+      const int64_t cost = listing_.CostOf(penalty);
       if (packed_) batch.mutable_packed_costs()->Resize(end, cost);
-      for (; !packed_ && row < static_cast<int>(end); ++row)
-        batch.mutable_rows(row)->set_cost(cost);
+      for (; !packed_ && row < static_cast<int>(end); ++row) {
+        v1::Row& out = *batch.mutable_rows(row);
+        out.set_cost(cost);
+        if (likelihood != nullptr) out.set_probability(likelihood->Probability(cost));
+      }
     }
   }
   if (packed_) Pack(std::move(rows), batch);

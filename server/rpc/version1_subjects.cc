@@ -43,7 +43,7 @@ bool CursorFits(const absl::StatusOr<Question>& question) {
   const Theory& theory = question->subject->theory();
   const ListingRequest& request = question->listing;
   std::optional<Objective> ranked;
-  if (const auto* ranking = std::get_if<Ranking>(&request.selection)) {
+  if (const Ranking* ranking = RankingOf(request.selection)) {
     ranked.emplace(theory, request.query.columns, *ranking);
   }
   const Objective* const objective = ranked ? &*ranked : nullptr;

@@ -100,6 +100,15 @@ Task<Optimizer::Progress> Optimizer::Step(Penalty ceiling) {
   co_return Progress::kWorking;
 }
 
+Task<bool> Optimizer::FindOptimal(std::span<const Lit> values) {
+  std::vector<Lit> assumptions(values.begin(), values.end());
+  for (const Soft& soft : softs_) assumptions.push_back(~soft.lit);
+  meter_->Charge(assumptions.size());
+  const Oracle::Question question{.assumptions = assumptions};
+  const Answer answer = co_await oracle_.Solve(question);
+  co_return answer == Answer::kSatisfiable;
+}
+
 // Settles the charges that propagation can. Then looks for sets in which at most one charge can be
 // avoided: all but one go to the bound at once, which pairwise cores would find only slowly.
 Task<> Optimizer::GroupExclusiveCharges() {
@@ -146,7 +155,7 @@ Task<> Optimizer::GroupExclusiveCharges() {
     Penalty least = UINT64_MAX;
     for (const size_t j : group) least = std::min(least, softs_[j].weight);
     lower_bound_ += least * (group.size() - 1);
-    const Lit all(clauses_.num_vars++, true);
+    const Lit all = NewLit();
     std::vector<Lit> definition = {all};
     for (const size_t j : group) {
       softs_[j].weight -= least;

@@ -54,6 +54,10 @@ class Optimizer {
   // Whether the charges are small multiples of one unit. Then it never stalls.
   bool has_small_charges() const { return small_; }
 
+  // After kOptimal: whether some model costs the bound and has these values. If so, it is Model().
+  Task<bool> FindOptimal(std::span<const Lit> values);
+
+  Lit NewLit() { return {clauses_.num_vars++, true}; }
   void AddClause(std::span<Lit> clause);
 
   int64_t conflicts() const { return oracle_.conflicts(); }

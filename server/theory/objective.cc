@@ -54,7 +54,11 @@ void Objective::SetWindow(const Ranking& ranking) {
   const WideCost high = WideCost{ranking.max_cost.value_or(INT64_MAX)} - best_;
   const WideCost floor = std::max<WideCost>(0, descending_ ? -high : low);
   const WideCost ceiling = descending_ ? -low : high;
-  if (floor <= ceiling) window_ = {static_cast<Penalty>(floor), static_cast<Penalty>(ceiling)};
+  if (floor > ceiling) return;
+  window_ = {static_cast<Penalty>(floor), static_cast<Penalty>(ceiling)};
+  if (ranking.likelihood) {
+    window_->tied_from = std::max<int64_t>(0, ranking.likelihood->impossible - best_);
+  }
 }
 
 }  // namespace modelstream

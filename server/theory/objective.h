@@ -21,6 +21,8 @@ namespace modelstream {
 struct Window {
   Penalty floor = 0;
   Penalty ceiling = UINT64_MAX;
+  // All from this one on are reported as the same cost, so they count as ties.
+  Penalty tied_from = UINT64_MAX;
 };
 
 class Objective {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "server/theory/columns.h"
+#include "server/theory/likelihood.h"
 #include "server/theory/literal.h"
 #include "server/theory/weight.h"
 
@@ -26,19 +27,13 @@ struct Everything {
   bool cubes = false;
 };
 
-// Ranks by probability in place of cost, the most probable first.
-struct Likelihood {
-  Weighting weighting;
-  std::optional<Weight> least;
-};
-
 struct Ranking {
   std::optional<std::vector<LiteralCost>> weights;  // as a CostTable that fits holds them
   std::optional<int64_t> min_cost;
   std::optional<int64_t> max_cost;
   bool descending = false;
   bool optimal_only = false;
-  // If set, of the others only `optimal_only` may be.
+  // If set, the costs stand for probabilities.
   std::optional<Likelihood> likelihood;
 };
 
@@ -75,5 +70,12 @@ struct Conflicts {};
 
 // Stored cursors depend on the order, so new ones go at the end.
 using Selection = std::variant<Everything, Ranking, Minimality, Sampling, Exclusions, Conflicts>;
+
+// Null unless the rows are ranked.
+inline const Ranking* RankingOf(const Selection& selection) {
+  const auto* minimality = std::get_if<Minimality>(&selection);
+  if (minimality == nullptr) return std::get_if<Ranking>(&selection);
+  return minimality->ranking ? &*minimality->ranking : nullptr;
+}
 
 }  // namespace modelstream

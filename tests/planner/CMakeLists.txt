@@ -8,6 +8,7 @@ modelstream_test(property
   USES planner_support)
 modelstream_test(planner
   SOURCES answers_test.cc cursor_test.cc delay_test.cc examples_test.cc founded_test.cc
-          levels_test.cc optimum_test.cc resume_test.cc sweeps_test.cc
+          levels_test.cc likeliest_test.cc optimum_test.cc resume_test.cc sample_test.cc
+          sweeps_test.cc
   USES planner_support)
 modelstream_test(compiler SOURCES compile_test.cc simplify_test.cc USES planner_support)

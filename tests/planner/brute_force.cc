@@ -149,7 +149,7 @@ std::vector<Line> Expected(const Theory& theory, const Query& query, const Selec
   std::erase_if(models, [&](const Model& model) { return !model.HasAll(query.assumptions); });
   if (const auto* goal = std::get_if<Minimality>(&selection)) models = KeepMinimal(models, *goal);
 
-  const auto* ranking = std::get_if<Ranking>(&selection);
+  const Ranking* ranking = RankingOf(selection);
   std::map<std::string, int64_t> costs;
   for (const Model& model : models) {
     const int64_t cost = ranking != nullptr ? CostOf(model, theory, query, *ranking) : 0;

@@ -18,7 +18,7 @@ void Unpack(const RowBatch& batch, const Listing& listing, std::vector<Line>& li
         return (batch.packed[row * bytes + i / 8] >> (i % 8) & 1) != 0;
       };
       Line& line = lines.emplace_back();
-      if (listing.objective() != nullptr) line.cost = listing.objective()->CostOf(penalty);
+      if (listing.objective() != nullptr) line.cost = listing.CostOf(penalty);
       for (Column i = 0; i < columns; ++i) {
         const bool either = listing.has_cubes() && bit(CubeHalf(columns) + i);
         line.bits += either ? (bit(i) ? '?' : '-') : bit(i) ? '1' : '0';
@@ -85,7 +85,7 @@ Columns Driver::PathColumnsOf(const ListingRequest& request) const {
 }
 
 std::optional<Objective> Driver::ObjectiveOf(const ListingRequest& request) const {
-  const auto* ranking = std::get_if<Ranking>(&request.selection);
+  const Ranking* ranking = RankingOf(request.selection);
   if (ranking == nullptr) return std::nullopt;
   return Objective(theory(), request.query.columns, *ranking);
 }

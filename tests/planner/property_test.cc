@@ -15,7 +15,7 @@ namespace {
 
 using enum Family;
 
-enum class Kind { kAll, kRanked, kMinimal };
+enum class Kind { kAll, kRanked, kMinimal, kRankedMinimal };
 
 struct Entry {
   friend void PrintTo(const Entry& entry, std::ostream* out) { *out << entry.engine; }
@@ -52,6 +52,12 @@ std::vector<Entry> Engines() {
       {Kind::kMinimal, "near-horn"},
       {Kind::kMinimal, "search"},
       {Kind::kMinimal, "vertex-cover"},
+      {Kind::kRankedMinimal, ""},
+      {Kind::kRankedMinimal, "circuit"},
+      {Kind::kRankedMinimal, "hitting-set", {kPositive, kPositive, kNegative}},
+      {Kind::kRankedMinimal, "horn", {kHorn, kHorn, kDualHorn}},
+      {Kind::kRankedMinimal, "join-tree"},
+      {Kind::kRankedMinimal, "search"},
   };
 }
 
@@ -111,6 +117,12 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
           theory_, request_.query, suit ? std::optional(family == kHorn) : std::nullopt, dice_);
     } else if (GetParam().kind == Kind::kMinimal) {
       request_.selection = RandomMinimality(theory_, request_.query, dice_);
+    } else if (GetParam().kind == Kind::kRankedMinimal) {
+      Minimality goal = RandomMinimality(theory_, request_.query, dice_);
+      const bool suit = dice_.OneIn(2);
+      goal.ranking = RandomRanking(theory_, request_.query,
+                                   suit ? std::optional(!goal.maximal) : std::nullopt, dice_);
+      request_.selection = std::move(goal);
     } else {
       request_.selection = Everything{.cubes = dice_.OneIn(5)};
     }
@@ -191,7 +203,7 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
   }
 
   void CheckOrder(const std::vector<Line>& lines) const {
-    const auto* ranking = std::get_if<Ranking>(&request_.selection);
+    const Ranking* ranking = RankingOf(request_.selection);
     EXPECT_TRUE(ranking != nullptr && ranking->descending
                     ? std::ranges::is_sorted(lines, std::greater(), &Line::cost)
                     : std::ranges::is_sorted(lines, std::less(), &Line::cost));
@@ -309,7 +321,7 @@ TEST_P(EngineProperty, ResumesARankedCircuitInTheSameOrder) {
 }
 
 TEST_P(EngineProperty, ListsAndResumesInTheOrderOfVersion1) {
-  if (GetParam().kind == Kind::kAll) return;
+  if (GetParam().kind == Kind::kAll || GetParam().kind == Kind::kRankedMinimal) return;
   ForEachCase(6'000'000, 4, [&] {
     ListingRequest old = request_;
     old.cursor = driver_->CursorFor(old, {.order = Order::kVersion1});
@@ -356,6 +368,8 @@ TEST_P(EngineProperty, ToleratesForgedCursors) {
     CheckOrder(outcome.lines);
     // A cursor is believed about the optimum.
     if (auto* ranking = std::get_if<Ranking>(&forged.selection)) ranking->optimal_only = false;
+    if (auto* goal = std::get_if<Minimality>(&forged.selection); goal != nullptr && goal->ranking)
+      goal->ranking->optimal_only = false;
     EXPECT_TRUE(std::ranges::includes(ExpectedFor(forged), Expand(outcome.lines)));
   });
 }
@@ -394,7 +408,7 @@ TEST_P(EngineProperty, SplitsIntoPartsThatAreDisjointAndCover) {
 }
 
 std::string NameOf(const ::testing::TestParamInfo<Entry>& info) {
-  constexpr const char* kKinds[] = {"all_", "ranked_", "minimal_"};
+  constexpr const char* kKinds[] = {"all_", "ranked_", "minimal_", "ranked_minimal_"};
   std::string name = info.param.engine.empty() ? "auto" : info.param.engine;
   std::ranges::replace(name, '-', '_');
   return kKinds[static_cast<int>(info.param.kind)] + name;

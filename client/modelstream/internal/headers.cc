@@ -23,7 +23,7 @@ v1::Plan Weaker(const v1::Plan& first, const v1::Plan& second) {
 
 absl::Status JoinHeaders(const v1::Header& other, v1::Header& header) {
   if (other.ranked() != header.ranked() || other.cubes() != header.cubes() ||
-      other.cost_scale() != header.cost_scale() ||
+      other.cost_scale() != header.cost_scale() || other.likeliest() != header.likeliest() ||
       other.variables().SerializeAsString() != header.variables().SerializeAsString()) {
     return absl::FailedPreconditionError(
         "two calls for the same rows report different variables, names, values or units of cost");

@@ -3,93 +3,12 @@
 #include <cstdlib>
 #include <utility>
 
-#include "server/solving/oracle.h"
-#include "server/solving/simplify.h"
-#include "server/solving/totalizer.h"
+#include "server/enumerate/minimal/minimizer.h"
 #include "server/theory/status_macros.h"
 #include "server/work/out_of_memory.h"
 
 namespace modelstream {
 namespace {
-
-// Everything below a small enough model is small enough, so the size can be a plain constraint.
-Task<absl::StatusOr<Formula>> WithSizeBound(Problem problem, const Minimality& goal) {
-  // For each variable and each count, two clauses here and in the oracle.
-  constexpr int64_t kCounterBytes = 200;
-  Formula bounded = WithoutXors(problem.formula);
-  const int64_t variables = std::ssize(goal.over);
-  if (!goal.max_size || *goal.max_size >= variables) co_return bounded;
-  if (variables * *goal.max_size > problem.max_bytes / kCounterBytes) {
-    co_return OutOfMemory("the counter for the greatest size", problem.max_bytes);
-  }
-  std::vector<Lit> raised;
-  raised.reserve(variables);
-  for (const Var var : goal.over) raised.push_back(goal.Raised(var));
-  Totalizer counter(raised);
-  for (int64_t count = 1; count <= *goal.max_size; ++count) {
-    counter.AtLeast(count, bounded);
-    problem.meter.Charge(20 * variables);
-    co_await problem.meter.Checkpoint();
-  }
-  const Lit too_many = counter.AtLeast(*goal.max_size + 1, bounded);
-  bounded.clauses.Add({~too_many});
-  co_return bounded;
-}
-
-class Minimizer {
- public:
-  Minimizer(const Minimality& goal, Meter& meter) : goal_(goal), meter_(meter), oracle_(meter) {}
-
-  Task<> Load(const Formula& formula) {
-    co_await oracle_.Load(formula);
-    for (const Var var : goal_.over) oracle_.Prefer(~goal_.Raised(var));
-  }
-
-  Oracle& oracle() { return oracle_; }
-
-  // Finds a model with these assumptions and a minimal model at or below it, which need not have
-  // them. False if there is no model.
-  Task<bool> Find(std::span<const Lit> assumptions) {
-    Oracle::Question question{.assumptions = assumptions};
-    Answer answer = co_await oracle_.Solve(question);
-    if (answer != Answer::kSatisfiable) co_return false;
-    while (answer == Answer::kSatisfiable) {
-      kept_.clear();
-      lowerings_.clear();
-      for (const Var var : goal_.given) kept_.emplace_back(var, oracle_.is_true(Lit(var, true)));
-      for (const Var var : goal_.over) {
-        const Lit raised = goal_.Raised(var);
-        (oracle_.is_true(raised) ? lowerings_ : kept_).push_back(~raised);
-      }
-      meter_.Charge(kept_.size() + lowerings_.size());
-      if (lowerings_.empty()) break;
-      question = {.assumptions = kept_, .constraint = lowerings_};
-      answer = co_await oracle_.Solve(question);
-    }
-    co_return true;
-  }
-
-  // Of the minimal model just found, which is also the oracle's last model.
-  std::vector<Lit> Values() const {
-    std::vector<Lit> values = kept_;
-    for (const Lit lit : lowerings_) values.push_back(~lit);
-    return values;
-  }
-
-  // The clause that forbids it and everything above it.
-  std::vector<Lit> Escape() const {
-    std::vector<Lit> clause = lowerings_;
-    for (size_t i = 0; i < goal_.given.size(); ++i) clause.push_back(~kept_[i]);
-    return clause;
-  }
-
- private:
-  const Minimality& goal_;
-  Meter& meter_;
-  Oracle oracle_;
-  std::vector<Lit> kept_;       // the given variables' values, then the lowered ones
-  std::vector<Lit> lowerings_;  // the negations of the raised literals
-};
 
 // A part of the space, with the rows in it that have been sent.
 struct Region {
