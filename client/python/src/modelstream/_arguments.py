@@ -14,6 +14,7 @@ Variables = Iterable[SupportsIndex | str]
 # A mapping's key type is invariant, so a union there would refuse a plain dict[str, int].
 Literals = Iterable[SupportsIndex | str] | Mapping[Any, SupportsIndex | str]
 Weights = Mapping[Any, SupportsIndex | Decimal]
+Probabilities = Mapping[Any, float | Decimal]
 Where = str | theory_pb2.Expression | Iterable[str | theory_pb2.Expression]
 
 MAX_VARIABLE = 2**31 - 1
@@ -138,6 +139,18 @@ def weights(costs: Weights | None) -> theory_pb2.Weights | None:
         theory_pb2.LiteralCost(literal=_literal(literal, "weights"),
                                cost=integer(to_units(each, scale), "a cost without its point"))
         for literal, each in zip(costs, exact)])
+
+
+def probabilities(given: Probabilities | None) -> theory_pb2.Probabilities | None:
+    if given is None:
+        return None
+    if not isinstance(given, Mapping):
+        raise TypeError(
+            f"probabilities must map literals to numbers, not be a {type(given).__name__}")
+    return theory_pb2.Probabilities(literals=[
+        theory_pb2.LiteralProbability(literal=_literal(literal, "probabilities"),
+                                      probability=float(each))
+        for literal, each in given.items()])
 
 
 def _condition(condition: Any) -> theory_pb2.Expression:

@@ -71,6 +71,7 @@ class Layout:
                                tuple(each.name or "" for each in variables), not header.has_domains)
         self.row_bytes, self.ranked, self.cubes = header.row_bytes, header.ranked, header.cubes
         self.cost_scale, self.descending = header.cost_scale, header.descending
+        self.likeliest = header.likeliest
         self._widths = np.array([_width(each.domain) for each in variables], int)
         if not 0 <= self.cost_scale <= MAX_SCALE or self._widths.max(initial=0) > 63:
             raise broken("a scale or a range that is too large")

@@ -1,12 +1,13 @@
 """Rows, one at a time and in blocks."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from modelstream._costs import Cost, from_units
+from modelstream._costs import IMPOSSIBLE, Cost, from_units, to_probability
 from modelstream._errors import broken
 from modelstream._layout import Columns, Key, Layout, Value, Variable
 from modelstream._wire import Batch
@@ -19,17 +20,24 @@ _CELLS_AT_ONCE = 1 << 14
 class Row:
     """A model, restricted to the reported variables. A cube leaves out its free variables."""
 
-    __slots__ = ("_columns", "_cells", "_cost")
+    __slots__ = ("_columns", "_cells", "_cost", "_probability")
 
-    def __init__(self, columns: Columns, cells: Sequence[Value], cost: Cost | None = None) -> None:
+    def __init__(self, columns: Columns, cells: Sequence[Value], cost: Cost | None = None,
+                 probability: Decimal | None = None) -> None:
         self._columns = columns
         self._cells = cells
         self._cost = cost
+        self._probability = probability
 
     @property
     def cost(self) -> Cost | None:
-        """None unless the stream is ranked. A Decimal if the stream's costs have decimals."""
+        """None unless the stream is ranked by cost. A Decimal if its costs have decimals."""
         return self._cost
+
+    @property
+    def probability(self) -> Decimal | None:
+        """None unless the stream is ranked by probability."""
+        return self._probability
 
     @property
     def literals(self) -> list[int]:
@@ -60,7 +68,7 @@ class Row:
         return self._cells
 
     def _identity(self) -> tuple[object, ...]:
-        return tuple(self._cells), self._cost, self._columns.numbers
+        return tuple(self._cells), self._cost, self._probability, self._columns.numbers
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Row):
@@ -72,6 +80,8 @@ class Row:
 
     def __repr__(self) -> str:
         cost = "" if self._cost is None else f", cost={self._cost}"
+        if self._probability is not None:
+            cost = f", probability={self._probability}"
         return f"Row({self.literals if self._columns.is_boolean else self.values}{cost})"
 
 
@@ -119,6 +129,14 @@ class Block:
             self._costs = self._costs.copy()
         return self._costs
 
+    def probabilities(self) -> NDArray[np.float64]:
+        """What the costs stand for in a ranking by probability. 0 where too small for a float."""
+        if self._costs is None or not self._layout.likeliest:
+            raise ValueError("only a ranking by probability has probabilities")
+        powers: NDArray[np.float64] = np.power(10.0, self._costs / -10.0**self.cost_scale)
+        powers[self._costs >= IMPOSSIBLE] = 0
+        return powers
+
     def bits(self) -> NDArray[np.bool_]:
         """A line for each row and a column for each variable. False where a cube is free."""
         if not self._layout.columns.is_boolean:
@@ -145,6 +163,10 @@ class Block:
         step = max(16, _CELLS_AT_ONCE // max(1, len(columns.numbers)))
         for start in range(0, len(self), step):
             part = self._slice(start, start + step)
+            if part._costs is not None and self._layout.likeliest:
+                for cells, log in zip(part._cells(), part._costs.tolist()):
+                    yield Row(columns, cells, probability=to_probability(log, scale))
+                continue
             costs: list[Cost | None] = [None] * len(part)
             if part._costs is not None:
                 units = part._costs.tolist()

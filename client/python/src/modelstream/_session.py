@@ -4,7 +4,8 @@ import decimal
 from typing import Any
 
 from modelstream import _arguments as arguments
-from modelstream._arguments import MAX_UINT64, Literals, Variables, Weights, Where
+from modelstream import _orders as orders
+from modelstream._arguments import MAX_UINT64, Literals, Probabilities, Variables, Weights, Where
 from modelstream._copies import Copies
 from modelstream._costs import Cost
 from modelstream._errors import Error
@@ -63,16 +64,25 @@ class Session:
     def ranked(self, *, project: Variables | None = None, assume: Literals = (),
                where: Where = (), weights: Weights | None = None, min_cost: Cost | None = None,
                max_cost: Cost | None = None, descending: bool = False, ascending: bool = False,
-               optimal: bool = False, limit: int | None = None, timeout: float | None = None,
+               optimal: bool = False, likeliest: bool = False,
+               min_probability: float | decimal.Decimal | None = None,
+               probabilities: Probabilities | None = None,
+               limit: int | None = None, timeout: float | None = None,
                cursor: str = "", engine: str = "auto", require_polynomial: bool = False) -> Stream:
         """The rows, cheapest first, or highest first if the theory maximizes.
 
         `weights` maps literals to costs, in place of the theory's costs and direction.
+        With `likeliest` or `min_probability`, the most probable row comes first. `probabilities`
+        then maps literals to weights, in place of the theory's.
         """
+        costs = orders.cost_order(weights, min_cost, max_cost, descending, ascending)
+        likelihood = orders.likelihood(likeliest, min_probability, probabilities, optimal,
+                                       has_costs=costs.ByteSize() > 0)
         request = stream_pb2.EnumerateByWeightRequest(
             query=arguments.query(project, assume, where, engine, require_polynomial),
             options=arguments.stream_options(limit, cursor), weights=arguments.weights(weights),
-            descending=descending, ascending=ascending, optimal_only=optimal)
+            descending=descending, ascending=ascending, likeliest=likelihood,
+            optimal_only=optimal and likelihood is None)
         arguments.set_cost_bound(request, "min_cost", min_cost)
         arguments.set_cost_bound(request, "max_cost", max_cost)
         return self._stream("EnumerateByWeight", timeout, request)
@@ -80,24 +90,48 @@ class Session:
     def minimal(self, *, project: Variables | None = None, assume: Literals = (),
                 where: Where = (), over: Variables | None = None, given: Variables | None = None,
                 maximal: bool = False, containing: Literals = (), max_size: int | None = None,
+                ranked: bool = False, weights: Weights | None = None, min_cost: Cost | None = None,
+                max_cost: Cost | None = None, descending: bool = False, ascending: bool = False,
+                optimal: bool = False, likeliest: bool = False,
+                min_probability: float | decimal.Decimal | None = None,
+                probabilities: Probabilities | None = None,
                 limit: int | None = None, timeout: float | None = None, cursor: str = "",
                 engine: str = "auto", require_polynomial: bool = False) -> Stream:
-        """The rows of the models that are minimal over `over`, among those alike on `given`."""
+        """The rows of the models that are minimal over `over`, among those alike on `given`.
+
+        With `ranked`, `likeliest` or `min_probability` they come in order, as from ranked(). The
+        probability of a row is the product over its true variables alone.
+        """
+        costs = orders.cost_order(weights, min_cost, max_cost, descending, ascending)
+        likelihood = orders.likelihood(likeliest, min_probability, probabilities, optimal,
+                                       has_costs=ranked or costs.ByteSize() > 0)
+        costs.optimal_only = optimal
+        if likelihood is None and not ranked and costs.ByteSize() > 0:
+            raise ValueError("the arguments about costs need ranked=True")
         return self._stream("EnumerateMinimal", timeout, stream_pb2.EnumerateMinimalRequest(
             query=arguments.query(project, assume, where, engine, require_polynomial),
             options=arguments.stream_options(limit, cursor),
             over=arguments.variable_set(over, "over"), given=arguments.variable_set(given, "given"),
             maximal=maximal, containing=arguments.literals(containing, "containing"),
-            max_size=arguments.optional_integer(max_size, "max_size", 0)))
+            max_size=arguments.optional_integer(max_size, "max_size", 0),
+            ranked=costs if ranked else None, likeliest=likelihood))
 
-    def sample(self, limit: int, *, project: Variables | None = None, assume: Literals = (),
-               where: Where = (), seed: int = 0, timeout: float | None = None,
-               cursor: str = "") -> Stream:
-        """`limit` rows, drawn independently and uniformly. The same seed gives the same draws."""
+    def sample(self, limit: int | None = None, *, project: Variables | None = None,
+               assume: Literals = (), where: Where = (), seed: int = 0, distinct: bool = False,
+               weighted: bool = False, probabilities: Probabilities | None = None,
+               timeout: float | None = None, cursor: str = "") -> Stream:
+        """`limit` rows, drawn independently and uniformly. The same seed gives the same draws.
+
+        With `distinct`, no row comes twice, and the limit may be left out. With `weighted`, a row
+        is drawn in proportion to its weight, from `probabilities` or else from the theory.
+        """
+        if limit is None and not distinct:
+            raise TypeError("a sample needs a limit, unless it is distinct")
         return self._stream("SampleModels", timeout, stream_pb2.SampleModelsRequest(
             query=arguments.query(project, assume, where),
             options=arguments.stream_options(limit, cursor),
-            seed=arguments.integer(seed, "seed", 0, MAX_UINT64)))
+            seed=arguments.integer(seed, "seed", 0, MAX_UINT64), distinct=distinct,
+            weighted=weighted, probabilities=arguments.probabilities(probabilities)))
 
     def count(self, *, project: Variables | None = None, assume: Literals = (),
               where: Where = (), timeout: float | None = None) -> int:

@@ -41,6 +41,7 @@ class Progress:
 
     In a ranking, no row still to come is better than `cost_bound`, and `incumbent_cost` is that of
     the best row found, which waits until every better one is ruled out. Either may be unknown.
+    In a ranking by probability, both are minus a logarithm to base 10.
     """
 
     phase: str
