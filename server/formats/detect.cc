@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "server/formats/decimal.h"
+#include "server/formats/features/uvl.h"
 #include "server/formats/language/recognize.h"
 #include "server/formats/opb.h"
 #include "server/formats/openpsa/openpsa.h"
@@ -29,6 +30,7 @@ std::optional<Format> FormatOfName(std::string_view filename) {
     if (name.ends_with(suffix)) return Format::kOpb;
   }
   if (name.ends_with(".theory")) return Format::kText;
+  if (name.ends_with(".uvl")) return Format::kUvl;
   if (name.ends_with(".xml")) return Format::kXcsp3;
   if (name.ends_with(".json")) return Format::kJson;
   if (name.ends_with(".dat")) return Format::kHypergraph;
@@ -113,6 +115,7 @@ absl::StatusOr<Format> DetectFormat(const Source& source, std::string_view filen
   }
   std::optional<Format> hint = FormatOfName(filename);
   const bool named_text = hint == Format::kText;
+  if (!named_text && LooksLikeUvl(source.text())) return Format::kUvl;
   if (named_text) hint.reset();
   if (!hint && LooksLikeLanguage(source.text(), named_text) && !LooksLikeWcsp(source.text()) &&
       (named_text || !LooksLikeOpb(source.text()))) {
@@ -121,6 +124,7 @@ absl::StatusOr<Format> DetectFormat(const Source& source, std::string_view filen
   const Evidence evidence = Survey(source.text());
   if (!evidence.has_header) {
     // A line of these formats may look like any clause.
+    if (hint == Format::kUvl) return *hint;
     if (hint == Format::kWcsp || hint == Format::kXcsp3 || hint == Format::kJson) return *hint;
     if (!hint && LooksLikeWcsp(source.text())) return Format::kWcsp;
     if (hint == Format::kOpb || LooksLikeOpb(source.text())) return Format::kOpb;

@@ -8,6 +8,8 @@
 #include "absl/strings/str_cat.h"
 #include "server/formats/detect.h"
 #include "server/formats/dimacs.h"
+#include "server/formats/features/featureide.h"
+#include "server/formats/features/uvl.h"
 #include "server/formats/hypergraph.h"
 #include "server/formats/language/language.h"
 #include "server/formats/opb.h"
@@ -56,7 +58,9 @@ absl::StatusOr<Theory> ReadAs(Format format, std::span<Source> sources, const Re
     case Format::kOpenPsa:
       return ReadOpenPsa(sources, options.tree, limits);
     case Format::kUvl:
+      return ReadUvl(sources, limits);
     case Format::kFeatureIde:
+      return ReadFeatureIde(source, limits);
     case Format::kJson:
       break;
   }

@@ -26,7 +26,7 @@ std::string Displayed(std::string_view filename) {
 
 }  // namespace
 
-Source::Source(std::string_view filename) : name_(Displayed(filename)) {}
+Source::Source(std::string_view filename) : filename_(filename) {}
 
 absl::StatusOr<Source> Source::Open(std::string bytes, std::string_view filename,
                                     size_t max_bytes) {
@@ -57,7 +57,7 @@ void Source::Warn(const char* at, const std::string& cause) {
 void Source::Warn(const std::string& cause) { warnings_.push_back(Message(cause)); }
 
 std::string Source::Message(const std::string& cause) const {
-  return absl::StrCat(name_, ": ", cause);
+  return absl::StrCat(Displayed(filename_), ": ", cause);
 }
 
 std::string Source::Message(const char* at, const std::string& cause) const {

@@ -24,6 +24,9 @@ class Source {
   // Valid UTF-8 that ends with LF.
   std::string_view text() const { return text_; }
 
+  // As it was given, so not safe to print.
+  const std::string& filename() const { return filename_; }
+
   // Lines are counted only on demand, so these take time linear in the text.
   size_t LineOf(const char* at) const;
   absl::Status Error(const char* at, const std::string& cause,
@@ -52,7 +55,7 @@ class Source {
   std::string Message(const std::string& cause) const;
   std::string Message(const char* at, const std::string& cause) const;
 
-  std::string name_;
+  std::string filename_;
   std::string text_;
   std::vector<std::string> warnings_;
 };

@@ -26,23 +26,6 @@ void AppendUtf8(char32_t code, std::string& text) {
   for (int i = more - 1; i >= 0; --i) text += static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3f));
 }
 
-bool IsUtf8(std::string_view text) {
-  constexpr char32_t kLeast[] = {0, 0x80, 0x800, 0x10000};
-  for (size_t i = 0; i < text.size();) {
-    const auto lead = static_cast<unsigned char>(text[i++]);
-    if (lead < 0x80) continue;
-    const size_t more = lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : 1;
-    if (lead < 0xc0 || lead > 0xf4 || text.size() - i < more) return false;
-    char32_t code = lead & (0x3f >> more);
-    for (const size_t end = i + more; i < end; ++i) {
-      if ((text[i] & 0xc0) != 0x80) return false;
-      code = (code << 6) | (text[i] & 0x3f);
-    }
-    if (code < kLeast[more] || !IsCharacter(code)) return false;
-  }
-  return true;
-}
-
 char32_t FromWindows1252(unsigned char byte) {
   constexpr std::u16string_view kFrom0x80 =
       u"€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
@@ -162,6 +145,23 @@ absl::Status CheckIsText(std::string_view text) {
 }
 
 }  // namespace
+
+bool IsUtf8(std::string_view text) {
+  constexpr char32_t kLeast[] = {0, 0x80, 0x800, 0x10000};
+  for (size_t i = 0; i < text.size();) {
+    const auto lead = static_cast<unsigned char>(text[i++]);
+    if (lead < 0x80) continue;
+    const size_t more = lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : 1;
+    if (lead < 0xc0 || lead > 0xf4 || text.size() - i < more) return false;
+    char32_t code = lead & (0x3f >> more);
+    for (const size_t end = i + more; i < end; ++i) {
+      if ((text[i] & 0xc0) != 0x80) return false;
+      code = (code << 6) | (text[i] & 0x3f);
+    }
+    if (code < kLeast[more] || !IsCharacter(code)) return false;
+  }
+  return true;
+}
 
 absl::StatusOr<std::string> DecodeText(std::string bytes) {
   if (const auto encoding = DetectWideEncoding(bytes)) {

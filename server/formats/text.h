@@ -3,6 +3,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 
@@ -13,5 +14,7 @@ namespace modelstream {
 // Latin-1. Byte-order marks go, and no-break spaces become blanks. What is not text is
 // INVALID_ARGUMENT.
 absl::StatusOr<std::string> DecodeText(std::string bytes);
+
+bool IsUtf8(std::string_view text);
 
 }  // namespace modelstream

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "server/formats/scanner.h"
+#include "server/formats/text.h"
 #include "server/formats/xml_encoding.h"
 #include "server/theory/status_macros.h"
 
@@ -138,6 +139,19 @@ absl::Status Xml::CheckDecoded(std::string_view name) const {
   return source_.Error(name, "this name cannot be read in the declared encoding " +
                                  Quoted(encoding_) +
                                  "; save the file as UTF-8, and say so in its XML declaration");
+}
+
+absl::StatusOr<std::string> Xml::Unescaped(std::string_view text) const {
+  RETURN_IF_ERROR(CheckDecoded(text));
+  if (text.find_first_of("&<") == text.npos) return std::string(text);
+  pugi::xml_document pieces;
+  const pugi::xml_parse_result parsed = pieces.load_buffer(
+      text.data(), text.size(), pugi::parse_fragment | pugi::parse_escapes | pugi::parse_cdata,
+      pugi::encoding_utf8);
+  std::string plain;
+  for (const pugi::xml_node piece : pieces) plain += piece.value();
+  if (parsed && !plain.empty() && !HasChildren(pieces) && IsUtf8(plain)) return plain;
+  return source_.Error(text, "the XML is malformed in " + Quoted(text));
 }
 
 absl::Status Xml::Error(Element element, const std::string& cause) const {

@@ -51,6 +51,9 @@ class Xml {
   // Refuses a name that is not valid in the declared encoding, or beyond ASCII in an unknown one.
   absl::Status CheckDecoded(std::string_view name) const;
 
+  // Replaces references to characters, such as &amp; and &#233;, in an attribute or a text.
+  absl::StatusOr<std::string> Unescaped(std::string_view text) const;
+
   // The cause is given after the element's name in angle brackets.
   absl::Status Error(Element element, const std::string& cause) const;
 

@@ -1,0 +1,24 @@
+// Finds the values that each typed feature can have when it is selected.
+//
+// They come from its attributes min, max and values, from its cardinality, and from each conjunct
+// of a rule that compares it, and no other typed feature, with constants.
+
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/formats/features/tree.h"
+
+namespace modelstream::features {
+
+// By feature; null if it is only selected or not. Refuses a feature whose value a rule uses, unless
+// it has finitely many. The rules are resolved. A conjunct that speaks of nothing but one feature's
+// value is made to apply only where that feature is selected.
+absl::StatusOr<std::vector<std::shared_ptr<const Domain>>> FindDomains(const Tree& tree,
+                                                                       std::span<Rule> rules,
+                                                                       NetworkBuilder& builder);
+
+}  // namespace modelstream::features
