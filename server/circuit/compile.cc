@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "server/circuit/bottom_up/bottom_up.h"
+#include "server/circuit/bottom_up/stated_gates.h"
 #include "server/circuit/count.h"
 #include "server/circuit/layered/layered.h"
 #include "server/circuit/minimize.h"
@@ -39,6 +40,27 @@ bool HasLongClause(const Formula& formula) {
   return false;
 }
 
+// The stated gates of a theory whose constraints are few and deeply nested.
+Task<std::optional<GateModel>> NestedGates(const Theory* theory, const Formula& formula,
+                                           const Columns& columns, CompilerSettings settings,
+                                           Budget budget, Meter& meter) {
+  if (!settings.by_diagrams || theory == nullptr || !theory->network) co_return std::nullopt;
+  const Network& network = *theory->network;
+  const size_t gates = std::ranges::count_if(network.expressions.nodes, [](const auto& node) {
+    return node.op == Op::kAnd || node.op == Op::kOr || node.op == Op::kXor || node.op == Op::kIn;
+  });
+  meter.Charge(network.expressions.size());
+  const size_t constraints = network.constraints.size() + network.boolean.clauses.size();
+  if (gates < settings.gates_of_nested_constraint * constraints ||
+      kMethodBytesPerLiteral * formula.size() > budget.bytes) {
+    co_return std::nullopt;
+  }
+  const Race<GateModel>::Method translate = [&](Meter& own) {
+    return StatedGates(*theory, formula, columns, own);
+  };
+  co_return co_await RunWithin<GateModel>(budget, meter, translate);
+}
+
 // The race for a circuit, or for a count.
 template <typename Result>
 class Compilation {
@@ -56,24 +78,26 @@ class Compilation {
     constexpr int kQuickShare = 2;
     const int64_t late =
         (settings_.head_start + kEasyStepsPerLiteral * formula_.size()) / kQuickShare;
+    nested_ = co_await NestedGates(theory_, formula_, columns_, settings_, budget_, meter);
+    const int64_t early = nested_ ? late / 2 : 0;
     const int64_t steps = kDecompositionSteps + kDecompositionStepsPerLiteral * formula_.size();
     const bool has_sums = settings_.by_layers && theory_ != nullptr && !theory_->linears.empty();
     if (settings_.by_layers && theory_ != nullptr && theory_->network &&
         theory_->network->has_expressions()) {
       const int share = has_sums || !theory_->network->in_binary.empty() ? 6 : 1;
-      EnterLayers(share, InputOrder::kAsNumbered);
-      EnterLayers(share, InputOrder::kByConstraints);
+      EnterLayers(share, early, InputOrder::kAsNumbered);
+      EnterLayers(share, early, InputOrder::kByConstraints);
     }
-    if (settings_.by_quick_search) EnterSearch(kQuickShare, 0, Effort::kQuick, steps);
+    if (settings_.by_quick_search) EnterSearch(kQuickShare, early, Effort::kQuick, steps);
     if (settings_.by_thorough_search) {
-      EnterSearch(20, late, Effort::kThorough, steps + kThoroughDecompositionSteps);
+      EnterSearch(nested_ ? 2 : 20, late, Effort::kThorough, steps + kThoroughDecompositionSteps);
     }
-    if (settings_.by_numbering) EnterSearch(3, late, Effort::kQuick, 0);
+    if (settings_.by_numbering && !nested_) EnterSearch(3, late, Effort::kQuick, 0);
     if (settings_.by_diagrams) {
       const bool hides = HasHiddenVariables(formula_, columns_);
       // Search cannot use the gates well unless it may decide them. Layers beat both on sums.
-      const bool favoured = HasLongClause(formula_) || (hides && !decide_defined_ && !has_sums) ||
-                            !settings_.by_quick_search;
+      const bool favoured = nested_ || HasLongClause(formula_) ||
+                            (hides && !decide_defined_ && !has_sums) || !settings_.by_quick_search;
       EnterDiagrams(favoured || hides ? 4 : 1, favoured ? 0 : late, VariableOrder::kByOpenGates);
       if (hides) {
         EnterDiagrams(3, favoured ? late / 8 : late, VariableOrder::kByInfluence);
@@ -96,8 +120,8 @@ class Compilation {
     race_.Enter(share, handicap, [=, this](Meter& own) { return Search(effort, options, own); });
   }
 
-  void EnterLayers(int share, InputOrder order) {
-    race_.Enter(share, 0, [=, this](Meter& own) { return BuildLayers(order, own); });
+  void EnterLayers(int share, int64_t handicap, InputOrder order) {
+    race_.Enter(share, handicap, [=, this](Meter& own) { return BuildLayers(order, own); });
   }
 
   void EnterDiagrams(int share, int64_t handicap, VariableOrder order) {
@@ -120,7 +144,9 @@ class Compilation {
   Task<std::optional<Result>> BuildDiagrams(VariableOrder order, Meter& meter) const {
     Holding held(meter);
     held.Set(kMethodBytesPerLiteral * formula_.size());
-    const std::optional<GateModel> model = co_await RecoverGates(formula_, columns_, meter);
+    std::optional<GateModel> recovered;
+    if (!nested_) recovered = co_await RecoverGates(formula_, columns_, meter);
+    const std::optional<GateModel>& model = nested_ ? nested_ : recovered;
     if (!model) co_return std::nullopt;
     co_return co_await Finish(CompileBottomUp(*model, columns_, decide_defined_, order, meter),
                               meter);
@@ -148,6 +174,7 @@ class Compilation {
   const bool decide_defined_;
   const CompilerSettings settings_;
   const Budget budget_;
+  std::optional<GateModel> nested_;
   Race<Result> race_;
 };
 
@@ -181,7 +208,11 @@ Task<std::optional<mpz_class>> CountByCompiling(const Formula& formula, const Co
 }
 
 Task<std::optional<GateModel>> GatesForMinimizing(const Formula& formula, const Columns& columns,
-                                                  Budget budget, Meter& meter) {
+                                                  CompilerSettings settings, Budget budget,
+                                                  Meter& meter, const Theory* theory) {
+  std::optional<GateModel> nested =
+      co_await NestedGates(theory, formula, columns, settings, budget, meter);
+  if (nested) co_return nested;
   meter.Charge(formula.clauses.size());
   if (!(HasHiddenVariables(formula, columns) || HasLongClause(formula)) ||
       kMethodBytesPerLiteral * formula.size() > budget.bytes) {

@@ -33,6 +33,8 @@ struct CompilerSettings {
   bool by_layers = true;
   // The likeliest method runs alone for so many steps more than that. Most theories need no more.
   int64_t head_start = 24'000'000;
+  // A theory with so many gates for each constraint, as a fault tree has, is taken for a graph.
+  size_t gates_of_nested_constraint = 4;
   // For each cache of components, which otherwise has a share of the memory.
   int64_t cache_bytes = INT64_MAX;
 };
@@ -52,9 +54,11 @@ Task<std::optional<mpz_class>> CountByCompiling(const Formula& formula, const Co
                                                 Meter& meter, const Theory* theory = nullptr);
 
 // The graph of the formula's gates, if it has hidden variables or a very long clause, and every
-// hidden variable is a gate. Diagrams are then by far the best way to its minimal rows.
+// hidden variable is a gate. Diagrams are then by far the best way to its minimal rows. `theory` is
+// as for Compile.
 Task<std::optional<GateModel>> GatesForMinimizing(const Formula& formula, const Columns& columns,
-                                                  Budget budget, Meter& meter);
+                                                  CompilerSettings settings, Budget budget,
+                                                  Meter& meter, const Theory* theory);
 
 // The rows that are minimal, or maximal, over all the columns. `model` is of `formula`. With
 // `max_size`, it may leave out larger ones.

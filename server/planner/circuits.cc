@@ -177,7 +177,10 @@ Task<std::optional<Circuit>> MinimizeGates(const Situation& situation, const For
   Meter& meter = situation.meter();
   const bool is_known = known && &formula == &situation.formula();
   std::optional<GateModel> found;
-  if (!is_known) found = co_await GatesForMinimizing(formula, columns, budget, meter);
+  if (!is_known) {
+    found = co_await GatesForMinimizing(formula, columns, situation.limits().compiler, budget,
+                                        meter, StatedTheory(situation));
+  }
   if (!is_known && !found) co_return std::nullopt;
   co_return co_await CompileMinimal(formula, is_known ? *known : *found, columns, goal.maximal,
                                     goal.max_size, situation.limits().compiler, budget, meter);
@@ -210,7 +213,10 @@ Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& colu
     const bool ready = source.ready();
     const Budget for_gates{steps_for_gates, limits.stream_bytes};
     std::optional<GateModel> model;
-    if (!ready) model = co_await GatesForMinimizing(situation.formula(), columns, for_gates, meter);
+    if (!ready) {
+      model = co_await GatesForMinimizing(situation.formula(), columns, limits.compiler, for_gates,
+                                          meter, StatedTheory(situation));
+    }
     const CircuitSource::Method minimize = [&](const Formula& formula, Budget budget) {
       return MinimizeGates(situation, formula, model, columns, goal, budget);
     };

@@ -279,6 +279,7 @@ CompilerSettings RandomCompiler(Dice& dice) {
   // The search is then only for the theories that diagrams do not take.
   settings.by_diagrams = method == 4;
   settings.by_layers = method % 2 == 0;
+  settings.gates_of_nested_constraint = 0;
   return settings;
 }
 
