@@ -15,8 +15,8 @@ A list of checks has the columns area, measure, at_most, arguments and baseline.
 A baseline is other arguments; after the word clasp, clasp does that job. Peak memory is that of
 the server or the client, whichever is larger.
 
-A fault tree is an Open-PSA file NAME.xml for SCRAM, and the same tree as NAME.cnf for modelstream;
-either may end in .xz. The counts of minimal cut sets must agree. SCRAM may take 4 GiB.
+A fault tree is an Open-PSA file NAME.xml or NAME.xml.xz. Its count of minimal cut sets and its
+probability must agree with SCRAM's. SCRAM may take 4 GiB.
 
 With --baseline, each case runs in turns on that program and on ours, and not on clasp. Our time may
 be at most 1.2 times the baseline's. The modelstreamd of each must lie beside it.
@@ -88,7 +88,7 @@ def select(options: argparse.Namespace, directory: Path) -> Selection:
 
     chosen = Selection([case for case in whole.cases if wanted(case.area, case.arguments)],
                        [check for check in whole.checks if wanted(check.area, check.arguments)],
-                       [tree for tree in whole.trees if wanted("trees", tree.arguments)],
+                       [tree for tree in whole.trees if wanted("trees", tree.name)],
                        list(filter(wanted, whole.services)))
     if chosen == Selection([], [], [], []):
         raise ValueError("nothing is selected")
@@ -116,7 +116,7 @@ def run(options: argparse.Namespace, selection: Selection, directory: Path) -> r
         print(f"{check.area}: {check.measure} of {check.arguments}", file=sys.stderr)
         found.checks.append(results.run_check(check, modelstream, clasp))
     for tree in selection.trees:
-        print(f"trees: {tree.arguments}", file=sys.stderr)
+        print(f"trees: {tree.name}", file=sys.stderr)
         found.trees.append(trees.run_tree(tree, modelstream, scram))
     if found.trees:
         found.figures["trees"] = results.tree_figures(found.trees)

@@ -1,9 +1,7 @@
-"""Seeded fault trees, written as Open-PSA for SCRAM and as DIMACS for modelstream."""
+"""Seeded fault trees, written as Open-PSA."""
 
 from dataclasses import dataclass, field
 from random import Random
-
-from bench.cnf import Cnf
 
 
 @dataclass(frozen=True)
@@ -35,42 +33,11 @@ class FaultTree:
                              for below in gate.inputs)
             lines.append(
                 f'<define-gate name="{name}"><{kind}{attribute}>{inputs}</{kind}></define-gate>')
-        lines += [f'<define-basic-event name="{event}"/>' for event in self.events]
+        random = Random(len(self.events))
+        for event in self.events:
+            value = f'<float value="{10 ** random.uniform(-4, -1):.2e}"/>'
+            lines.append(f'<define-basic-event name="{event}">{value}</define-basic-event>')
         return "\n".join([*lines, "</define-fault-tree>", "</opsa-mef>", ""])
-
-    def dimacs(self) -> str:
-        """The events are named and reported, and each gate is a hidden, defined variable."""
-        literals = {event: variable for variable, event in enumerate(self.events, 1)}
-        names = [f"c {variable} {event}" for event, variable in literals.items()]
-        cnf = Cnf(len(self.events), projection=list(literals.values()))
-        for name, gate in self.gates.items():
-            literals[name] = _at_least(cnf, gate.needed, [literals[below] for below in gate.inputs])
-        cnf.clauses.append([literals[list(self.gates)[-1]]])
-        return cnf.dimacs(*names)
-
-
-def _all_of(cnf: Cnf, literals: list[int]) -> int:
-    gate = cnf.new_variable()
-    cnf.clauses += [[-gate, literal] for literal in literals]
-    cnf.clauses.append([gate, *(-literal for literal in literals)])
-    return gate
-
-
-def _any_of(cnf: Cnf, literals: list[int]) -> int:
-    return -_all_of(cnf, [-literal for literal in literals])
-
-
-def _at_least(cnf: Cnf, needed: int, literals: list[int]) -> int:
-    if needed == 1:
-        return _any_of(cnf, literals)
-    if needed == len(literals):
-        return _all_of(cnf, literals)
-    more_than: list[int] = []  # by count, among the literals so far
-    for literal in literals:
-        raised = [literal, *(_all_of(cnf, [count, literal]) for count in more_than[:needed - 1])]
-        more_than = [*(_any_of(cnf, [old, new]) for old, new in zip(more_than, raised)),
-                     *raised[len(more_than):]]
-    return more_than[needed - 1]
 
 
 def _grow(tree: FaultTree, random: Random, leaves: list[str], layers: int, sharing: float,

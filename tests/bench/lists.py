@@ -1,7 +1,6 @@
 """What to run: cases and checks from tab-separated lists, and fault trees from a folder."""
 
 import csv
-import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,15 +38,10 @@ class Check:
 
 @dataclass(frozen=True)
 class Tree:
-    """A fault tree to time beside SCRAM, in two files that may be compressed with xz."""
+    """A fault tree to time beside SCRAM, in a file that may be compressed with xz."""
 
     name: str
-    dimacs: Path
     open_psa: Path
-
-    @property
-    def arguments(self) -> str:
-        return f"minimal {shlex.quote(self.name + '.cnf')} --format names"
 
 
 def _read(path: Path, *columns: str) -> Iterator[dict[str, str]]:
@@ -73,8 +67,7 @@ def read_checks(path: Path) -> list[Check]:
 def find_trees(directory: Path) -> list[Tree]:
     files = {path.name.removesuffix(".xz"): path for path in directory.iterdir()}
     names = sorted(file.removesuffix(".xml") for file in files if file.endswith(".xml"))
-    trees = [Tree(name, files[f"{name}.cnf"], files[f"{name}.xml"])
-             for name in names if f"{name}.cnf" in files]
+    trees = [Tree(name, files[f"{name}.xml"]) for name in names]
     if not trees:
-        raise ValueError(f"{directory} has no NAME.xml with a NAME.cnf beside it")
+        raise ValueError(f"{directory} has no NAME.xml or NAME.xml.xz")
     return trees

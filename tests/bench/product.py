@@ -39,6 +39,11 @@ class Modelstream:
     def measure(self, arguments: str, directory: Path, repeat: int | None = None) -> Run:
         return median_run([self._run(arguments, directory) for _ in range(repeat or self._repeat)])
 
+    def output(self, arguments: str, directory: Path) -> str:
+        with tempfile.NamedTemporaryFile("r") as file:
+            self._run(f"{arguments} -o {file.name}", directory)
+            return Path(file.name).read_text()
+
     def pace(self, arguments: str, directory: Path) -> float:
         """The time for the last tenth of the rows over that for the first."""
         ratios = []

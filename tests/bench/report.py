@@ -7,7 +7,7 @@ from bench.baseline import MOST_RATIO, Comparison
 from bench.process import Usage
 from bench.product import Run
 from bench.results import CaseResult, CheckResult, Figure, Results
-from bench.trees import TreeResult
+from bench.trees import QUESTIONS, TreeResult
 
 CACHED = " (cached)"
 RUN_HEADINGS = ["rows", "engine", "wall s", "CPU s", "peak MiB"]
@@ -52,10 +52,18 @@ def _case_row(result: CaseResult, bare_bytes_per_second: float) -> list[str]:
 
 
 def _tree_row(result: TreeResult) -> list[str]:
-    peer = _usage_cells(result.peer.usage, result.is_lower_bound) if result.peer else [""] * 3
-    speedup = _figure(result.speedup, result.is_lower_bound) if result.speedup else ""
+    cells = [result.tree.name, "" if result.cut_sets is None else f"{result.cut_sets:,}"]
+    stopped = result.peer is not None and not result.peer.finished
+    analysis = result.peer.analysis_seconds if result.peer else None
+    cells += [_figure(result.peer.usage.wall_seconds, stopped) if result.peer else "",
+              _figure(analysis) if analysis else ""]
+    for question in QUESTIONS:
+        run, speedup = result.ours.get(question), result.speedup(question)
+        cells.append((_figure(run.usage.wall_seconds) if run else "")
+                     + (f" ({_figure(speedup, stopped)}x)" if speedup else ""))
+    peak = max((run.usage.peak_mib for run in result.ours.values()), default=0)
     remark = f"**FAILED**: {result.error}" if result.error else result.note
-    return [result.tree.name, *_run_cells(result.ours), *peer, speedup, remark]
+    return [*cells, f"{peak:.0f}" if peak else "", remark.strip()]
 
 
 def _comparison_row(result: Comparison) -> list[str]:
@@ -112,8 +120,8 @@ def markdown(results: Results) -> str:
                     "time over baseline's", "at most", "result"]
         parts.append(_table(headings, map(_comparison_row, results.comparisons)))
     if results.trees:
-        headings = ["tree", *RUN_HEADINGS, "SCRAM s", "SCRAM CPU s", "SCRAM MiB", "speed-up",
-                    "remark"]
+        headings = ["tree", "cut sets", "SCRAM s", "its analysis s",
+                    *(f"`{question}` s" for question in QUESTIONS), "peak MiB", "remark"]
         parts.append(_table(headings, map(_tree_row, results.trees)))
     if checks:
         headings = ["area", "measure", "command", "baseline", "value", "at most", "result"]

@@ -10,7 +10,7 @@ from bench.cnf import Unsupported
 from bench.lists import Case, Check
 from bench.process import Failure
 from bench.product import Modelstream, Run
-from bench.trees import TreeResult
+from bench.trees import EVERY_CUT_SET, QUESTIONS, TreeResult
 
 # On a tree that takes SCRAM less, most of our time goes on starting the two programs.
 LEAST_SCRAM_SECONDS = 0.4
@@ -77,19 +77,32 @@ class Results:
         return 0 if all(met) else 3
 
 
-def tree_figures(trees: list[TreeResult]) -> list[Figure]:
+def _speedup_figures(question: str, trees: list[TreeResult]) -> list[Figure]:
+    whole = []
+    without_report = []
+    for tree in trees:
+        if not tree.peer or not (speedup := tree.speedup(question)):
+            continue
+        if tree.peer.finished and tree.peer.usage.wall_seconds > LEAST_SCRAM_SECONDS:
+            whole.append(speedup)
+        if (seconds := tree.peer.analysis_seconds) and seconds > LEAST_SCRAM_SECONDS:
+            without_report.append(seconds / tree.ours[question].usage.wall_seconds)
     figures = []
-    slow = [tree for tree in trees
-            if tree.peer and tree.peer.usage.wall_seconds > LEAST_SCRAM_SECONDS]
-    if speedups := [tree.speedup for tree in slow if tree.speedup]:
-        which = (f"on {len(speedups)} of the {len(slow)} trees that take SCRAM over "
-                 f"{LEAST_SCRAM_SECONDS} s")
-        if any(tree.speedup and tree.is_lower_bound for tree in slow):
-            which += ", with SCRAM's time so far where it was stopped"
-        figures += [Figure(f"geometric mean of the speed-ups {which}",
-                           statistics.geometric_mean(speedups), at_least=10),
-                    Figure("least of those speed-ups", min(speedups), at_least=1)]
-    if peaks := [tree.ours.usage.peak_mib for tree in trees if tree.ours]:
+    if whole:
+        figures += [Figure(f"`{question}`: geometric mean of the speed-ups on the {len(whole)} "
+                           f"trees that SCRAM finishes in over {LEAST_SCRAM_SECONDS} s",
+                           statistics.geometric_mean(whole), at_least=10),
+                    Figure(f"`{question}`: least of those", min(whole), at_least=1)]
+    if without_report and question != EVERY_CUT_SET:
+        figures.append(Figure(f"`{question}`: the same over SCRAM's analysis alone, on the "
+                              f"{len(without_report)} trees where that takes so long",
+                              statistics.geometric_mean(without_report)))
+    return figures
+
+
+def tree_figures(trees: list[TreeResult]) -> list[Figure]:
+    figures = [figure for question in QUESTIONS for figure in _speedup_figures(question, trees)]
+    if peaks := [run.usage.peak_mib for tree in trees for run in tree.ours.values()]:
         figures.append(Figure("greatest peak memory, MiB", max(peaks), at_most=GIGABYTE_IN_MIB))
     return figures
 

@@ -67,14 +67,12 @@ def write_files(directory: Path) -> None:
         (directory / f"{name}.theory").write_text(model.text())
         (directory / f"{name}.opb").write_text(model.opb())
     for tree in trees(directory):
-        generated = TREES[tree.name]()
-        tree.dimacs.write_text(generated.dimacs())
-        tree.open_psa.write_text(generated.open_psa())
+        tree.open_psa.write_text(TREES[tree.name]().open_psa())
 
 
 def trees(directory: Path) -> list[Tree]:
     """They need the files that write_files puts in `directory`."""
-    return [Tree(name, directory / f"{name}.cnf", directory / f"{name}.xml") for name in TREES]
+    return [Tree(name, directory / f"{name}.xml") for name in TREES]
 
 
 def trace_delays(directory: Path, modelstream: Modelstream,
