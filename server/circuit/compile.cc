@@ -22,6 +22,8 @@ constexpr int64_t kThoroughDecompositionSteps = 200'000'000;
 constexpr int64_t kMethodBytesPerLiteral = 40;
 // Search takes time in the square of a clause's length, and a diagram only in its length.
 constexpr size_t kLongClause = 1000;
+// Beyond this size, truncating diagrams loses more sharing than it saves.
+constexpr int64_t kLargestTruncation = 8;
 
 bool HasHiddenVariables(const Formula& formula, const Columns& columns) {
   const auto is_hidden = [&](Lit lit) { return !columns.reports(lit.var()); };
@@ -230,15 +232,20 @@ Task<std::optional<Circuit>> CompileMinimal(const Formula& formula, const GateMo
                                             CompilerSettings settings, Budget budget,
                                             Meter& meter) {
   Race<Circuit> race;
-  const auto enter = [&](int share, int64_t handicap, VariableOrder order) {
-    race.Enter(share, handicap, [&, order](Meter& own) {
-      return MinimizeBottomUp(model, columns, !maximal, max_size, order, own);
+  const auto enter = [&](int share, int64_t handicap, Extent extent, VariableOrder order) {
+    race.Enter(share, handicap, [&, extent, order](Meter& own) {
+      return MinimizeBottomUp(model, columns, !maximal, max_size, extent, order, own);
     });
   };
   const int64_t late = settings.head_start / 8;
-  enter(3, 0, VariableOrder::kByOpenGates);
-  enter(3, late, VariableOrder::kByInfluence);
-  enter(3, late, VariableOrder::kDepthFirst);
+  const bool truncates = max_size && *max_size <= kLargestTruncation;
+  if (truncates) {
+    enter(3, 0, Extent::kTruncated, VariableOrder::kByOpenGates);
+    enter(3, late, Extent::kTruncated, VariableOrder::kDepthFirst);
+  }
+  enter(3, truncates ? late : 0, Extent::kWhole, VariableOrder::kByOpenGates);
+  enter(truncates ? 1 : 3, late, Extent::kWhole, VariableOrder::kByInfluence);
+  enter(truncates ? 1 : 3, late, Extent::kWhole, VariableOrder::kDepthFirst);
   race.Enter(1, late, [&](Meter& own) {
     return SearchThenMinimize(formula, columns, maximal, settings, budget.bytes / 8, own);
   });

@@ -30,6 +30,7 @@ class ProblemMaker {
       AddUnknown(boolean ? 0 : dice_.Between(0, 9));
     }
     const int64_t depth = dice_.Pick<int64_t>({1, 1, 2, 2, 2, 3, 4});
+    has_gates_ = boolean && dice_.OneIn(2);
     for (int64_t left = dice_.Between(0, 2); left > 0; --left) AddConstraint(depth);
     if (dice_.OneIn(2)) AddCosts(depth);
     while (Solve(problem_).size() > kMostSolutions) AddConstraint(depth);
@@ -145,8 +146,25 @@ class ProblemMaker {
     problem_.unknowns.push_back(std::move(unknown));
   }
 
+  // As in a fault tree, with some gates shared.
+  Tree Gate(int64_t depth) {
+    using enum Form;
+    if (depth == 0) return VariableTree(dice_.Between(0, std::ssize(witness_) - 1));
+    if (!gates_.empty() && dice_.OneIn(5)) return dice_.Pick(gates_);
+    Tree gate{dice_.Pick<Form>({kAnd, kAnd, kOr, kOr, kOr, kTotal, kTotal, kSum, kXor, kIf, kNot})};
+    const int64_t count = gate.form == kNot ? 1 : gate.form == kIf ? 3 : dice_.Between(2, 4);
+    for (int64_t i = 0; i < count; ++i) gate.operands.push_back(Gate(dice_.Between(0, depth - 1)));
+    for (int64_t i = 0; gate.form == kSum && i <= count; ++i) gate.numbers.push_back(Small());
+    if (gate.form == kSum || gate.form == kTotal) {
+      const int64_t comparison = dice_.OneIn(2) ? 5 : dice_.Between(0, 5);
+      gate = Compared(gate, comparison, NumberTree(Near(gate)));
+    }
+    return gates_.emplace_back(std::move(gate));
+  }
+
   void AddConstraint(int64_t depth) {
-    Tree condition = dice_.OneIn(8)    ? PlainTable()
+    Tree condition = has_gates_        ? Gate(std::min<int64_t>(depth + 1, 4))
+                     : dice_.OneIn(8)  ? PlainTable()
                      : dice_.OneIn(50) ? FewOfMany()
                                        : Condition(depth);
     const std::optional<Integer> holds = Evaluate(condition, witness_);
@@ -358,6 +376,8 @@ class ProblemMaker {
   int64_t assignments_ = 1;
   std::vector<Tree> numbers_;
   std::vector<Tree> conditions_;
+  bool has_gates_ = false;
+  std::vector<Tree> gates_;
 };
 
 }  // namespace

@@ -6,10 +6,17 @@
 namespace modelstream {
 namespace {
 
+// A tag is kNoneLeft plus the number of variables that may still be true.
 struct Conjunction {
-  static constexpr uint32_t kTag = 1;
+  static constexpr uint32_t kNoneLeft = 1;
+  static constexpr uint32_t kAnyNumber = UINT32_MAX;
 
-  static bool Settle(uint32_t& a, uint32_t& b, Diagram& result) {
+  static bool Settle(Call& call, Diagram& result) {
+    auto& [a, b, tag] = call;
+    if (tag == kNoneLeft) {
+      result = a & b & 1;
+      return true;
+    }
     if (a > b) std::swap(a, b);
     result = a == kTrueBdd || a == b ? b : 0;
     return a <= kTrueBdd || a / 2 == b / 2;
@@ -20,7 +27,11 @@ struct Conjunction {
     const auto branch = [&](Diagram bdd, bool value) -> uint32_t {
       return store[bdd].level == level ? BranchOf(store, bdd, value) : bdd;
     };
-    return {level, {branch(a, false), branch(b, false)}, {branch(a, true), branch(b, true)}};
+    return {level,
+            {branch(a, false), branch(b, false)},
+            {branch(a, true), branch(b, true)},
+            0,
+            descent};
   }
 
   Diagram Join(Level level, Diagram low, Diagram high) {
@@ -30,6 +41,7 @@ struct Conjunction {
   }
 
   DiagramStore& store;
+  uint32_t descent;
 };
 
 // What a vertex computes, and which ways making a variable true might move that.
@@ -45,12 +57,15 @@ struct Function {
 
 }  // namespace
 
-Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up, DiagramStore& store,
+Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up,
+                                       std::optional<uint32_t> most_true, DiagramStore& store,
                                        Meter& meter) {
   const GateGraph& graph = layout.graph;
   std::vector<Function> functions(graph.size());
   std::vector<ModuleBdd> bdds;
   std::vector<Diagram> operands;
+  const Conjunction conjunction{store, most_true ? 1U : 0U};
+  const uint32_t tag = most_true ? Conjunction::kNoneLeft + *most_true : Conjunction::kAnyNumber;
   for (const Module& module : layout.modules) {
     for (Level level = module.begin; level < module.end; ++level) {
       const Vertex vertex = layout.variables[level];
@@ -75,7 +90,7 @@ Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up, DiagramSto
       std::ranges::stable_sort(operands, std::greater(),
                                [&](Diagram bdd) { return store[bdd].level; });
       for (const Diagram operand : operands) {
-        function.bdd = co_await store.Apply(Conjunction{store}, function.bdd, operand);
+        function.bdd = co_await store.Apply(conjunction, {function.bdd, operand, tag});
         meter.Charge(20);
         co_await meter.Checkpoint();
       }

@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "server/circuit/bottom_up/diagrams.h"
@@ -28,9 +29,13 @@ struct ModuleBdd {
   bool monotone;
 };
 
-// One for each module. The variable of an input is true where that input
-// has the value `up`.
-Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up, DiagramStore& store,
+// One for each module. The variable of an input is true where that input has the value `up`.
+//
+// With `most_true`, a diagram is right only where at most so many variables are true, as in Rauzy's
+// truncated diagrams. That is all that small minimal solutions depend on, and it bounds the size by
+// a polynomial.
+Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up,
+                                       std::optional<uint32_t> most_true, DiagramStore& store,
                                        Meter& meter);
 
 }  // namespace modelstream

@@ -10,9 +10,13 @@ namespace {
 
 // One for each module. The BDDs are gone when it returns.
 Task<std::vector<Diagram>> BuildZdds(const Layout& layout, bool up, std::optional<int64_t> max_size,
-                                     DiagramStore& store, Meter& meter) {
+                                     Extent extent, DiagramStore& store, Meter& meter) {
   DiagramStore bdds(meter);
-  const std::vector<ModuleBdd> functions = co_await BuildBdds(layout, up, bdds, meter);
+  std::optional<uint32_t> most_true;
+  if (extent == Extent::kTruncated && max_size && *max_size < std::ssize(layout.variables)) {
+    most_true = *max_size;
+  }
+  const std::vector<ModuleBdd> functions = co_await BuildBdds(layout, up, most_true, bdds, meter);
   std::vector<Diagram> zdds;
   std::vector<bool> has_no_set(layout.graph.size());  // by the top of a module
   std::vector<bool> usable;
@@ -36,7 +40,8 @@ Task<std::optional<Circuit>> CompileBottomUp(const GateModel& model, const Colum
                                              Meter& meter) {
   const Layout layout = co_await LayOut(model.graph, decide_hidden, order, meter);
   DiagramStore store(meter);
-  const std::vector<ModuleBdd> functions = co_await BuildBdds(layout, /*up=*/true, store, meter);
+  const std::vector<ModuleBdd> functions =
+      co_await BuildBdds(layout, /*up=*/true, std::nullopt, store, meter);
   std::vector<Diagram> bdds;
   bdds.reserve(functions.size());
   for (const ModuleBdd& function : functions) bdds.push_back(function.bdd);
@@ -46,10 +51,10 @@ Task<std::optional<Circuit>> CompileBottomUp(const GateModel& model, const Colum
 
 Task<std::optional<Circuit>> MinimizeBottomUp(const GateModel& model, const Columns& columns,
                                               bool up, std::optional<int64_t> max_size,
-                                              VariableOrder order, Meter& meter) {
+                                              Extent extent, VariableOrder order, Meter& meter) {
   const Layout layout = co_await LayOut(model.graph, /*use_modules=*/true, order, meter);
   DiagramStore store(meter);
-  const std::vector<Diagram> zdds = co_await BuildZdds(layout, up, max_size, store, meter);
+  const std::vector<Diagram> zdds = co_await BuildZdds(layout, up, max_size, extent, store, meter);
   const DiagramSource source{model.fixed, columns, layout, store, zdds};
   co_return co_await CircuitOfZdds(source, up, meter);
 }

@@ -14,6 +14,10 @@
 
 namespace modelstream {
 
+// Whether the functions on the way are built only as far as `max_size` needs. They are then small
+// for a small size, but share less than whole ones.
+enum class Extent { kWhole, kTruncated };
+
 // Modules are used only if the circuit may `decide_hidden` variables.
 Task<std::optional<Circuit>> CompileBottomUp(const GateModel& model, const Columns& columns,
                                              bool decide_hidden, VariableOrder order, Meter& meter);
@@ -22,6 +26,6 @@ Task<std::optional<Circuit>> CompileBottomUp(const GateModel& model, const Colum
 // larger ones.
 Task<std::optional<Circuit>> MinimizeBottomUp(const GateModel& model, const Columns& columns,
                                               bool up, std::optional<int64_t> max_size,
-                                              VariableOrder order, Meter& meter);
+                                              Extent extent, VariableOrder order, Meter& meter);
 
 }  // namespace modelstream

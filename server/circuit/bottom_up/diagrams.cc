@@ -48,7 +48,7 @@ void DiagramStore::Grow() {
     slots_[place] = (hash & ~mask) | number;
   }
   for (const Result& result : std::exchange(results_, LargeTable<Result>(size / kSlotsPerResult))) {
-    if (result.tag != 0) ResultFor(result.tag, result.a, result.b) = result;
+    if (result.call.tag != 0) ResultFor(result.call) = result;
   }
   meter_.Charge(size);
   // The next growth cannot pause, so it is counted in advance.

@@ -27,6 +27,14 @@ struct DiagramNode {
   Diagram high;
 };
 
+struct Call {
+  bool operator==(const Call&) const = default;
+
+  uint32_t a = 0;
+  uint32_t b = 0;
+  uint32_t tag = 0;
+};
+
 // One level of a recursion on two arguments.
 struct Expansion {
   Level level;
@@ -34,6 +42,8 @@ struct Expansion {
   uint32_t high[2];
   // If not 0, the high result is the first argument of one more call, and this is the second.
   uint32_t then = 0;
+  // The high branch has a tag that is so much lower.
+  uint32_t descent = 0;
 };
 
 class DiagramStore {
@@ -46,26 +56,24 @@ class DiagramStore {
   // The diagram of this node, which is stored only once.
   Diagram Intern(const DiagramNode& node);
 
-  // Computes a memoised recursion. `Operation` has a number kTag of its own, and the functions
-  //   bool Settle(a, b, result), which may rewrite its arguments, and says if it knows the result;
+  // Computes a memoised recursion. Each operation has tags of its own, from 1, so that a tag can be
+  // a third argument. `Operation` has the functions
+  //   bool Settle(call, result), which may rewrite its arguments, and says if it knows the result;
   //   Expansion Expand(a, b); and
   //   Diagram Join(level, low, high).
   template <typename Operation>
-  Task<Diagram> Apply(Operation operation, uint32_t a, uint32_t b);
+  Task<Diagram> Apply(Operation operation, Call call);
 
  private:
   static constexpr int64_t kStepsPerCall = 12;
 
   // A cache with one place for each key.
   struct Result {
-    uint32_t a = 0;
-    uint32_t b = 0;
-    uint32_t tag = 0;
+    Call call;
     Diagram value;
   };
   struct Frame {
-    uint32_t a;
-    uint32_t b;
+    Call call;
     Expansion expansion;
     bool has_low = false;
     Diagram low;
@@ -74,16 +82,16 @@ class DiagramStore {
   static uint64_t Mix(uint64_t a, uint64_t b, uint64_t c) {
     return ((a << 32 | b) * 0x9e3779b97f4a7c15 + c * 0xc2b2ae3d27d4eb4f) >> 32;
   }
-  Result& ResultFor(uint32_t tag, uint32_t a, uint32_t b) {
-    return results_[Mix(a, b, tag) & (results_.size() - 1)];
+  Result& ResultFor(Call call) {
+    return results_[Mix(call.a, call.b, call.tag) & (results_.size() - 1)];
   }
   static uint32_t HashOf(const DiagramNode& node) { return Mix(node.low, node.high, node.level); }
   void Grow();
 
-  // Calls the operation on `a` and `b`, and goes on until the stack is empty. Returns false, with
-  // the arguments of the next call, if it stops short of that so that the task can pause.
+  // Makes the call, and goes on until the stack is empty. Returns false, with the next call, if it
+  // stops short of that so that the task can pause.
   template <typename Operation>
-  bool Run(Operation& operation, uint32_t& a, uint32_t& b, Diagram& value);
+  bool Run(Operation& operation, Call& next, Diagram& result);
 
   Meter& meter_;
   Holding held_;
@@ -96,26 +104,25 @@ class DiagramStore {
 };
 
 template <typename Operation>
-Task<Diagram> DiagramStore::Apply(Operation operation, uint32_t a, uint32_t b) {
+Task<Diagram> DiagramStore::Apply(Operation operation, Call call) {
   Diagram value;
   stack_.clear();
-  while (!Run(operation, a, b, value)) co_await meter_.Checkpoint();
+  while (!Run(operation, call, value)) co_await meter_.Checkpoint();
   co_return value;
 }
 
 template <typename Operation>
-bool DiagramStore::Run(Operation& operation, uint32_t& next_a, uint32_t& next_b, Diagram& result) {
+bool DiagramStore::Run(Operation& operation, Call& next, Diagram& result) {
   constexpr int kCallsAtOnce = 256;
-  uint32_t a = next_a;
-  uint32_t b = next_b;
+  Call call = next;
   for (int calls = 1; calls <= kCallsAtOnce; ++calls) {
     Diagram value;
-    if (!operation.Settle(a, b, value)) {
-      const Result& known = ResultFor(Operation::kTag, a, b);
-      if (known.a != a || known.b != b || known.tag != Operation::kTag) {
-        stack_.push_back({a, b, operation.Expand(a, b)});
-        a = stack_.back().expansion.low[0];
-        b = stack_.back().expansion.low[1];
+    if (!operation.Settle(call, value)) {
+      const Result& known = ResultFor(call);
+      if (known.call != call) {
+        stack_.push_back({call, operation.Expand(call.a, call.b)});
+        call.a = stack_.back().expansion.low[0];
+        call.b = stack_.back().expansion.low[1];
         continue;
       }
       value = known.value;
@@ -124,7 +131,7 @@ bool DiagramStore::Run(Operation& operation, uint32_t& next_a, uint32_t& next_b,
          stack_.pop_back()) {
       const Frame& frame = stack_.back();
       value = operation.Join(frame.expansion.level, frame.low, value);
-      ResultFor(Operation::kTag, frame.a, frame.b) = {frame.a, frame.b, Operation::kTag, value};
+      ResultFor(frame.call) = {frame.call, value};
     }
     if (stack_.empty()) {
       meter_.Charge(kStepsPerCall * calls);
@@ -133,17 +140,15 @@ bool DiagramStore::Run(Operation& operation, uint32_t& next_a, uint32_t& next_b,
     }
     Frame& frame = stack_.back();
     if (std::exchange(frame.has_low, true)) {
-      a = value;
-      b = std::exchange(frame.expansion.then, 0);
+      call = {value, std::exchange(frame.expansion.then, 0), frame.call.tag};
     } else {
       frame.low = value;
-      a = frame.expansion.high[0];
-      b = frame.expansion.high[1];
+      call = {frame.expansion.high[0], frame.expansion.high[1],
+              frame.call.tag - frame.expansion.descent};
     }
   }
   meter_.Charge(kStepsPerCall * kCallsAtOnce);
-  next_a = a;
-  next_b = b;
+  next = call;
   return false;
 }
 

@@ -27,7 +27,8 @@ struct FamilyOperation {
 struct Difference : FamilyOperation {
   static constexpr uint32_t kTag = 1;
 
-  bool Settle(uint32_t a, uint32_t& b, Diagram& result) const {
+  bool Settle(Call& call, Diagram& result) const {
+    auto& [a, b, tag] = call;
     if (a > kEmptySet) SkipAbove(a, b);
     result = a == b ? kNoSet : Diagram(a);
     return a == b || a <= kEmptySet || b <= kEmptySet;
@@ -44,7 +45,8 @@ struct Difference : FamilyOperation {
 struct NonSupersets : FamilyOperation {
   static constexpr uint32_t kTag = 2;
 
-  bool Settle(uint32_t a, uint32_t& b, Diagram& result) const {
+  bool Settle(Call& call, Diagram& result) const {
+    auto& [a, b, tag] = call;
     if (a > kEmptySet) SkipAbove(a, b);
     result = a == b || b == kEmptySet ? kNoSet : Diagram(a);
     return a == b || a <= kEmptySet || b <= kEmptySet;
@@ -61,7 +63,8 @@ struct NonSupersets : FamilyOperation {
 struct SmallSets : FamilyOperation {
   static constexpr uint32_t kTag = 3;
 
-  static bool Settle(uint32_t a, uint32_t bound, Diagram& result) {
+  static bool Settle(Call call, Diagram& result) {
+    const auto [a, bound, tag] = call;
     result = bound == 0 || (bound == 1 && a != kEmptySet) ? kNoSet : Diagram(a);
     return bound <= 1 || a <= kEmptySet;
   }
@@ -134,11 +137,13 @@ Task<Diagram> MinimalSolutions(const DiagramStore& bdds, ModuleBdd function,
     if (bdd % 2 != 0 || room <= 0) continue;
     const Diagram low = list[branches[0]].solutions;
     Diagram high = usable[bdds[bdd].level] ? list[branches[1]].solutions : kNoSet;
-    if (max_size) high = co_await zdds.Apply(SmallSets{family}, high, room);
+    if (max_size)
+      high = co_await zdds.Apply(SmallSets{family},
+                                 {high, static_cast<uint32_t>(room), SmallSets::kTag});
     if (function.monotone) {
-      high = co_await zdds.Apply(Difference{family}, high, low);
+      high = co_await zdds.Apply(Difference{family}, {high, low, Difference::kTag});
     } else {
-      high = co_await zdds.Apply(NonSupersets{family}, high, low);
+      high = co_await zdds.Apply(NonSupersets{family}, {high, low, NonSupersets::kTag});
     }
     solutions = family.Join(bdds[bdd].level, low, high);
     meter.Charge(20);
