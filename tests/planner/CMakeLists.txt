@@ -2,7 +2,7 @@ add_library(planner_support STATIC brute_force.cc driver.cc random_theories.cc)
 target_link_libraries(planner_support PUBLIC modelstream_formats modelstream_planner)
 
 modelstream_test(property
-  SOURCES build_problem.cc expression_test.cc layered_test.cc
+  SOURCES build_problem.cc expression_test.cc gates_test.cc layered_test.cc
           print_problem.cc problem.cc property_test.cc
           random_problem.cc
   USES planner_support)
