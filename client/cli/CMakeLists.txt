@@ -31,6 +31,7 @@ add_library(modelstream_cli STATIC
   usage.cc
   value_writer.cc
   values.cc
+  variable_counts.cc
   wording.cc)
 target_link_libraries(modelstream_cli
   PUBLIC modelstream_client Threads::Threads

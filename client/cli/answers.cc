@@ -6,7 +6,9 @@
 #include "client/cli/commands.h"
 #include "client/cli/labels.h"
 #include "client/cli/quoting.h"
+#include "client/cli/requests.h"
 #include "client/cli/row_writer.h"
+#include "client/cli/variable_counts.h"
 #include "client/cli/wording.h"
 #include "modelstream/internal/status_macros.h"
 
@@ -133,10 +135,39 @@ std::string JsonValues(const v1::VariableList& variables) {
   return R"("values":{)" + absl::StrJoin(members, ",") + "}";
 }
 
+template <typename Request>
+Request WithCountOptions(Request request, const Options& options) {
+  request.set_weighted(options.count.weighted());
+  if (request.weighted() || options.importance)
+    *request.mutable_probabilities() = options.probabilities;
+  if (options.listing == Listing::kMinimal) *request.mutable_minimal() = MinimalRequest(options);
+  return request;
+}
+
+// A filter may leave no row of a theory that has models.
+v1::Satisfiability SatisfiabilityOf(bool has_rows, const Options& options) {
+  if (has_rows) return v1::SATISFIABILITY_SATISFIABLE;
+  return FiltersRows(options) ? v1::SATISFIABILITY_UNKNOWN : v1::SATISFIABILITY_UNSATISFIABLE;
+}
+
+absl::Status CountByVariable(Context& context) {
+  const Options& options = context.options;
+  auto request = WithCountOptions(v1::CountByVariableRequest(), options);
+  request.set_importance(options.importance);
+  ASSIGN_OR_RETURN(const v1::CountByVariableResponse response,
+                   Ask(context, "counting", request, &Client::CountByVariable));
+  WriteVariableCounts(response, options.importance, options.format, context.output);
+  context.outcome.exhausted = !response.plan().incomplete();
+  context.outcome.satisfiability = SatisfiabilityOf(response.has_rows(), options);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::Status Count(Context& context) {
-  const v1::CountModelsRequest& request = context.options.count;
+  const Options& options = context.options;
+  if (options.by_variable || options.importance) return CountByVariable(context);
+  const v1::CountModelsRequest request = WithCountOptions(options.count, options);
   ASSIGN_OR_RETURN(const v1::CountModelsResponse response,
                    Ask(context, "counting", request, &Client::CountModels));
   Outcome& outcome = context.outcome;
@@ -145,13 +176,15 @@ absl::Status Count(Context& context) {
     if (response.reached() && request.at_least() > 0) {
       outcome.satisfiability = v1::SATISFIABILITY_SATISFIABLE;
     } else if (!response.reached() && request.at_least() == 1) {
-      outcome.satisfiability = v1::SATISFIABILITY_UNSATISFIABLE;
+      outcome.satisfiability = SatisfiabilityOf(false, options);
     }
-  } else if (!request.has_at_least() && response.has_count()) {
-    context.output.Write(Printable(response.count()) + "\n");
-    outcome.exhausted = true;
-    outcome.satisfiability =
-        response.count() == "0" ? v1::SATISFIABILITY_UNSATISFIABLE : v1::SATISFIABILITY_SATISFIABLE;
+  } else if (!request.has_at_least() &&
+             (request.weighted() ? response.has_weight() : response.has_count())) {
+    context.output.Write(Printable(request.weighted() ? response.weight() : response.count()) +
+                         "\n");
+    outcome.exhausted = !response.plan().incomplete();
+    outcome.satisfiability = SatisfiabilityOf(
+        request.weighted() ? response.has_rows() : response.count() != "0", options);
   } else {
     return absl::DataLossError("the server did not answer the question");
   }

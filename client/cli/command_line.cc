@@ -34,6 +34,10 @@ Formats LiteralFormats() {
           {"jsonl", RowFormat::kJsonl}};
 }
 
+Formats CountFormats() {
+  return {{"text", std::nullopt}, {"csv", RowFormat::kCsv}, {"jsonl", RowFormat::kJsonl}};
+}
+
 Formats ReportFormats() { return {{"text", std::nullopt}, {"jsonl", RowFormat::kJsonl}}; }
 
 // CLI11 reports through exceptions, which never leave this file.
@@ -202,13 +206,35 @@ class Grammar {
           [&minimal](Text t) { minimal.set_max_size(Checked(ParseInteger(t, 0))); });
   }
 
+  void AddCount() {
+    AddQuestion();
+    AddPlanning();
+    CLI::Option* const at_least =
+        Value("--at-least", "K", "Only say whether there are K or more: yes or no",
+              [this](Text t) { options_.count.set_at_least(Checked(ParseUnsigned(t))); });
+    Flag("--weighted", "Add up the rows' weights: for a fault tree, its probability", [this] {
+      options_.count.set_weighted(true);
+    })->excludes(at_least);
+    Flag("--by-variable", "For each variable, the rows in which it is true, or has each value",
+         [this] { options_.by_variable = true; })
+        ->excludes(at_least);
+    Flag("--importance", "For each event: Birnbaum, Fussell-Vesely, and the two risk worths",
+         [this] { options_.importance = true; })
+        ->excludes(at_least);
+    AddFormat(CountFormats());
+    CLI::Option* const minimal = Flag("--minimal", "Count the rows that the command minimal lists",
+                                      [this] { options_.listing = Listing::kMinimal; });
+    const size_t first = command_->get_options().size();
+    AddListing(Listing::kMinimal);
+    const std::vector<CLI::Option*> options = command_->get_options();
+    for (size_t i = first; i < options.size(); ++i) options[i]->needs(minimal);
+    command_->get_option("--probabilities")->remove_needs(minimal);
+    // Only --minimal selects that listing here.
+    command_->preparse_callback(nullptr);
+  }
+
   void AddAnswers() {
-    if (Begin(Command::kCount, "count", "Count the models exactly", help::kCount)) {
-      AddQuestion();
-      AddPlanning();
-      Value("--at-least", "K", "Only say whether there are K or more: yes or no",
-            [this](Text t) { options_.count.set_at_least(Checked(ParseUnsigned(t))); });
-    }
+    if (Begin(Command::kCount, "count", "Count the models exactly", help::kCount)) AddCount();
 
     if (Begin(Command::kFind, "find", "Find one model", help::kFind)) {
       AddQuestion();

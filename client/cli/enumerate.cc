@@ -191,10 +191,7 @@ class StreamPrinter {
   // Whether a theory that has a model must give a row.
   bool AsksForAnyModel() const {
     return !ListsClauses() && options_.cursor.empty() && options_.limit != 0 &&
-           options_.ranked.max_cost_decimal().empty() &&
-           options_.ranked.min_cost_decimal().empty() && options_.minimal.containing().empty() &&
-           !options_.minimal.has_max_size() &&
-           (!options_.likeliest.has_value() || options_.likeliest->min_probability().empty());
+           !FiltersRows(options_);
   }
 
   RowStream stream_;

@@ -64,7 +64,13 @@ inline constexpr char kSplit[] = R"help(Example:
 
 inline constexpr char kCount[] = R"(Examples:
   modelstream count bicycle.cnf --assume=motor
-  modelstream count big.cnf --at-least 1000000)";
+  modelstream count big.cnf --at-least 1000000
+  modelstream count bicycle.cnf --by-variable --assume=cargo --format csv
+  modelstream count tree.xml --weighted
+  modelstream count tree.xml --minimal --max-size 3
+  modelstream count tree.xml --importance
+
+A row weighs the product of its literals' weights. A minimal row weighs that of its true ones.)";
 
 inline constexpr char kFind[] = R"(Examples:
   modelstream find bicycle.cnf --assume=cargo --format names

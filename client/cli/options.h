@@ -81,6 +81,9 @@ struct Options {
   v1::FindModelRequest find;
   v1::PropagateRequest propagate;
   bool join_tree = false;
+  // For `count`. With --minimal, `listing` is kMinimal.
+  bool by_variable = false;
+  bool importance = false;
 
   // If unset, the command's own default.
   std::optional<RowFormat> format;

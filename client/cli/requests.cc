@@ -28,13 +28,6 @@ v1::EnumerateByWeightRequest RankedRequest(const Options& options) {
   return request;
 }
 
-v1::EnumerateMinimalRequest MinimalRequest(const Options& options) {
-  v1::EnumerateMinimalRequest request = options.minimal;
-  if (request.has_ranked()) *request.mutable_ranked() = CostOrderOf(options);
-  if (options.likeliest.has_value()) *request.mutable_likeliest() = LikelihoodOf(options);
-  return request;
-}
-
 v1::SampleModelsRequest SampleRequest(const Options& options) {
   v1::SampleModelsRequest request = options.sample;
   if (request.weighted()) *request.mutable_probabilities() = options.probabilities;
@@ -53,6 +46,13 @@ v1::CostOrder CostOrderOf(const Options& options) {
   order.set_ascending(ranked.ascending());
   order.set_optimal_only(ranked.optimal_only());
   return order;
+}
+
+v1::EnumerateMinimalRequest MinimalRequest(const Options& options) {
+  v1::EnumerateMinimalRequest request = options.minimal;
+  if (request.has_ranked()) *request.mutable_ranked() = CostOrderOf(options);
+  if (options.likeliest.has_value()) *request.mutable_likeliest() = LikelihoodOf(options);
+  return request;
 }
 
 v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& session,
@@ -92,6 +92,12 @@ client::RowStream OpenStream(const Options& options, const std::string& session,
       break;
   }
   return client.EnumerateAll(completed(options.all), cancellation);
+}
+
+bool FiltersRows(const Options& options) {
+  return !options.ranked.max_cost_decimal().empty() || !options.ranked.min_cost_decimal().empty() ||
+         !options.minimal.containing().empty() || options.minimal.has_max_size() ||
+         (options.likeliest.has_value() && !options.likeliest->min_probability().empty());
 }
 
 v1::StreamOptions StreamOptionsOf(const Options& options) {

@@ -12,6 +12,9 @@ namespace modelstream::cli {
 // The cost options of `ranked`, for a command that takes --ranked.
 v1::CostOrder CostOrderOf(const Options& options);
 
+// Without a session, a query or options.
+v1::EnumerateMinimalRequest MinimalRequest(const Options& options);
+
 // For all, ranked, minimal, project --table and split.
 v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& session,
                                    const v1::StreamOptions& stream);
@@ -20,6 +23,9 @@ v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& se
 client::RowStream OpenStream(const Options& options, const std::string& session,
                              const v1::StreamOptions& stream, client::Client& client,
                              client::Cancellation* cancellation);
+
+// Whether there may be no row although there is a model.
+bool FiltersRows(const Options& options);
 
 // The limit, timeout and cursor that the options give.
 v1::StreamOptions StreamOptionsOf(const Options& options);

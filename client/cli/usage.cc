@@ -83,7 +83,9 @@ absl::Status CheckOrder(const Options& options) {
   if (is_minimal && !options.minimal.has_ranked() && (has_costs || costs.optimal_only())) {
     return absl::InvalidArgumentError("the options about costs need --ranked");
   }
-  if ((is_minimal || options.listing == Listing::kRanked) && !options.probabilities_path.empty()) {
+  const bool ranks =
+      options.command != Command::kCount && (is_minimal || options.listing == Listing::kRanked);
+  if (ranks && !options.probabilities_path.empty()) {
     return absl::InvalidArgumentError("--probabilities needs --likeliest");
   }
   return absl::OkStatus();
@@ -122,6 +124,20 @@ absl::Status CheckStream(const Options& options) {
   return absl::OkStatus();
 }
 
+absl::Status CheckCount(const Options& options) {
+  if (options.command != Command::kCount) return absl::OkStatus();
+  if (options.format.has_value() && !options.by_variable && !options.importance) {
+    return absl::InvalidArgumentError("--format needs --by-variable or --importance");
+  }
+  const bool weighs =
+      options.count.weighted() || options.importance || options.likeliest.has_value();
+  if (!options.probabilities_path.empty() && !weighs) {
+    return absl::InvalidArgumentError(
+        "--probabilities needs --weighted, --importance or --min-probability");
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::Status CheckUsage(const Options& options) {
@@ -132,6 +148,7 @@ absl::Status CheckUsage(const Options& options) {
   RETURN_IF_ERROR(CheckOrder(options));
   RETURN_IF_ERROR(CheckSample(options));
   RETURN_IF_ERROR(CheckStream(options));
+  RETURN_IF_ERROR(CheckCount(options));
   return CheckFiles(options);
 }
 

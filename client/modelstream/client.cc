@@ -219,6 +219,27 @@ absl::StatusOr<v1::CountModelsResponse> Client::CountModels(v1::CountModelsReque
   return AskInTime<v1::CountModelsResponse>(*replicas_, request, cancellation);
 }
 
+absl::StatusOr<v1::CountByVariableResponse> Client::CountByVariable(
+    v1::CountByVariableRequest request, Cancellation* cancellation) {
+  using Response = v1::CountByVariableResponse;
+  const Deadline deadline = internal::DeadlineOf(request);
+  const std::string session = request.session();
+  ASSIGN_OR_RETURN(Response whole, AskInTime<Response>(*replicas_, request, cancellation));
+  while (!whole.next_page_token().empty()) {
+    request.set_session(session);
+    request.set_page_token(whole.next_page_token());
+    internal::SetTimeout(deadline, request);
+    ASSIGN_OR_RETURN(Response page, AskInTime<Response>(*replicas_, request, cancellation));
+    if (page.counts().empty())
+      return absl::DataLossError("the server sent an empty page of counts");
+    for (v1::VariableCount& count : *page.mutable_counts())
+      whole.mutable_counts()->Add(std::move(count));
+    whole.set_steps(whole.steps() + page.steps());
+    whole.set_next_page_token(page.next_page_token());
+  }
+  return whole;
+}
+
 absl::StatusOr<v1::FindModelResponse> Client::FindModel(v1::FindModelRequest request,
                                                         Cancellation* cancellation) {
   return AskInTime<v1::FindModelResponse>(*replicas_, request, cancellation);

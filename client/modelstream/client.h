@@ -81,6 +81,9 @@ class Client {
 
   absl::StatusOr<v1::CountModelsResponse> CountModels(v1::CountModelsRequest request,
                                                       Cancellation* cancellation = nullptr);
+  // Reads every page, within the one timeout, and returns them as one.
+  absl::StatusOr<v1::CountByVariableResponse> CountByVariable(v1::CountByVariableRequest request,
+                                                              Cancellation* cancellation = nullptr);
   absl::StatusOr<v1::FindModelResponse> FindModel(v1::FindModelRequest request,
                                                   Cancellation* cancellation = nullptr);
   absl::StatusOr<v1::PropagateResponse> Propagate(v1::PropagateRequest request,

@@ -1,23 +1,45 @@
 #include "server/circuit/real.h"
 
 #include <algorithm>
-#include <array>
 #include <cassert>
-#include <cstdio>
+#include <numbers>
+#include <utility>
 
 namespace modelstream {
+namespace {
+
+constexpr int kShownDigits = 15;
+
+// As printf's %g does it. The first of the digits counts units of 10^exponent.
+std::string LaidOut(std::string digits, int64_t exponent) {
+  digits.erase(digits.find_last_not_of('0') + 1);
+  if (exponent < -4 || exponent >= kShownDigits) {
+    if (digits.size() > 1) digits.insert(1, ".");
+    digits += exponent < 0 ? "e-" : "e+";
+    if (std::abs(exponent) < 10) digits += '0';
+    return digits += std::to_string(std::abs(exponent));
+  }
+  if (exponent < 0) return "0." + digits.insert(0, -exponent - 1, '0');
+  const size_t whole = exponent + 1;
+  return digits.size() > whole ? digits.insert(whole, ".")
+                               : digits.append(whole - digits.size(), '0');
+}
+
+// Many times faster than printf, which matters to an answer with a number for each variable.
+std::string RoundedText(long double number) {
+  constexpr long double kTooManyDigits = 1e15L;
+  // The exponent is right, or one too small.
+  auto exponent =
+      static_cast<int>(std::floor(std::ilogb(number) * (std::numbers::ln2 / std::numbers::ln10)));
+  long double scaled = number * Weight{1, kShownDigits - 1 - exponent}.value();
+  for (; std::rint(scaled) >= kTooManyDigits; ++exponent) scaled /= 10;
+  return LaidOut(std::to_string(std::llrint(scaled)), exponent);
+}
+
+}  // namespace
 
 Real::Real(long double value) : mantissa_(value) {
   assert(std::isfinite(value) && value >= 0);
-  Normalize();
-}
-
-Real::Real(const mpz_class& integer) {
-  const size_t dropped = std::max<size_t>(mpz_sizeinbase(integer.get_mpz_t(), 2), 64) - 64;
-  const mpz_class leading = integer >> dropped;
-  mantissa_ = std::ldexp(static_cast<long double>(leading.get_ui()),
-                         static_cast<int>(dropped % kStrideBits));
-  strides_ = static_cast<int64_t>(dropped / kStrideBits);
   Normalize();
 }
 
@@ -30,12 +52,11 @@ void Real::Rescale() {
   for (; mantissa_ >= kEnd; ++strides_) mantissa_ /= kStride;
 }
 
-Real Real::Combine(const Real& a, const Real& b, int sign) {
+Real Real::UnalignedSum(const Real& a, const Real& b) {
   const auto& [smaller, greater] = std::minmax(a, b);
   Real result = greater;
-  const int64_t gap = greater.strides_ - smaller.strides_;
-  if (smaller.is_zero() || gap > 1) return result;
-  result.mantissa_ += sign * (gap == 0 ? smaller.mantissa_ : smaller.mantissa_ / kStride);
+  if (smaller.is_zero() || greater.strides_ - smaller.strides_ > 1) return result;
+  result.mantissa_ += smaller.mantissa_ / kStride;
   return result.Normalize();
 }
 
@@ -45,24 +66,21 @@ long double Real::ToLongDouble() const {
                     static_cast<int>(std::clamp(strides_, -kBeyond, kBeyond)) * kStrideBits);
 }
 
-long double Real::Log10() const {
-  return std::log10(mantissa_) +
-         static_cast<long double>(strides_) * kStrideBits * std::log10(2.0L);
-}
-
 std::string Real::ToString() const {
-  std::array<char, 64> text{};
-  if (strides_ == 0) {
-    std::snprintf(text.data(), text.size(), "%.15Lg", mantissa_);
-    return text.data();
-  }
+  if (is_zero()) return "0";
+  if (strides_ == 0) return RoundedText(mantissa_);
   int exponent = 0;
   const auto digits = static_cast<uint64_t>(std::ldexp(std::frexp(mantissa_, &exponent), 64));
   const int64_t shift = strides_ * kStrideBits + exponent - 64;
-  mpf_class value(digits, 256);
-  value = shift < 0 ? mpf_class(value >> -shift) : mpf_class(value << shift);
-  gmp_snprintf(text.data(), text.size(), "%.15Fg", value.get_mpf_t());
-  return text.data();
+  const mpf_class value(digits, 256);
+  return InShownDigits(shift < 0 ? mpf_class(value >> -shift) : mpf_class(value << shift));
+}
+
+std::string InShownDigits(const mpf_class& number) {
+  if (sgn(number) == 0) return "0";
+  mp_exp_t point = 0;
+  std::string digits = mpf_class(abs(number)).get_str(point, 10, kShownDigits);
+  return (sgn(number) < 0 ? "-" : "") + LaidOut(std::move(digits), point - 1);
 }
 
 }  // namespace modelstream

@@ -21,7 +21,6 @@ class Real {
   // `value` is finite and not negative.
   explicit Real(long double value);
   explicit Real(const Weight& weight) : Real(weight.value()) {}
-  explicit Real(const mpz_class& integer);
 
   bool is_zero() const { return mantissa_ == 0; }
 
@@ -37,15 +36,13 @@ class Real {
     return Normalize();
   }
   Real& operator+=(const Real& other) {
-    if (strides_ != other.strides_) return *this = Combine(*this, other, 1);
+    if (strides_ != other.strides_) return *this = UnalignedSum(*this, other);
     mantissa_ += other.mantissa_;
     return Normalize();
   }
   friend Real operator*(Real a, const Real& b) { return a *= b; }
   friend Real operator/(Real a, const Real& b) { return a /= b; }
   friend Real operator+(Real a, const Real& b) { return a += b; }
-  // The greater less the smaller.
-  friend Real Distance(const Real& a, const Real& b) { return Combine(a, b, -1); }
 
   bool operator==(const Real&) const = default;
   std::partial_ordering operator<=>(const Real& other) const {
@@ -56,8 +53,6 @@ class Real {
 
   // 0 or infinite if it is beyond that type.
   long double ToLongDouble() const;
-  // Minus infinity for 0.
-  long double Log10() const;
   // To 15 significant digits, as printf's %g writes them: "0.335" or "1.5e-4000".
   std::string ToString() const;
 
@@ -67,8 +62,8 @@ class Real {
   static constexpr long double kLeast = 0x1p-2048L;
   static constexpr long double kEnd = 0x1p2048L;
 
-  // The greater, plus or minus the smaller.
-  static Real Combine(const Real& a, const Real& b, int sign);
+  // Of two with different strides.
+  static Real UnalignedSum(const Real& a, const Real& b);
 
   Real& Normalize() {
     if (mantissa_ < kLeast || mantissa_ >= kEnd) [[unlikely]]
@@ -80,5 +75,8 @@ class Real {
   long double mantissa_ = 0;  // 0, or from kLeast up to kEnd
   int64_t strides_ = 0;       // 0 for 0
 };
+
+// As Real::ToString, for a number of either sign.
+std::string InShownDigits(const mpf_class& number);
 
 }  // namespace modelstream

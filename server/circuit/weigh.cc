@@ -6,33 +6,6 @@
 
 namespace modelstream {
 
-ColumnWeights::ColumnWeights(const Weighting& weighting, const Columns& columns)
-    : weights_(columns.size(), {Real(1), Real(1)}), weighed_(RowWords(columns.size())) {
-  for (const auto& [var, by_value] : weighting) {
-    const Column column = columns.of(var);
-    if (column == Columns::kHidden) continue;
-    for (const int value : {0, 1}) {
-      if (by_value[value] == Weight()) continue;
-      weights_[column][value] = Real(by_value[value]);
-      weighed_[column / 64][value] |= BitOf(column);
-    }
-  }
-}
-
-Real ColumnWeights::of(const Patch& patch) const {
-  const auto [if_false, if_true] = weighed_[patch.word];
-  Real product(1);
-  ForEachBit(patch.word, patch.mask & ((if_false & ~patch.bits) | (if_true & patch.bits)),
-             [&](Column column) { product *= of(column, (patch.bits & BitOf(column)) != 0); });
-  return product;
-}
-
-Real ColumnWeights::of(std::span<const Patch> patches) const {
-  Real product(1);
-  for (const Patch& patch : patches) product *= of(patch);
-  return product;
-}
-
 Task<absl::StatusOr<RowWeights>> RowWeights::Of(const Circuit& circuit, ColumnWeights weights,
                                                 int64_t max_bytes, Meter& meter) {
   if (std::cmp_greater(circuit.nodes().size() * sizeof(Real), max_bytes)) {

@@ -14,20 +14,54 @@
 
 namespace modelstream {
 
-class ColumnWeights {
+// The weights of literals by column, as numbers of a type that can be made from a Weight.
+template <typename Number>
+class LiteralWeights {
  public:
-  ColumnWeights(const Weighting& weighting, const Columns& columns);
+  LiteralWeights(const Weighting& weighting, const Columns& columns)
+      : weights_(columns.size(), {Number(1), Number(1)}), weighed_(RowWords(columns.size())) {
+    for (const auto& [var, by_value] : weighting) {
+      const Column column = columns.of(var);
+      if (column == Columns::kHidden) continue;
+      for (const int value : {0, 1}) {
+        if (by_value[value] == Weight()) continue;
+        weights_[column][value] = Number(by_value[value]);
+        weighed_[column / 64][value] |= BitOf(column);
+      }
+    }
+  }
 
-  const Real& of(Column column, bool value) const { return weights_[column][value ? 1 : 0]; }
-  // The product over the columns that are fixed. It takes no time for a weight of 1.
-  Real of(const Patch& patch) const;
-  Real of(std::span<const Patch> patches) const;
+  const Number& of(Column column, bool value) const { return weights_[column][value ? 1 : 0]; }
+
+  // Multiplies by the weights of the values that are fixed. Returns how many of those are not 1,
+  // which is what its time depends on.
+  int MultiplyInto(std::span<const Patch> patches, Number& product) const {
+    int factors = 0;
+    for (const Patch& patch : patches) {
+      const auto [if_false, if_true] = weighed_[patch.word];
+      ForEachBit(patch.word, patch.mask & ((if_false & ~patch.bits) | (if_true & patch.bits)),
+                 [&](Column column) {
+                   product *= of(column, (patch.bits & BitOf(column)) != 0);
+                   ++factors;
+                 });
+    }
+    return factors;
+  }
+
+  Number of(std::span<const Patch> patches) const {
+    Number product(1);
+    MultiplyInto(patches, product);
+    return product;
+  }
+  Number of(const Patch& patch) const { return of(std::span(&patch, 1)); }
 
  private:
-  std::vector<std::array<Real, 2>> weights_;
+  std::vector<std::array<Number, 2>> weights_;
   // By word and value, the columns whose weight is not 1.
   std::vector<std::array<Word, 2>> weighed_;
 };
+
+using ColumnWeights = LiteralWeights<Real>;
 
 // The total weights of all the parts of a circuit, from one pass.
 class RowWeights {

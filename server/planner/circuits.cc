@@ -237,6 +237,19 @@ Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& colu
                    budget.bytes, " bytes, or is more than ", kDeepestCircuit, " decisions deep"));
 }
 
+std::shared_ptr<const Circuit> SessionCircuit(const Subject& subject, const Query& query) {
+  const Columns& columns = query.columns;
+  if (query.require_polynomial || !(query.engine.empty() || query.engine == "circuit") ||
+      !std::ranges::all_of(query.assumptions,
+                           [&](Lit lit) { return columns.reports(lit.var()); })) {
+    return nullptr;
+  }
+  CircuitCache::Key key{subject.owner(), {columns.vars().begin(), columns.vars().end()}};
+  if (auto circuit = subject.circuits().Find(key).circuit) return circuit;
+  key.kind = Kind::kRowsByHiddenDecisions;
+  return subject.circuits().Find(key).circuit;
+}
+
 Task<SharedCircuit> CheapCircuit(Situation& situation) {
   const Columns& columns = situation.query().columns;
   const EngineLimits& limits = situation.limits();

@@ -30,6 +30,10 @@ Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& colu
                                        const Minimality& goal, int64_t steps,
                                        int64_t steps_for_gates);
 
+// The session's circuit for the query's columns, without its assumptions. Null if it has none, if
+// an assumption has no column, or if the query asks for another engine or for a polynomial bound.
+std::shared_ptr<const Circuit> SessionCircuit(const Subject& subject, const Query& query);
+
 // For a count: a circuit that the session has, or can get at little more than the cost of counting.
 Task<SharedCircuit> CheapCircuit(Situation& situation);
 

@@ -3,10 +3,24 @@
 #include <utility>
 
 #include "server/enumerate/all/tally.h"
+#include "server/planner/circuits.h"
 #include "server/planner/plan_all.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
+
+Task<absl::StatusOr<Counted>> Count(const Subject& subject, CountedRows rows,
+                                    const EngineLimits& limits, Meter& meter) {
+  const bool is_pass =
+      !rows.enough && !rows.query.assumptions.empty() && SessionCircuit(subject, rows.query);
+  if (!rows.minimal && !is_pass) {
+    co_return co_await Count(subject, std::move(rows.query), rows.enough, limits, meter);
+  }
+  Totals<mpz_class> totals(rows.query.columns, {}, {}, limits.stream_bytes);
+  absl::StatusOr<Plan> plan = co_await AddUpRows(subject, std::move(rows), totals, limits, meter);
+  CO_RETURN_IF_ERROR(plan.status());
+  co_return Counted{*std::move(plan), totals.whole()};
+}
 
 Task<absl::StatusOr<Counted>> Count(const Subject& subject, Query query,
                                     std::optional<uint64_t> at_least, const EngineLimits& limits,

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "absl/status/statusor.h"
+#include "server/planner/add_up.h"
 #include "server/planner/plan.h"
 #include "server/planner/subject.h"
 #include "server/theory/query.h"
@@ -23,5 +24,9 @@ struct Counted {
 Task<absl::StatusOr<Counted>> Count(const Subject& subject, Query query,
                                     std::optional<uint64_t> at_least, const EngineLimits& limits,
                                     Meter& meter);
+
+// The same for the minimal rows too.
+Task<absl::StatusOr<Counted>> Count(const Subject& subject, CountedRows rows,
+                                    const EngineLimits& limits, Meter& meter);
 
 }  // namespace modelstream

@@ -265,6 +265,14 @@ Proposal PlanAll(Situation& situation, const Everything& goal, bool counting) {
   co_return co_await Choose<AllGoal>(situation, wanted, kAllEngines, island);
 }
 
+Proposal PlanCircuit(Situation& situation) {
+  static constexpr AllGoal kGoal = AllGoal::kSample;
+  static constexpr Engine<AllGoal> kEngines[] = {{"join-tree", ProposeJoinTree},
+                                                 {"circuit", ProposeCircuit}};
+  return Choose<AllGoal>(situation, kGoal, kEngines,
+                         NoIsland("adding up rows is #P-hard, except to count an affine theory's"));
+}
+
 Proposal PlanSampling(Situation& situation, const Sampling& goal) {
   // A seed gives the same rows whatever the limit, and whatever the session has compiled before.
   situation.rows_wanted.reset();

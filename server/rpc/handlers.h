@@ -61,9 +61,13 @@ Handling Handle(Backend backend, const v1::DeleteSessionRequest& request,
                 google::protobuf::Message& response, Meter& meter);
 absl::Status HandleUpload(Backend backend, v1::UploadSessionRequest whole, v1::Session& response);
 
-// query_handlers.cc
+// count_handlers.cc
 Handling Handle(Backend backend, const v1::CountModelsRequest& request,
                 v1::CountModelsResponse& response, Meter& meter);
+Handling Handle(Backend backend, const v1::CountByVariableRequest& request,
+                v1::CountByVariableResponse& response, Meter& meter);
+
+// query_handlers.cc
 Handling Handle(Backend backend, const v1::FindModelRequest& request,
                 v1::FindModelResponse& response, Meter& meter);
 Handling Handle(Backend backend, const v1::PropagateRequest& request,

@@ -1,9 +1,8 @@
-// The questions that have a single answer.
+// The questions that have a single answer, apart from counts.
 
 #include <algorithm>
 #include <utility>
 
-#include "server/planner/count.h"
 #include "server/planner/find.h"
 #include "server/planner/split.h"
 #include "server/rpc/handlers.h"
@@ -88,25 +87,6 @@ Handling SplitRequest(Backend backend, const Request& request, int parts, bool i
 }
 
 }  // namespace
-
-Handling Handle(Backend backend, const v1::CountModelsRequest& request,
-                v1::CountModelsResponse& response, Meter& meter) {
-  CO_ASSIGN_OR_RETURN(const Question asked, backend.Ask(request.session(), request.query()));
-  std::optional<uint64_t> at_least;
-  if (request.has_at_least()) at_least = request.at_least();
-  const auto counted =
-      co_await Count(*asked.subject, asked.listing.query, at_least, backend.options.engines, meter);
-  CO_RETURN_IF_ERROR(counted.status());
-  if (at_least) {
-    response.set_reached(counted->count >= *at_least);
-  } else {
-    response.set_count(counted->count.get_str());
-  }
-  backend.call.report().engine = counted->plan.engine;
-  Write(counted->plan, *response.mutable_plan());
-  response.set_steps(meter.steps());
-  co_return CheckFits(response, "report fewer variables");
-}
 
 Handling Handle(Backend backend, const v1::FindModelRequest& request,
                 v1::FindModelResponse& response, Meter& meter) {

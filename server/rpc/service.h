@@ -88,6 +88,10 @@ class Service final : public WithRawStreams {
                      v1::CountModelsResponse* response) override {
     return AnswerQuery("CountModels", *context, *request, *response);
   }
+  Unary* CountByVariable(Context* context, const v1::CountByVariableRequest* request,
+                         v1::CountByVariableResponse* response) override {
+    return AnswerQuery("CountByVariable", *context, *request, *response);
+  }
   Unary* FindModel(Context* context, const v1::FindModelRequest* request,
                    v1::FindModelResponse* response) override {
     return AnswerQuery("FindModel", *context, *request, *response);

@@ -1,8 +1,9 @@
 """Times the whole modelstream command beside clasp and SCRAM, and prints Markdown tables.
 
 Without a list it generates its own theories, for the areas all, hard, ranked, minimal, text, sums,
-islands, networks and trees, and measures a running server in the areas latency, crowd, load, python
-and capacity. Lists are tab-separated with a row of headings, and their paths are relative to them.
+islands, networks and trees, and measures a running server in the areas latency, crowd, load,
+python, capacity and configurator. Lists are tab-separated with a row of headings, and their paths
+are relative to them.
 
 A list of cases has the columns area, arguments and rows. The row count must equal clasp's and,
 unless that cell is empty, the list's.
@@ -46,6 +47,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--cases", type=Path, metavar="FILE", help="a list of cases")
     add("--checks", type=Path, metavar="FILE", help="a list of checks")
     add("--trees", type=Path, metavar="DIRECTORY", help="a folder of fault trees")
+    add("--feature-model", type=Path, metavar="FILE",
+        help="for the area configurator, in place of a generated one")
     add("--baseline", type=Path, metavar="FILE", help="another modelstream, in place of clasp")
     add("--area", nargs="+", action="extend", metavar="AREA", help="run only these areas")
     add("--only", default="", metavar="TEXT", help="run only commands that contain this text")
@@ -99,7 +102,7 @@ def run(options: argparse.Namespace, selection: Selection, directory: Path) -> r
     modelstream = Modelstream(options.bin, options.time_limit, options.repeat)
     clasp = Clasp(options.time_limit, options.peer_repeat or options.repeat, options.peer_cache)
     scram = Scram(options.time_limit, options.peer_repeat or options.repeat)
-    server = service.Service(modelstream, directory)
+    server = service.Service(modelstream, directory, options.feature_model)
     found = results.Results()
     if selection.cases and not options.baseline:
         found.bare_bytes_per_second = server.bare_stream()

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench import process, theories
+from bench import clicks, process, theories
 from bench.process import Failure
 from bench.product import Modelstream
 from bench.results import Figure
@@ -46,11 +46,13 @@ class Server:
 
 
 class Service:
-    def __init__(self, modelstream: Modelstream, scratch: Path) -> None:
+    def __init__(self, modelstream: Modelstream, scratch: Path,
+                 feature_model: Path | None = None) -> None:
         self._modelstream = modelstream
         self._daemon = modelstream.program.with_name("modelstreamd")
         self._probe = modelstream.program.parents[1] / "tests/bench_probe"
         self._scratch = scratch
+        self._feature_model = feature_model
 
     def bare_stream(self) -> float:
         """The bytes a second that gRPC carries when neither side does anything else."""
@@ -62,6 +64,12 @@ class Service:
         yield Figure("a health call, in microseconds", times["health"] * 1e6)
         yield Figure("the first row of a small theory, over that",
                      times["first_row"] / times["health"], at_most=3)
+
+    def configurator(self) -> Iterator[Figure]:
+        model = self._feature_model or clicks.write_model(self._scratch)
+        with self._serve() as server:
+            seconds = self._ask("clicks", server.address, str(model), str(clicks.ROUNDS))
+        return clicks.figures(seconds)
 
     def crowd(self) -> Iterator[Figure]:
         # Loaders start when they are first needed, which would blur the count of threads.
@@ -203,4 +211,5 @@ class Service:
 
 
 AREAS = {"latency": Service.latency, "crowd": Service.crowd, "load": Service.load,
-         "python": Service.python, "capacity": Service.capacity}
+         "python": Service.python, "capacity": Service.capacity,
+         "configurator": Service.configurator}

@@ -1,4 +1,4 @@
-// The reader of weights, on a Boolean theory and on a network.
+// The readers of costs and of probabilities, on a Boolean theory and on a network.
 
 #include "server/formats/weights.h"
 #include "server/theory/cost_table.h"
@@ -10,6 +10,8 @@ namespace {
 Theory TheoryOf(const char* text) { return ReadTheory(text, "", std::nullopt, {}).value().theory; }
 
 void CheckWeights(const std::string& bytes, const Theory& theory) {
+  const auto probabilities = ReadProbabilities(bytes, "", theory, kFuzzLimits);
+  if (!probabilities.ok()) CheckRefusal(probabilities.status());
   const auto costs = ReadWeights(bytes, "", theory, kFuzzLimits);
   if (!costs.ok()) return CheckRefusal(costs.status());
   CostTable table;

@@ -4,7 +4,7 @@ target_link_libraries(planner_support PUBLIC modelstream_formats modelstream_pla
 modelstream_test(property
   SOURCES build_problem.cc expression_test.cc gates_test.cc layered_test.cc
           print_problem.cc problem.cc property_test.cc
-          random_problem.cc
+          random_problem.cc totals_test.cc
   USES planner_support)
 modelstream_test(planner
   SOURCES answers_test.cc cursor_test.cc delay_test.cc examples_test.cc founded_test.cc

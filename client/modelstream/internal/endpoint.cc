@@ -27,6 +27,7 @@ auto MethodFor(const v1::GetSessionRequest&) { return &Stub::GetSession; }
 auto MethodFor(const v1::ListSessionsRequest&) { return &Stub::ListSessions; }
 auto MethodFor(const v1::SplitQueryRequest&) { return &Stub::SplitQuery; }
 auto MethodFor(const v1::CountModelsRequest&) { return &Stub::CountModels; }
+auto MethodFor(const v1::CountByVariableRequest&) { return &Stub::CountByVariable; }
 auto MethodFor(const v1::FindModelRequest&) { return &Stub::FindModel; }
 auto MethodFor(const v1::PropagateRequest&) { return &Stub::Propagate; }
 auto MethodFor(const v1::EnumerateAllRequest&) { return &Stub::EnumerateAll; }
@@ -348,6 +349,7 @@ INSTANTIATE_CALL(GetSessionRequest, Session);
 INSTANTIATE_CALL(ListSessionsRequest, ListSessionsResponse);
 INSTANTIATE_CALL(SplitQueryRequest, SplitQueryResponse);
 INSTANTIATE_CALL(CountModelsRequest, CountModelsResponse);
+INSTANTIATE_CALL(CountByVariableRequest, CountByVariableResponse);
 INSTANTIATE_CALL(FindModelRequest, FindModelResponse);
 INSTANTIATE_CALL(PropagateRequest, PropagateResponse);
 INSTANTIATE_OPEN(EnumerateAllRequest);

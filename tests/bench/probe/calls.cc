@@ -18,16 +18,6 @@ using Stub = v1::EnumerationService::Stub;
 
 constexpr int kStreamsPerConnection = 10;
 
-// Each has a connection of its own.
-std::shared_ptr<grpc::Channel> Dial(const std::string& address) {
-  grpc::ChannelArguments arguments;
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  // Otherwise each unread stream would take in megabytes more, on this side.
-  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
-  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
-}
-
 std::string Create(Stub& stub, const std::string& theory) {
   grpc::ClientContext context;
   v1::CreateSessionRequest request;
@@ -81,12 +71,21 @@ class Listing {
   v1::EnumerateResponse message_;
 };
 
+}  // namespace
+
+std::shared_ptr<grpc::Channel> Dial(const std::string& address) {
+  grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  // Otherwise each unread stream would take in megabytes more, on this side.
+  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+}
+
 double Median(std::vector<double> values) {
   std::ranges::sort(values);
   return values[values.size() / 2];
 }
-
-}  // namespace
 
 void MeasureLatency(const std::string& address, const std::string& theory, int rounds) {
   const std::shared_ptr<grpc::Channel> channel = Dial(address);

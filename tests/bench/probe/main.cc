@@ -15,11 +15,14 @@ int main(int argc, char** argv) try {
     MeasureBareStream(std::stod(words[1]));
   } else if (words.size() == 4 && words[0] == "latency") {
     MeasureLatency(words[1], words[2], std::stoi(words[3]));
+  } else if (words.size() == 4 && words[0] == "clicks") {
+    MeasureClicks(words[1], words[2], std::stoi(words[3]));
   } else if (words.size() == 5 && words[0] == "hold") {
     HoldStreams(words[1], words[2], std::stoi(words[3]), std::stoi(words[4]));
   } else {
     throw std::runtime_error(
-        "usage: bare SECONDS | latency ADDRESS THEORY ROUNDS | hold ADDRESS THEORY STREAMS ACTIVE");
+        "usage: bare SECONDS | latency ADDRESS THEORY ROUNDS | clicks ADDRESS FILE ROUNDS | "
+        "hold ADDRESS THEORY STREAMS ACTIVE");
   }
   std::fflush(stdout);
   std::_Exit(0);

@@ -3,11 +3,14 @@
 
 #pragma once
 
+#include <grpcpp/channel.h>
 #include <grpcpp/support/status.h>
 
 #include <chrono>
+#include <memory>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace modelstream::probe {
 
@@ -21,12 +24,21 @@ inline void Require(const grpc::Status& status) {
   if (!status.ok()) throw std::runtime_error(status.error_message());
 }
 
+// Each has a connection of its own.
+std::shared_ptr<grpc::Channel> Dial(const std::string& address);
+
+double Median(std::vector<double> values);
+
 // The bytes a second of a gRPC stream that nobody computes, serialises or parses, between two
 // processes over a Unix socket.
 void MeasureBareStream(double seconds);
 
 // Median times of a health call, and of listing `theory` in a session that has answered nothing.
 void MeasureLatency(const std::string& address, const std::string& theory, int rounds);
+
+// Median times of a plain count of the theory in this file, and of the counts that follow each of a
+// customer's random choices. The first count is not among them.
+void MeasureClicks(const std::string& address, const std::string& path, int rounds);
 
 // Opens streams of `theory`, says so, and reads only `active` of them until its input closes.
 void HoldStreams(const std::string& address, const std::string& theory, int streams, int active);

@@ -2,6 +2,7 @@
 
 from modelstream._access import Tls
 from modelstream._client import Client, connect, start_server
+from modelstream._counts import Importance, Minimal
 from modelstream._dask import map_parts
 from modelstream._errors import (
     DataLossError, DeadlineExceededError, Error, FailedPreconditionError, InvalidArgumentError,
@@ -13,9 +14,9 @@ from modelstream._stream import Plan, Progress, Stream
 
 __all__ = [
     "Block", "Client", "DataLossError", "DeadlineExceededError", "Error", "FailedPreconditionError",
-    "InvalidArgumentError", "NotFoundError", "Plan", "Progress", "ResourceExhaustedError", "Row",
-    "Session", "Stream", "Tls", "UnauthenticatedError", "UnavailableError", "Variable", "connect",
-    "map_parts", "start_server",
+    "Importance", "InvalidArgumentError", "Minimal", "NotFoundError", "Plan", "Progress",
+    "ResourceExhaustedError", "Row", "Session", "Stream", "Tls", "UnauthenticatedError",
+    "UnavailableError", "Variable", "connect", "map_parts", "start_server",
 ]
 
 # Tracebacks then show the names by which the errors can be caught.

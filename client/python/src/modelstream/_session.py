@@ -1,15 +1,18 @@
 """A theory on a server, and the questions that it answers."""
 
 import decimal
+import time
 from typing import Any
 
 from modelstream import _arguments as arguments
+from modelstream import _counts as counts
 from modelstream import _orders as orders
 from modelstream._arguments import MAX_UINT64, Literals, Probabilities, Variables, Weights, Where
 from modelstream._copies import Copies
 from modelstream._costs import Cost
-from modelstream._errors import Error
-from modelstream._layout import Columns
+from modelstream._counts import Importance, Minimal
+from modelstream._errors import Error, broken
+from modelstream._layout import Columns, Key
 from modelstream._reader import Reader
 from modelstream._replicas import Route
 from modelstream._rows import Row
@@ -102,19 +105,14 @@ class Session:
         With `ranked`, `likeliest` or `min_probability` they come in order, as from ranked(). The
         probability of a row is the product over its true variables alone.
         """
-        costs = orders.cost_order(weights, min_cost, max_cost, descending, ascending)
-        likelihood = orders.likelihood(likeliest, min_probability, probabilities, optimal,
-                                       has_costs=ranked or costs.ByteSize() > 0)
-        costs.optimal_only = optimal
-        if likelihood is None and not ranked and costs.ByteSize() > 0:
-            raise ValueError("the arguments about costs need ranked=True")
-        return self._stream("EnumerateMinimal", timeout, stream_pb2.EnumerateMinimalRequest(
-            query=arguments.query(project, assume, where, engine, require_polynomial),
-            options=arguments.stream_options(limit, cursor),
-            over=arguments.variable_set(over, "over"), given=arguments.variable_set(given, "given"),
-            maximal=maximal, containing=arguments.literals(containing, "containing"),
-            max_size=arguments.optional_integer(max_size, "max_size", 0),
-            ranked=costs if ranked else None, likeliest=likelihood))
+        request = counts.minimal_request(Minimal(
+            over=over, given=given, maximal=maximal, containing=containing, max_size=max_size,
+            ranked=ranked, weights=weights, min_cost=min_cost, max_cost=max_cost,
+            descending=descending, ascending=ascending, optimal=optimal, likeliest=likeliest,
+            min_probability=min_probability, probabilities=probabilities))
+        request.query.CopyFrom(arguments.query(project, assume, where, engine, require_polynomial))
+        request.options.CopyFrom(arguments.stream_options(limit, cursor))
+        return self._stream("EnumerateMinimal", timeout, request)
 
     def sample(self, limit: int | None = None, *, project: Variables | None = None,
                assume: Literals = (), where: Where = (), seed: int = 0, distinct: bool = False,
@@ -133,20 +131,59 @@ class Session:
             seed=arguments.integer(seed, "seed", 0, MAX_UINT64), distinct=distinct,
             weighted=weighted, probabilities=arguments.probabilities(probabilities)))
 
-    def count(self, *, project: Variables | None = None, assume: Literals = (),
-              where: Where = (), timeout: float | None = None) -> int:
-        """The exact number of rows."""
+    def count(self, *, project: Variables | None = None, assume: Literals = (), where: Where = (),
+              minimal: bool | Minimal = False, timeout: float | None = None) -> int:
+        """The exact number of rows, or of minimal rows."""
         answer = self._ask("CountModels", timeout, answer_pb2.CountModelsRequest(
-            query=arguments.query(project, assume, where)))
-        # int() refuses a string of more than 4,300 digits.
-        return int(decimal.Decimal(answer.count))
+            query=arguments.query(project, assume, where), minimal=counts.counted_rows(minimal)))
+        return counts.whole_number(answer.count)
 
     def has_at_least(self, rows: int, *, project: Variables | None = None, assume: Literals = (),
-                     where: Where = (), timeout: float | None = None) -> bool:
+                     where: Where = (), minimal: bool | Minimal = False,
+                     timeout: float | None = None) -> bool:
         """Whether there are that many rows, which can be far easier than counting them."""
         return bool(self._ask("CountModels", timeout, answer_pb2.CountModelsRequest(
-            query=arguments.query(project, assume, where),
+            query=arguments.query(project, assume, where), minimal=counts.counted_rows(minimal),
             at_least=arguments.integer(rows, "rows", 0, MAX_UINT64))).reached)
+
+    def weighted_count(self, *, project: Variables | None = None, assume: Literals = (),
+                       where: Where = (), minimal: bool | Minimal = False,
+                       probabilities: Probabilities | None = None,
+                       timeout: float | None = None) -> decimal.Decimal:
+        """The sum of the rows' weights, to 15 digits. Of a fault tree, that is its probability.
+
+        `probabilities` maps literals to weights, in place of the theory's.
+        """
+        return decimal.Decimal(self._ask("CountModels", timeout, answer_pb2.CountModelsRequest(
+            query=arguments.query(project, assume, where), weighted=True,
+            minimal=counts.counted_rows(minimal, probabilities),
+            probabilities=arguments.probabilities(probabilities))).weight)
+
+    def count_by_variable(self, *, project: Variables | None = None, assume: Literals = (),
+                          where: Where = (), minimal: bool | Minimal = False,
+                          weighted: bool = False, probabilities: Probabilities | None = None,
+                          timeout: float | None = None) -> dict[Key, Any]:
+        """For each variable, the number of rows in which it is true, or their weight as a Decimal.
+
+        If some variable is not Boolean, each has a dict with such a number for each value.
+        """
+        found, has_domains = self._ask_by_variable(timeout, answer_pb2.CountByVariableRequest(
+            query=arguments.query(project, assume, where), weighted=weighted,
+            minimal=counts.counted_rows(minimal, probabilities),
+            probabilities=arguments.probabilities(probabilities)))
+        read = decimal.Decimal if weighted else counts.whole_number
+        return counts.by_variable(found, lambda each: read(each.count), has_domains)
+
+    def importance(self, *, project: Variables | None = None, assume: Literals = (),
+                   where: Where = (), minimal: bool | Minimal = False,
+                   probabilities: Probabilities | None = None,
+                   timeout: float | None = None) -> dict[Key, Importance]:
+        """How much each event matters to the weighted count."""
+        found, _ = self._ask_by_variable(timeout, answer_pb2.CountByVariableRequest(
+            query=arguments.query(project, assume, where), importance=True,
+            minimal=counts.counted_rows(minimal, probabilities),
+            probabilities=arguments.probabilities(probabilities)))
+        return counts.by_variable(found, counts.importance_of, by_value=False)
 
     def find(self, *, project: Variables | None = None, assume: Literals = (), where: Where = (),
              timeout: float | None = None) -> Row | None:
@@ -182,6 +219,21 @@ class Session:
 
     def _stream(self, method: str, timeout: float | None, request: Any) -> Stream:
         return Stream(Reader(self._copies, method, request, arguments.seconds(timeout)))
+
+    def _ask_by_variable(self, timeout: float | None, request: answer_pb2.CountByVariableRequest
+                         ) -> tuple[list[answer_pb2.VariableCount], bool]:
+        """The counts of every page, within the one timeout, and whether they are by value."""
+        start = time.monotonic()
+        page = self._ask("CountByVariable", timeout, request)
+        found = list(page.counts)
+        while page.next_page_token:
+            request.page_token = page.next_page_token
+            left = None if timeout is None else max(0.0, start + timeout - time.monotonic())
+            page = self._ask("CountByVariable", left, request)
+            if not page.counts:
+                raise broken("an empty page of counts")
+            found += page.counts
+        return found, page.has_domains
 
     def _ask(self, method: str, timeout: float | None, request: Any) -> Any:
         route = Route(self._copies.replicas, arguments.seconds(timeout))

@@ -1,0 +1,189 @@
+// Counts: plain, weighted, by variable, and with importance.
+
+#include <algorithm>
+#include <utility>
+
+#include "server/circuit/importance.h"
+#include "server/planner/count.h"
+#include "server/rpc/count_page.h"
+#include "server/rpc/handlers.h"
+#include "server/rpc/read_literal.h"
+#include "server/rpc/read_probabilities.h"
+
+namespace modelstream {
+namespace {
+
+struct CountQuestion {
+  std::shared_ptr<const Subject> subject;
+  CountedRows rows;
+  Weighting weighting;
+};
+
+template <typename Request>
+absl::StatusOr<Question> AskForRows(Backend backend, const Request& request) {
+  if (!request.has_minimal()) return backend.Ask(request.session(), request.query());
+  v1::EnumerateMinimalRequest minimal = request.minimal();
+  if (!minimal.session().empty() || minimal.has_query() || minimal.has_options()) {
+    return Invalid("minimal: leave its session, query and options unset");
+  }
+  *minimal.mutable_query() = request.query();
+  return backend.Ask(request.session(), minimal);
+}
+
+template <typename Request>
+absl::StatusOr<CountQuestion> ReadCountQuestion(Backend backend, const Request& request,
+                                                bool weighs) {
+  if (!weighs && IsSet(request.probabilities())) {
+    return Invalid("probabilities are for a weighted count; set weighted, or leave them out");
+  }
+  ASSIGN_OR_RETURN(Question asked, AskForRows(backend, request));
+  CountQuestion question{std::move(asked.subject), {std::move(asked.listing.query)}};
+  if (auto* minimal = std::get_if<Minimality>(&asked.listing.selection))
+    question.rows.minimal = std::move(*minimal);
+  if (weighs) {
+    ASSIGN_OR_RETURN(question.weighting,
+                     ReadWeighting(request.probabilities(), question.subject->theory(),
+                                   question.rows.query.columns, backend.query_limits()));
+  }
+  return question;
+}
+
+// The only value of a two-valued variable that has a weight in a minimal row.
+std::optional<bool> RaisedValue(const CountedRows& rows) {
+  return rows.minimal ? std::optional(!rows.minimal->maximal) : std::nullopt;
+}
+
+Weighting WeightsOfRows(const CountQuestion& question) {
+  Weighting weighting = question.weighting;
+  const std::optional<bool> raised = RaisedValue(question.rows);
+  if (!raised) return weighting;
+  const std::optional<Encoding>& encoding = question.subject->theory().encoding;
+  for (auto& [var, by_value] : weighting) {
+    if (!encoding || encoding->two_valued(encoding->owner(var)))
+      by_value[*raised ? 0 : 1] = Weight();
+  }
+  return weighting;
+}
+
+std::string Digits(const mpz_class& count) { return count.get_str(); }
+std::string Digits(const Real& weight) { return weight.ToString(); }
+std::string Digits(const LeadingTerm& weight) { return InShownDigits(weight.limit()); }
+
+template <typename Response>
+void WriteWork(Backend backend, const Plan& plan, const Meter& meter, Response& response) {
+  backend.call.report().engine = plan.engine;
+  Write(plan, *response.mutable_plan());
+  response.set_steps(meter.steps());
+}
+
+template <typename Number, typename Response>
+Task<absl::StatusOr<Totals<Number>>> AddUp(Backend backend, const CountQuestion& question,
+                                           ListOfLists<Lit> parts, Response& response,
+                                           Meter& meter) {
+  const EngineLimits& limits = backend.options.engines;
+  Totals<Number> totals(question.rows.query.columns, WeightsOfRows(question), std::move(parts),
+                        limits.stream_bytes);
+  const absl::StatusOr<Plan> plan =
+      co_await AddUpRows(*question.subject, question.rows, totals, limits, meter);
+  CO_RETURN_IF_ERROR(plan.status());
+  WriteWork(backend, *plan, meter, response);
+  response.set_has_rows(totals.has_rows());
+  co_return totals;
+}
+
+template <typename Number>
+Handling CountEachVariable(Backend backend, const CountQuestion& question, const CountPage& page,
+                           v1::CountByVariableResponse& response, Meter& meter) {
+  ListOfLists<Lit> parts;
+  for (const CountPage::Entry& entry : page.entries()) parts.Add(page.LiteralsOf(entry));
+  const auto totals = co_await AddUp<Number>(backend, question, std::move(parts), response, meter);
+  CO_RETURN_IF_ERROR(totals.status());
+  response.set_total(Digits(totals->whole()));
+  page.Write(
+      [&](size_t entry, v1::VariableCount& count) { count.set_count(Digits(totals->part(entry))); },
+      response);
+  co_return absl::OkStatus();
+}
+
+Handling RateEachVariable(Backend backend, const CountQuestion& question, const CountPage& page,
+                          v1::CountByVariableResponse& response, Meter& meter) {
+  ListOfLists<Lit> parts;
+  std::vector<std::array<Weight, 2>> probabilities;
+  for (const CountPage::Entry& entry : page.entries()) {
+    const Lit event = page.LiteralsOf(entry)[0];
+    const auto weights =
+        std::ranges::lower_bound(question.weighting, event.var(), {}, &VariableWeights::var);
+    const bool weighed = weights != question.weighting.end() && weights->var == event.var();
+    if (!weighed || !AreProbabilities(weights->by_value)) {
+      co_return Invalid("importance needs a probability for each reported variable, but ",
+                        Mention(question.subject->theory().names, entry.var),
+                        weighed ? " has weights that do not add up to 1" : " has none");
+    }
+    probabilities.push_back(weights->by_value);
+    parts.Add({~event});
+    parts.Add({event});
+  }
+  const auto totals =
+      co_await AddUp<LeadingTerm>(backend, question, std::move(parts), response, meter);
+  CO_RETURN_IF_ERROR(totals.status());
+  response.set_total(Digits(totals->whole()));
+  const auto fill = [&](size_t entry, v1::VariableCount& count) {
+    const std::array by_value = {totals->part(2 * entry), totals->part(2 * entry + 1)};
+    count.set_count(Digits(by_value[1]));
+    const Importance found =
+        ImportanceOf(probabilities[entry], by_value, RaisedValue(question.rows));
+    v1::Importance& importance = *count.mutable_importance();
+    importance.set_probability(found.probability);
+    importance.set_birnbaum(found.birnbaum);
+    importance.set_fussell_vesely(found.fussell_vesely);
+    importance.set_risk_achievement_worth(found.risk_achievement_worth);
+    importance.set_risk_reduction_worth(found.risk_reduction_worth);
+  };
+  page.Write(fill, response);
+  co_return absl::OkStatus();
+}
+
+}  // namespace
+
+Handling Handle(Backend backend, const v1::CountModelsRequest& request,
+                v1::CountModelsResponse& response, Meter& meter) {
+  if (request.weighted() && request.has_at_least()) {
+    co_return Invalid("at_least is a number of rows, so it does not go with weighted");
+  }
+  CO_ASSIGN_OR_RETURN(CountQuestion question,
+                      ReadCountQuestion(backend, request, request.weighted()));
+  if (request.weighted()) {
+    const auto totals =
+        co_await AddUp<Real>(backend, question, ListOfLists<Lit>(), response, meter);
+    CO_RETURN_IF_ERROR(totals.status());
+    response.set_weight(Digits(totals->whole()));
+    co_return absl::OkStatus();
+  }
+  if (request.has_at_least()) question.rows.enough = request.at_least();
+  const auto counted =
+      co_await Count(*question.subject, std::move(question.rows), backend.options.engines, meter);
+  CO_RETURN_IF_ERROR(counted.status());
+  if (request.has_at_least()) {
+    response.set_reached(counted->count >= request.at_least());
+  } else {
+    response.set_count(Digits(counted->count));
+  }
+  WriteWork(backend, counted->plan, meter, response);
+  co_return CheckFits(response, "report fewer variables");
+}
+
+Handling Handle(Backend backend, const v1::CountByVariableRequest& request,
+                v1::CountByVariableResponse& response, Meter& meter) {
+  const bool weighs = request.weighted() || request.importance();
+  CO_ASSIGN_OR_RETURN(const CountQuestion question, ReadCountQuestion(backend, request, weighs));
+  CO_ASSIGN_OR_RETURN(const CountPage page, CountPage::Of(request, question.subject->theory(),
+                                                          question.rows.query.columns));
+  const auto answer = request.importance() ? RateEachVariable
+                      : weighs             ? CountEachVariable<Real>
+                                           : CountEachVariable<mpz_class>;
+  const absl::Status status = co_await answer(backend, question, page, response, meter);
+  CO_RETURN_IF_ERROR(status);
+  co_return CheckFits(response, "report fewer variables");
+}
+
+}  // namespace modelstream
