@@ -3,7 +3,8 @@ modelstream_layer(enumerate
           row_sink.cc sample.cc sample_distinct.cc sample_weighted.cc sorted_rows.cc split.cc
           all/affine.cc all/cutset.cc all/marking.cc all/search.cc all/tally.cc all/walker.cc
           minimal/almost_horn.cc minimal/cheapest.cc
-          minimal/completions.cc minimal/founded.cc minimal/hitting_set.cc
+          minimal/completions.cc minimal/founded.cc minimal/from_ranking.cc
+          minimal/hitting_set.cc
           minimal/horn.cc minimal/join_tree.cc minimal/join_tree_subset.cc minimal/product.cc
           minimal/minimizer.cc minimal/regions.cc minimal/search.cc
           ranked/bands.cc ranked/ceiling_walk.cc ranked/circuit.cc ranked/horn.cc ranked/levels.cc

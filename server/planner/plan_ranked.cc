@@ -5,7 +5,6 @@
 
 #include "server/enumerate/cursor.h"
 #include "server/enumerate/ranked/horn.h"
-#include "server/enumerate/ranked/search.h"
 #include "server/enumerate/ranked/two_xor.h"
 #include "server/planner/circuits.h"
 #include "server/solving/simplify.h"
@@ -95,9 +94,7 @@ Proposal ProposeHorn(Situation& situation, const RankedGoal& goal) {
 Proposal ProposeSearch(Situation& situation, const RankedGoal& goal) {
   Offer offer{{.reason = "it proves the best cost from both ends, then lists the rows by search"}};
   const auto reduced = co_await situation.WithReducedXors(nullptr);
-  const RankedSearch search{goal.objective.charges(), goal.prices.has_value(),
-                            situation.theory().linears, SpareHelpers(situation.theory()),
-                            situation.limits().portfolio};
+  const RankedSearch search = SearchFor(situation, goal);
   offer.finish = [reduced, search](Problem problem, Tracker& tracker) {
     return RankBySearch(reduced ? problem.On(*reduced) : problem, search, tracker);
   };
@@ -162,6 +159,11 @@ Offer OfferRanked(const RankedCircuit& ranked, const Columns& columns, const Sit
   };
   if (!ranked.by_levels()) AllowForSkipping(goal, offer);
   return offer;
+}
+
+RankedSearch SearchFor(const Situation& situation, const RankedGoal& goal) {
+  return {goal.objective.charges(), goal.prices.has_value(), situation.theory().linears,
+          SpareHelpers(situation.theory()), situation.limits().portfolio};
 }
 
 bool PathHasHelpers(const Situation& situation) {

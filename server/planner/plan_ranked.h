@@ -3,6 +3,7 @@
 #pragma once
 
 #include "server/enumerate/ranked/circuit.h"
+#include "server/enumerate/ranked/search.h"
 #include "server/planner/offer.h"
 #include "server/theory/objective.h"
 
@@ -31,6 +32,8 @@ RankedGoal Assess(Situation& situation, const Objective& objective);
 // `columns` are the circuit's.
 Offer OfferRanked(const RankedCircuit& ranked, const Columns& columns, const Situation& situation,
                   const RankedGoal& goal, Plan plan);
+
+RankedSearch SearchFor(const Situation& situation, const RankedGoal& goal);
 
 // Whether the cursor speaks of variables that are not reported.
 bool PathHasHelpers(const Situation& situation);

@@ -5,9 +5,11 @@
 #include "server/circuit/condition.h"
 #include "server/enumerate/minimal/cheapest.h"
 #include "server/enumerate/minimal/completions.h"
+#include "server/enumerate/minimal/from_ranking.h"
 #include "server/enumerate/ranked/sorting.h"
 #include "server/planner/plan_minimal.h"
 #include "server/planner/plan_ranked.h"
+#include "server/solving/optimizer.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -101,13 +103,36 @@ Proposal ProposeClusteredRanking(Situation& situation, const RankedMinimalGoal& 
   co_return co_await ProposeRankedCircuit(situation, goal, "join-tree");
 }
 
-Proposal ProposeCheapest(Situation& situation, const RankedMinimalGoal& goal) {
-  Plan plan{.reason = "it finds cheapest models by cores, and shrinks them"};
-  Sorting sorting;
-  sorting.search = [&minimality = goal.minimality, &objective = goal.ranked.objective,
-                    priced = goal.ranked.prices.has_value()](Problem problem, Tracker& tracker) {
-    return ListCheapestMinimal(problem, minimality, objective.charges(), priced, tracker);
+// Whether the costs are too uneven for cores alone, and never rise as a model shrinks.
+bool SuitsFiltering(const RankedMinimalGoal& goal, const Columns& reported) {
+  if (!goal.exact || !goal.ranked.prices || goal.ranked.columns.size() > reported.size())
+    return false;
+  const Prices& prices = *goal.ranked.prices;
+  const auto lowering_is_free = [&](Var var) {
+    const Column column = reported.of(var);
+    return !prices.charged[column] || prices.dear[column] != goal.minimality.maximal;
   };
+  return std::ranges::all_of(goal.minimality.over, lowering_is_free) &&
+         !AreSmall(goal.ranked.objective.charges());
+}
+
+Proposal ProposeCheapest(Situation& situation, const RankedMinimalGoal& goal) {
+  const Minimality& minimality = goal.minimality;
+  const RankedSearch search = SearchFor(situation, goal.ranked);
+  Plan plan;
+  Sorting sorting;
+  if (SuitsFiltering(goal, situation.query().columns)) {
+    plan.reason = "it ranks models by search, and keeps the minimal ones";
+    sorting.search = [&minimality, search](Problem problem, Tracker& tracker) {
+      return KeepMinimalOfRanking(problem, minimality, search, tracker);
+    };
+  } else {
+    plan.reason = "it finds cheapest models by cores, and shrinks them";
+    sorting.search = [&minimality, search](Problem problem, Tracker& tracker) {
+      return ListCheapestMinimal(problem, minimality, search.charges, search.rows_fix_costs,
+                                 tracker);
+    };
+  }
   if (goal.ranked.prices && situation.query().engine.empty()) {
     // A cursor does not say which of these it was.
     std::string resumed = std::exchange(situation.resumed_engine, "");

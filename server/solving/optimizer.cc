@@ -20,16 +20,16 @@ constexpr int64_t kMostGroupingSteps = 20'000'000;
 constexpr int64_t kLeastSteps = 50;
 constexpr int64_t kStepsPerCharge = 2;
 
+Penalty StratumOf(Penalty heaviest) { return heaviest - heaviest / 2; }
+
+}  // namespace
+
 bool AreSmall(std::span<const Charge> charges) {
   constexpr Penalty kDearestInUnits = 8;
   Scale scale;
   for (const Charge& charge : charges) scale.Add(charge.penalty);
   return scale.dearest() / kDearestInUnits <= scale.unit();
 }
-
-Penalty StratumOf(Penalty heaviest) { return heaviest - heaviest / 2; }
-
-}  // namespace
 
 Optimizer::Optimizer(const Formula& formula, std::span<const Charge> charges, Meter& meter)
     : meter_(&meter),

@@ -20,6 +20,9 @@
 
 namespace modelstream {
 
+// Whether the charges are small multiples of one unit. Cores never stall on those.
+bool AreSmall(std::span<const Charge> charges);
+
 class Optimizer {
  public:
   enum class Progress { kWorking, kOptimal, kExhausted };
@@ -51,7 +54,6 @@ class Optimizer {
   // Whether further steps are unlikely to pay. Large weights can crumble into ever smaller ones,
   // each of which takes a core to move the bound.
   bool stalled() const { return steps_left_ <= 0; }
-  // Whether the charges are small multiples of one unit. Then it never stalls.
   bool has_small_charges() const { return small_; }
 
   // After kOptimal: whether some model costs the bound and has these values. If so, it is Model().

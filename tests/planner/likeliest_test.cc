@@ -14,7 +14,7 @@ namespace {
 
 Weight Written(const char* text) { return ParseCountingWeight(text).value(); }
 
-mpq_class Exactly(const Weight& weight) {
+mpq_class AsFraction(const Weight& weight) {
   mpz_class power;
   mpz_ui_pow_ui(power.get_mpz_t(), 10, std::abs(weight.exponent));
   const mpq_class digits(weight.digits);
@@ -29,7 +29,7 @@ Ranking ByProbability(const Weighting& weighting, std::optional<Weight> least = 
 mpq_class ProductOf(const Line& line, const Weighting& weighting, const Columns& columns) {
   mpq_class product = 1;
   for (const auto& [var, by_value] : weighting)
-    product *= Exactly(by_value[line.bits[columns.of(var)] == '1' ? 1 : 0]);
+    product *= AsFraction(by_value[line.bits[columns.of(var)] == '1' ? 1 : 0]);
   return product;
 }
 
@@ -57,7 +57,7 @@ TEST(Likeliest, AgreesWithExactProducts) {
     const Weight least = Written(dice.OneIn(2) ? "0" : dice.Pick(words));
     Ranking ranking = ByProbability(weighting, least);
     ranking.optimal_only = dice.OneIn(3);
-    mpq_class bound = Exactly(least);
+    mpq_class bound = AsFraction(least);
     for (const Line& row : rows)
       bound = ranking.optimal_only ? std::max(bound, product(row)) : bound;
     std::erase_if(rows, [&](const Line& row) { return product(row) < bound; });

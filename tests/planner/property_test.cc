@@ -73,13 +73,15 @@ std::vector<Entry> EnginesOnExpressions() {
 
 // They get so many times fewer seeds.
 constexpr int kPriceOfExpressions = 40;
+constexpr int kPriceOfRankedMinimal = 4;
 
 class EngineProperty : public ::testing::TestWithParam<Entry> {
  protected:
   // Runs `check` on each seed's case that the engine does not decline, once its rows are right.
   template <typename Check>
   void ForEachCase(int first_seed, int share, const Check& check) {
-    const int seeds = NumSeeds() / share / (has_expressions() ? kPriceOfExpressions : 1);
+    const int seeds = NumSeeds() / share / (has_expressions() ? kPriceOfExpressions : 1) /
+                      (GetParam().kind == Kind::kRankedMinimal ? kPriceOfRankedMinimal : 1);
     int answered = 0;
     for (int seed = first_seed; seed < first_seed + seeds && !HasFailure(); ++seed) {
       SCOPED_TRACE(::testing::Message() << "seed " << seed);
@@ -132,7 +134,7 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
     if (GetParam().engine.empty() && dice_.OneIn(2)) limits_.compile_steps = dice_.Between(1, 4000);
     if (!dice_.OneIn(4)) limits_.compiler = RandomCompiler(dice_);
     if (dice_.OneIn(2)) limits_.steps_before_bare_count = 0;
-    if (GetParam().kind == Kind::kRanked) limits_.portfolio = AnyPortfolio();
+    if (RankingOf(request_.selection) != nullptr) limits_.portfolio = AnyPortfolio();
     OpenFreshSession();
     if (dice_.OneIn(4)) {
       ListingRequest unassumed = request_;

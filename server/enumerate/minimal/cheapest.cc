@@ -131,27 +131,23 @@ class CheapestMinimal {
     for (const Var var : compared_.vars()) values.push_back(model_[var]);
     problem_.meter.Charge(model_.size() + charges_.size());
     co_await minimizer_.Find(values);
-    const Oracle& shrunk = minimizer_.oracle();
-    const bool minimal = std::ranges::all_of(values, [&](Lit lit) { return shrunk.is_true(lit); });
     std::vector<Lit> escape = minimizer_.Escape();
-    if (minimal) {
+    if (minimizer_.Has(values)) {
       if (compared_fix_costs_) escapes_.push_back(std::move(escape));
       co_return true;
     }
-    Penalty penalty = 0;
-    for (const Charge& charge : charges_)
-      penalty += shrunk.is_true(charge.lit) ? charge.penalty : 0;
-    if (!compared_fix_costs_ || penalty >= level()) escape.push_back(RaisesNoMore(shrunk));
+    const bool is_done = compared_fix_costs_ && minimizer_.PenaltyUnder(charges_) < level();
+    if (!is_done) escape.push_back(RaisesNoMore());
     optimizer_.AddClause(escape);
     co_return false;
   }
 
-  // A new literal that keeps lowered what this model has lowered, so that its own rows stay.
-  Lit RaisesNoMore(const Oracle& shrunk) {
+  // A new literal that keeps lowered what the shrunken model has lowered, so that its rows stay.
+  Lit RaisesNoMore() {
     const Lit same = optimizer_.NewLit();
-    for (const Var var : goal_.over) {
-      std::array clause = {~goal_.Raised(var), ~same};
-      if (shrunk.is_true(clause[0])) optimizer_.AddClause(clause);
+    for (const Lit lit : minimizer_.Lowered()) {
+      std::array clause = {lit, ~same};
+      optimizer_.AddClause(clause);
     }
     return same;
   }

@@ -1,5 +1,7 @@
 #include "server/enumerate/minimal/minimizer.h"
 
+#include <algorithm>
+
 #include "server/solving/simplify.h"
 #include "server/solving/totalizer.h"
 #include "server/work/out_of_memory.h"
@@ -58,6 +60,16 @@ std::vector<Lit> Minimizer::Values() const {
   std::vector<Lit> values = kept_;
   for (const Lit lit : lowerings_) values.push_back(~lit);
   return values;
+}
+
+bool Minimizer::Has(std::span<const Lit> lits) const {
+  return std::ranges::all_of(lits, [&](Lit lit) { return oracle_.is_true(lit); });
+}
+
+Penalty Minimizer::PenaltyUnder(std::span<const Charge> charges) const {
+  Penalty penalty = 0;
+  for (const Charge& charge : charges) penalty += oracle_.is_true(charge.lit) ? charge.penalty : 0;
+  return penalty;
 }
 
 std::vector<Lit> Minimizer::Escape() const {

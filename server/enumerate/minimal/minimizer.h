@@ -30,6 +30,9 @@ class Minimizer {
 
   // Of the minimal model just found, which is also the oracle's last model.
   std::vector<Lit> Values() const;
+  std::span<const Lit> Lowered() const { return std::span(kept_).subspan(goal_.given.size()); }
+  bool Has(std::span<const Lit> lits) const;
+  Penalty PenaltyUnder(std::span<const Charge> charges) const;
 
   // The clause that forbids it and everything above it.
   std::vector<Lit> Escape() const;
