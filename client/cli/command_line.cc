@@ -347,8 +347,21 @@ class Grammar {
   CLI::Option* AddFile(const char* name) {
     Value("--input-format", "NAME", "One of " + InputFormatWords(),
           [this](Text t) { options_.input_format = Checked(ParseInputFormat(t)); });
-    return Value(name, "", "A file, perhaps compressed, or - for standard input",
-                 [this](Text t) { options_.theory_path = NotEmpty(t); });
+    Value("--top", "GATE", "For a fault tree: the gate that holds (default: its only top gate)",
+          [this](Text t) { options_.fault_tree.set_top(Utf8(NotEmpty(t))); });
+    Value("--mission-time", "HOURS",
+          "For a fault tree: when probabilities are taken (default: 8760)",
+          [this](Text t) { options_.fault_tree.set_mission_time(Checked(ParseHours(t))); });
+    const auto add = [this](Text t) {
+      std::string& first = options_.theory_path;
+      (first.empty() ? first : options_.more_theory_paths.emplace_back()) = NotEmpty(t);
+    };
+    return Value(name, "",
+                 "A file, perhaps compressed, or - for standard input. A fault tree or a UVL model "
+                 "may be several",
+                 add)
+        ->expected(1, -1)
+        ->allow_extra_args();
   }
 
   CLI::Option* AddSession(const char* name, const char* type, const char* help) {

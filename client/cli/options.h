@@ -10,6 +10,7 @@
 
 #include "client/cli/row_format.h"
 #include "modelstream/v1/answer.pb.h"
+#include "modelstream/v1/session.pb.h"
 #include "modelstream/v1/stream.pb.h"
 
 namespace modelstream::cli {
@@ -56,7 +57,10 @@ struct Options {
   // At most one of these is given. A path of "-" is standard input.
   std::string theory_path;
   std::string session;
+  // The files after the first, for a model that lies in several.
+  std::vector<std::string> more_theory_paths;
   v1::Format input_format = v1::FORMAT_UNSPECIFIED;
+  v1::FaultTreeOptions fault_tree;
   std::string base_session;
 
   v1::Query query;

@@ -126,6 +126,9 @@ std::string DescribeRows(const Options& options) {
     absl::StrAppend(&text, " likeliest ", options.likeliest->min_probability());
   if (options.probabilities.has_document())
     absl::StrAppend(&text, " probabilities ", options.probabilities.document().data());
+  if (const std::string tree = options.fault_tree.SerializeAsString(); !tree.empty()) {
+    absl::StrAppend(&text, " tree ", tree.size(), " ", tree);
+  }
   return text;
 }
 

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands.h"
@@ -47,16 +48,31 @@ absl::Status Dispatch(Context& context) {
   return Health(context);
 }
 
-absl::Status LoadTheory(const File& theory, Context& context) {
+// None if the theory is a session.
+absl::StatusOr<std::vector<File>> OpenTheory(const Options& options) {
+  std::vector<File> files;
+  if (options.theory_path.empty()) return files;
+  ASSIGN_OR_RETURN(files.emplace_back(), OpenToRead(options.theory_path));
+  for (const std::string& path : options.more_theory_paths) {
+    ASSIGN_OR_RETURN(files.emplace_back(), OpenToRead(path));
+  }
+  return files;
+}
+
+absl::Status LoadTheory(const std::vector<File>& theory, Context& context) {
   const Options& options = context.options;
   // Someone who types the theory does not want a clock in the middle of it.
-  if (isatty(theory.fd()) == 0) context.progress.Show("loading");
-  const client::LoadOptions load = {.filename = Filename(options.theory_path),
-                                    .format = options.input_format,
-                                    .base = options.base_session,
-                                    .resend_if_missing = true};
+  if (isatty(theory[0].fd()) == 0) context.progress.Show("loading");
+  client::LoadOptions load = {.filename = Filename(options.theory_path),
+                              .format = options.input_format,
+                              .base = options.base_session,
+                              .resend_if_missing = true,
+                              .fault_tree = options.fault_tree};
+  for (size_t i = 1; i < theory.size(); ++i) {
+    load.more_files.push_back({theory[i].fd(), Filename(options.more_theory_paths[i - 1])});
+  }
   ASSIGN_OR_RETURN(const v1::Session session,
-                   context.client.Load(theory.fd(), load, context.cancellation));
+                   context.client.Load(theory[0].fd(), load, context.cancellation));
   context.progress.Hide();
   for (const std::string& warning : session.warnings()) Note("warning: " + warning);
   context.session = session.name();
@@ -65,7 +81,7 @@ absl::Status LoadTheory(const File& theory, Context& context) {
   return absl::OkStatus();
 }
 
-absl::Status LoadAndDispatch(const File& theory, Context& context) {
+absl::Status LoadAndDispatch(const std::vector<File>& theory, Context& context) {
   const Options& options = context.options;
   const bool loads = !options.theory_path.empty();
   if (loads) RETURN_IF_ERROR(LoadTheory(theory, context));
@@ -99,10 +115,7 @@ absl::StatusOr<std::unique_ptr<Client>> Connect(const ServerOptions& server,
 
 absl::Status Execute(Options& options, Cancellation* cancellation, Outcome& outcome) {
   // Inputs first, so that a mistyped one does not cost the output file its contents.
-  File theory;
-  if (!options.theory_path.empty()) {
-    ASSIGN_OR_RETURN(theory, OpenToRead(options.theory_path));
-  }
+  ASSIGN_OR_RETURN(const std::vector<File> theory, OpenTheory(options));
   RETURN_IF_ERROR(ReadSideFiles(options, cancellation));
   ProgressLine progress;
   ASSIGN_OR_RETURN(const std::unique_ptr<Client> client,

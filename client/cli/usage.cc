@@ -3,11 +3,27 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
+#include <vector>
 
+#include "client/cli/quoting.h"
 #include "modelstream/internal/status_macros.h"
 
 namespace modelstream::cli {
 namespace {
+
+// Only the server knows a file's format for sure. But a stray word should be wrong usage.
+bool MayHaveMoreFiles(const Options& options) {
+  const v1::Format format = options.input_format;
+  if (format != v1::FORMAT_UNSPECIFIED) {
+    return format == v1::FORMAT_OPEN_PSA || format == v1::FORMAT_UVL;
+  }
+  const std::filesystem::path path = options.theory_path;
+  for (const char* single :
+       {".cnf", ".dimacs", ".gcnf", ".wcnf", ".dat", ".opb", ".wbo", ".wcsp", ".json", ".theory"}) {
+    if (path.extension() == single || path.stem().extension() == single) return false;
+  }
+  return true;
+}
 
 absl::Status CheckTheory(const Options& options) {
   const Command command = options.command;
@@ -24,8 +40,16 @@ absl::Status CheckTheory(const Options& options) {
     return absl::InvalidArgumentError(
         "give the theory in one way: as a file, as - for standard input, or with --session NAME");
   }
+  if (!options.more_theory_paths.empty() && !MayHaveMoreFiles(options)) {
+    return absl::InvalidArgumentError("did not expect " + JsonString(options.more_theory_paths[0]) +
+                                      "; only a fault tree or a UVL model may be several files");
+  }
   if (has_session && options.input_format != v1::FORMAT_UNSPECIFIED) {
     return absl::InvalidArgumentError("--input-format is for a file; a session is already read");
+  }
+  if (has_session && options.fault_tree.ByteSizeLong() > 0) {
+    return absl::InvalidArgumentError(
+        "--top and --mission-time are for a file; give them to 'modelstream load'");
   }
   return absl::OkStatus();
 }
@@ -46,9 +70,10 @@ bool SameFile(const std::string& first, const std::string& second) {
 
 absl::Status CheckFiles(const Options& options) {
   const ServerOptions& server = options.server;
-  const std::array inputs = {options.theory_path, options.weights_path, options.probabilities_path,
-                             options.cursor_path, server.ca_path,       server.certificate_path,
-                             server.key_path,     server.token_path};
+  std::vector inputs = {options.theory_path, options.weights_path, options.probabilities_path,
+                        options.cursor_path, server.ca_path,       server.certificate_path,
+                        server.key_path,     server.token_path};
+  inputs.insert(inputs.end(), options.more_theory_paths.begin(), options.more_theory_paths.end());
   const auto readers = std::ranges::count(inputs, "-");
   if (readers > 1) {
     return absl::InvalidArgumentError("only one file can come from standard input");

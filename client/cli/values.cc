@@ -162,6 +162,12 @@ absl::StatusOr<std::string> ParseProbability(const std::string& text) {
   return Expected("a probability like 0.025 or 1e-12", text);
 }
 
+absl::StatusOr<double> ParseHours(const std::string& text) {
+  const std::optional<double> hours = ToNumber<double>(text);
+  if (hours.has_value() && std::isfinite(*hours) && *hours >= 0) return *hours;
+  return Expected("hours, like 8760 or 0.5, from 0 up", text);
+}
+
 absl::StatusOr<google::protobuf::Duration> ParseSeconds(const std::string& text) {
   const std::optional<double> seconds = ToNumber<double>(text);
   // Written so that NaN fails. The upper bound keeps the nanoseconds within 64 bits.

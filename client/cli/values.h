@@ -35,6 +35,8 @@ absl::StatusOr<std::chrono::nanoseconds> ParseWait(const std::string& text);
 // 1 or true, 0 or false.
 absl::StatusOr<bool> ParseSwitch(const std::string& text);
 
+absl::StatusOr<double> ParseHours(const std::string& text);
+
 // Addresses between commas. Empty text gives none.
 absl::StatusOr<std::vector<std::string>> ParseAddresses(const std::string& text);
 

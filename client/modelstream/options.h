@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "modelstream/v1/theory.pb.h"
+#include "modelstream/v1/session.pb.h"
 
 namespace modelstream::client {
 
@@ -45,6 +45,11 @@ struct ConnectOptions {
   std::function<void(const absl::Status&)> on_disconnect;
 };
 
+struct InputFile {
+  int fd = -1;
+  std::string filename;  // as in LoadOptions; a UVL model finds its imports by it
+};
+
 struct LoadOptions {
   // In UTF-8, for messages and as a hint at the format. May be empty.
   std::string filename;
@@ -54,6 +59,9 @@ struct LoadOptions {
   // Keeps the file open until DeleteSession, and sends it again to any replica that does not know
   // the session. The first name then stands for all the copies, in this client's calls.
   bool resend_if_missing = false;
+  // The rest of a fault tree, or what a UVL model imports. They are treated like the first file.
+  std::vector<InputFile> more_files;
+  v1::FaultTreeOptions fault_tree;
 };
 
 }  // namespace modelstream::client

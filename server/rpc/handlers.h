@@ -59,7 +59,8 @@ Handling Handle(Backend backend, const v1::ListSessionsRequest& request,
                 v1::ListSessionsResponse& response, Meter& meter);
 Handling Handle(Backend backend, const v1::DeleteSessionRequest& request,
                 google::protobuf::Message& response, Meter& meter);
-absl::Status HandleUpload(Backend backend, v1::UploadSessionRequest whole, v1::Session& response);
+absl::Status HandleUpload(Backend backend, const v1::UploadSessionRequest& first,
+                          std::vector<InputFile> files, v1::Session& response);
 
 // count_handlers.cc
 Handling Handle(Backend backend, const v1::CountModelsRequest& request,

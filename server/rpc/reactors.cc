@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/rpc/outbox.h"
+#include "server/rpc/read_theory.h"
 #include "server/rpc/wire.h"
 #include "server/theory/status_macros.h"
 
@@ -229,17 +230,20 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
     v1::UploadSessionRequest piece;
     RETURN_IF_ERROR(Parse(bytes_, piece));
     bytes_.Clear();
-    if ((whole_ ? whole_->data().size() : 0) + piece.data().size() > limits_.max_bytes) {
+    received_ += piece.data().size();
+    if (received_ > limits_.max_bytes) {
       return absl::ResourceExhaustedError(
           absl::StrCat("the upload is larger than ", limits_.max_bytes,
                        " bytes; raise the server's --max-input-bytes"));
     }
     more_follows_ = piece.more_follows();
-    if (whole_) {
-      whole_->mutable_data()->append(piece.data());
-    } else {
-      whole_ = std::move(piece);
+    if (!files_.empty() && !piece.next_file()) {
+      files_.back().bytes += piece.data();
+      return absl::OkStatus();
     }
+    RETURN_IF_ERROR(CheckNextDocument(files_.size() + 1, piece.filename()));
+    files_.push_back({std::exchange(*piece.mutable_data(), {}), piece.filename()});
+    if (files_.size() == 1) first_ = std::move(piece);
     return absl::OkStatus();
   }
 
@@ -249,7 +253,8 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
           "the upload ended on a message that has more_follows set; send the whole file again");
     }
     v1::Session session;
-    RETURN_IF_ERROR(load_(*this, std::move(whole_).value_or(v1::UploadSessionRequest()), session));
+    if (files_.empty()) files_.emplace_back();
+    RETURN_IF_ERROR(load_(*this, first_, std::move(files_), session));
     const grpc::Slice bytes(session.SerializeAsString());
     response_ = grpc::ByteBuffer(&bytes, 1);
     return absl::OkStatus();
@@ -257,7 +262,7 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
 
   void Conclude(const absl::Status& status) override {
     FinishWith(status);
-    whole_.reset();
+    files_.clear();
   }
 
   const UploadLimits limits_;
@@ -266,7 +271,9 @@ class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteB
   std::atomic<State> state_ = State::kFresh;
   std::atomic<Clock::time_point> wait_began_;
   grpc::ByteBuffer bytes_;
-  std::optional<v1::UploadSessionRequest> whole_;
+  v1::UploadSessionRequest first_;
+  std::vector<InputFile> files_;
+  size_t received_ = 0;  // bytes
   bool more_follows_ = false;
 };
 

@@ -9,8 +9,10 @@
 
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "modelstream/v1/session.pb.h"
+#include "server/formats/read.h"
 #include "server/rpc/call.h"
 #include "server/rpc/narrator.h"
 
@@ -19,7 +21,8 @@ namespace modelstream {
 using Answerer = std::function<Task<absl::Status>(Call&, Meter&)>;
 using StreamOpener =
     std::function<absl::StatusOr<std::unique_ptr<Narrator>>(Call&, Clock::time_point began)>;
-using UploadLoader = std::function<absl::Status(Call&, v1::UploadSessionRequest, v1::Session&)>;
+using UploadLoader = std::function<absl::Status(Call&, const v1::UploadSessionRequest& first,
+                                                std::vector<InputFile>, v1::Session&)>;
 
 // Runs `answer`, which fills in the response, and fails with DEADLINE_EXCEEDED after `timeout`.
 grpc::ServerUnaryReactor* AnswerOnce(const CallSite& site, const absl::StatusOr<Timeout>& timeout,
@@ -37,7 +40,7 @@ struct UploadLimits {
   Clock::duration max_stall;
 };
 
-// Gathers an upload into one message with the first one's other fields, and passes that to `load`.
+// Gathers an upload's files, and passes them to `load` with the first message's other fields.
 // It parses the messages itself, as gRPC reports a malformed one as the end of the upload.
 grpc::ServerReadReactor<grpc::ByteBuffer>* ReceiveUpload(const CallSite& site, UploadLimits limits,
                                                          UploadLoader load,

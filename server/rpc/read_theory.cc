@@ -217,18 +217,26 @@ absl::StatusOr<Theory> ReadStructured(const v1::Theory& message, const ReadLimit
   return theory;
 }
 
-absl::StatusOr<Loaded> ReadDocument(std::string bytes, const std::string& filename,
-                                    v1::Format format, const ReadLimits& limits,
-                                    const Theory* base) {
+absl::Status CheckNextDocument(size_t count, const std::string& filename) {
+  constexpr size_t kMostDocuments = 10'000;
+  if (count > kMostDocuments)
+    return Invalid("a model may lie in ", kMostDocuments, " files at most");
   if (filename.size() > Names::kMaxBytes)
     return Invalid("a filename may have ", Names::kMaxBytes, " bytes at most");
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Loaded> ReadDocuments(std::vector<InputFile> files, v1::Format format,
+                                     const TreeOptions& tree, const ReadLimits& limits,
+                                     const Theory* base) {
+  const std::string filename = files[0].filename;
   std::optional<Format> given;
   if (format != v1::FORMAT_UNSPECIFIED) {
     const auto* found = std::ranges::find(kFormats, format, &std::pair<Format, v1::Format>::second);
     if (found == std::end(kFormats)) return Invalid("this release has no format number ", format);
     given = found->first;
   }
-  ASSIGN_OR_RETURN(Reading reading, ReadTheory(std::move(bytes), filename, given, limits, base));
+  ASSIGN_OR_RETURN(Reading reading, ReadFiles(std::move(files), {given, base, tree}, limits));
   if (reading.format == Format::kJson) {
     const std::string place = filename.empty() ? "the JSON" : Quoted(filename);
     RETURN_IF_ERROR(Within(place, CheckJsonNesting(reading.json, limits.max_nesting)));

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "modelstream/v1/theory.pb.h"
@@ -21,9 +22,13 @@ struct Loaded {
 absl::StatusOr<Theory> ReadStructured(const v1::Theory& message, const ReadLimits& limits,
                                       const Theory* base = nullptr);
 
-absl::StatusOr<Loaded> ReadDocument(std::string bytes, const std::string& filename,
-                                    v1::Format format, const ReadLimits& limits,
-                                    const Theory* base = nullptr);
+// For a model that has `count` files so far, of which the last has this name.
+absl::Status CheckNextDocument(size_t count, const std::string& filename);
+
+// There is at least one file. The session is named after the first.
+absl::StatusOr<Loaded> ReadDocuments(std::vector<InputFile> files, v1::Format format,
+                                     const TreeOptions& tree, const ReadLimits& limits,
+                                     const Theory* base = nullptr);
 
 v1::Format ToProto(std::optional<Format> format);
 

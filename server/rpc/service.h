@@ -40,8 +40,9 @@ class Service final : public WithRawStreams {
   }
   grpc::ServerReadReactor<grpc::ByteBuffer>* UploadSession(Context* context,
                                                            grpc::ByteBuffer* response) override {
-    const auto load = [this](Call& call, v1::UploadSessionRequest whole, v1::Session& session) {
-      return HandleUpload(BackendOf(call), std::move(whole), session);
+    const auto load = [this](Call& call, const v1::UploadSessionRequest& first,
+                             std::vector<InputFile> files, v1::Session& session) {
+      return HandleUpload(BackendOf(call), first, std::move(files), session);
     };
     return ReceiveUpload(Site(CallKind::kLoad, "UploadSession", *context),
                          {options_.reading.max_bytes, options_.max_stall}, load, *response);

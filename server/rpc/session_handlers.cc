@@ -90,6 +90,18 @@ void Write(const JoinTree& tree, const Names& names, v1::Analysis& out) {
   }
 }
 
+TreeOptions FromProto(const v1::FaultTreeOptions& message) {
+  TreeOptions options{.top = message.top()};
+  if (message.has_mission_time()) options.mission_time = message.mission_time();
+  return options;
+}
+
+absl::Status AddFile(const v1::Document& document, std::vector<InputFile>& files) {
+  RETURN_IF_ERROR(CheckNextDocument(files.size() + 1, document.filename()));
+  files.push_back({document.has_text() ? document.text() : document.data(), document.filename()});
+  return absl::OkStatus();
+}
+
 // `read` is given the base's theory, or null if there is no base.
 template <typename Read>
 absl::Status Add(Backend backend, const std::string& base_name, const Read& read,
@@ -134,23 +146,29 @@ Handling Handle(Backend backend, const v1::CreateSessionRequest& request, v1::Se
   const auto read = [&](const Theory* base) -> absl::StatusOr<Loaded> {
     const ReadLimits& limits = backend.options.reading;
     if (request.has_theory()) {
+      if (!request.more_documents().empty() || request.fault_tree().ByteSizeLong() > 0) {
+        return Invalid("more_documents and fault_tree go with a document, not with a theory");
+      }
       ASSIGN_OR_RETURN(Theory theory, ReadStructured(request.theory(), limits, base));
       return Loaded{std::move(theory)};
     }
     if (!request.has_document()) return Invalid("there is no theory; set document or theory");
-    const v1::Document& file = request.document();
-    return ReadDocument(file.has_text() ? file.text() : file.data(), file.filename(),
-                        request.format(), limits, base);
+    std::vector<InputFile> files;
+    RETURN_IF_ERROR(AddFile(request.document(), files));
+    for (const v1::Document& more : request.more_documents()) RETURN_IF_ERROR(AddFile(more, files));
+    return ReadDocuments(std::move(files), request.format(), FromProto(request.fault_tree()),
+                         limits, base);
   };
   co_return Add(backend, request.base(), read, response);
 }
 
-absl::Status HandleUpload(Backend backend, v1::UploadSessionRequest whole, v1::Session& response) {
+absl::Status HandleUpload(Backend backend, const v1::UploadSessionRequest& first,
+                          std::vector<InputFile> files, v1::Session& response) {
   const auto read = [&](const Theory* base) {
-    return ReadDocument(std::move(*whole.mutable_data()), whole.filename(), whole.format(),
-                        backend.options.reading, base);
+    return ReadDocuments(std::move(files), first.format(), FromProto(first.fault_tree()),
+                         backend.options.reading, base);
   };
-  return Add(backend, whole.base(), read, response);
+  return Add(backend, first.base(), read, response);
 }
 
 Handling Handle(Backend backend, const v1::GetSessionRequest& request, v1::Session& response,

@@ -59,10 +59,10 @@ TEST(Upload, FailsIfItsFileChangesMeanwhile) {
   const Scratch scratch;
   for (const size_t size : {kMiB, 3 * kMiB}) {
     const std::string path = scratch.Write("a", std::string(2 * kMiB, 'c'));
-    const auto upload = internal::Upload::Open(internal::OpenToRead(path)->fd(), {}, false);
-    ASSERT_TRUE((*upload)->Chunk(0, nullptr).ok());
+    auto file = internal::ChunkedFile::Open({internal::OpenToRead(path)->fd()}, false);
+    ASSERT_TRUE(file->Chunk(0, nullptr).ok());
     std::filesystem::resize_file(path, size);
-    EXPECT_EQ((*upload)->Chunk(1, nullptr).status(),
+    EXPECT_EQ(file->Chunk(1, nullptr).status(),
               absl::FailedPreconditionError("the input changed while it was being read"));
   }
 }

@@ -11,7 +11,7 @@ namespace modelstream {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const google::protobuf::LogSilencer quiet;
   absl::StatusOr<Loaded> loaded =
-      ReadDocument(AsString(data, size), "", v1::FORMAT_JSON, kFuzzLimits);
+      ReadDocuments({{AsString(data, size)}}, v1::FORMAT_JSON, {}, kFuzzLimits);
   if (loaded.ok()) {
     CheckReading(Reading{.theory = std::move(loaded->theory)});
   } else {

@@ -87,6 +87,25 @@ struct Link {
   std::atomic<bool> has_answered = false;
 };
 
+// `request` holds the first chunk. Fails only if a file cannot be read: a write fails if the server
+// has refused, and the call's status says why.
+absl::Status WriteFiles(v1::UploadSessionRequest request, std::vector<ChunkedFile>& files,
+                        grpc::ClientWriterInterface<v1::UploadSessionRequest>& writer,
+                        Cancellation* cancellation) {
+  for (size_t file = 0, chunk = 0;;) {
+    const bool ends_file = request.data().size() < ChunkedFile::kChunkBytes;
+    request.set_more_follows(!ends_file || file + 1 < files.size());
+    if (!writer.Write(request) || !request.more_follows()) return absl::OkStatus();
+    request.Clear();
+    chunk = ends_file ? 0 : chunk + 1;
+    if (ends_file) {
+      request.set_next_file(true);
+      request.set_filename(files[++file].filename());
+    }
+    ASSIGN_OR_RETURN(*request.mutable_data(), files[file].Chunk(chunk, cancellation));
+  }
+}
+
 }  // namespace
 
 // A link that fails is replaced, so that the pauses between attempts are ours and not gRPC's.
@@ -252,9 +271,9 @@ std::unique_ptr<Source> Endpoint::Open(const Request& request, Cancellation* can
 }
 
 absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* cancellation) {
-  ASSIGN_OR_RETURN(std::string chunk, upload.Chunk(0, cancellation));
+  ASSIGN_OR_RETURN(std::string chunk, upload.files[0].Chunk(0, cancellation));
   Exchange exchange(*connection_, nullptr);
-  std::atomic<bool> all_sent = chunk.size() < Upload::kChunkBytes;
+  std::atomic<bool> all_sent = chunk.size() < ChunkedFile::kChunkBytes && upload.files.size() == 1;
   const Cancellation::Subscription subscription(cancellation, [&] {
     // Only the answer tells the name of a session that a shared server may be making.
     const bool may_leak = all_sent && !connection_->is_private() &&
@@ -262,7 +281,7 @@ absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* 
     if (!may_leak) exchange.Cancel();
   });
 
-  const LoadOptions& options = upload.options();
+  const LoadOptions& options = upload.options;
   Stub& stub = exchange.link().stub;
   if (all_sent) {
     v1::CreateSessionRequest request;
@@ -270,6 +289,7 @@ absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* 
     request.mutable_document()->set_filename(options.filename);
     request.set_format(options.format);
     request.set_base(options.base);
+    *request.mutable_fault_tree() = options.fault_tree;
     RETURN_IF_ERROR(exchange.Conclude(stub.CreateSession(exchange.context(), request, &session)));
   } else {
     v1::UploadSessionRequest request;
@@ -277,20 +297,14 @@ absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* 
     request.set_filename(options.filename);
     request.set_format(options.format);
     request.set_base(options.base);
-    request.set_more_follows(true);
+    *request.mutable_fault_tree() = options.fault_tree;
     const auto writer = stub.UploadSession(exchange.context(), &session);
-    // A write fails if the server has refused, and Finish says why.
-    for (size_t i = 1; writer->Write(request) && request.more_follows(); ++i) {
-      absl::StatusOr<std::string> next = upload.Chunk(i, cancellation);
-      if (!next.ok()) {
-        // Closing the stream instead would pass off part of the file as the whole.
-        exchange.Cancel();
-        writer->Finish();
-        return next.status();
-      }
-      request.Clear();
-      request.set_more_follows(next->size() == Upload::kChunkBytes);
-      request.set_data(*std::move(next));
+    if (absl::Status read = WriteFiles(std::move(request), upload.files, *writer, cancellation);
+        !read.ok()) {
+      // Closing the stream instead would pass off a part as the whole.
+      exchange.Cancel();
+      writer->Finish();
+      return read;
     }
     all_sent = true;
     writer->WritesDone();

@@ -26,8 +26,9 @@ absl::Status SessionCopies::Replace(const std::string& missing, size_t replica, 
   RETURN_IF_ERROR(endpoint.Send(*upload_, session, cancellation));
   if (session.digest() != digest_) {
     endpoint.Delete(session.name(), nullptr).IgnoreError();
-    return absl::FailedPreconditionError("cannot send " + upload_->name() +
-                                         " again: it has changed since it was loaded");
+    return absl::FailedPreconditionError("cannot send " + upload_->files[0].name() + " again: " +
+                                         (upload_->files.size() == 1 ? "it" : "one of the files") +
+                                         " has changed since it was loaded");
   }
   const std::lock_guard lock(mutex_);
   made_.push_back({session.name(), replica});

@@ -12,19 +12,32 @@
 namespace modelstream::client::internal {
 
 absl::StatusOr<std::unique_ptr<Upload>> Upload::Open(int fd, LoadOptions options, bool may_repeat) {
-  std::unique_ptr<Upload> upload(new Upload);
-  upload->options_ = std::move(options);
-  upload->file_ = File(fcntl(fd, F_DUPFD_CLOEXEC, 0));
-  struct stat facts = {};
-  if (upload->file_.fd() < 0 || fstat(fd, &facts) != 0) {
-    return SystemError("cannot read " + upload->name());
+  std::vector<InputFile> inputs = std::move(options.more_files);
+  inputs.insert(inputs.begin(), {fd, options.filename});
+  auto upload = std::make_unique<Upload>();
+  upload->options = std::move(options);
+  upload->files.reserve(inputs.size());
+  for (const InputFile& input : inputs) {
+    ASSIGN_OR_RETURN(ChunkedFile file, ChunkedFile::Open(input, may_repeat));
+    upload->files.push_back(std::move(file));
   }
-  if (S_ISREG(facts.st_mode)) upload->start_ = lseek(fd, 0, SEEK_CUR);
-  if (upload->start_ < 0 && may_repeat) upload->copy_ = OpenScratch();
   return upload;
 }
 
-absl::StatusOr<std::string> Upload::Chunk(size_t index, Cancellation* cancellation) {
+absl::StatusOr<ChunkedFile> ChunkedFile::Open(const InputFile& input, bool may_repeat) {
+  ChunkedFile file;
+  file.filename_ = input.filename;
+  file.file_ = File(fcntl(input.fd, F_DUPFD_CLOEXEC, 0));
+  struct stat facts = {};
+  if (file.file_.fd() < 0 || fstat(input.fd, &facts) != 0) {
+    return SystemError("cannot read " + file.name());
+  }
+  if (S_ISREG(facts.st_mode)) file.start_ = lseek(input.fd, 0, SEEK_CUR);
+  if (file.start_ < 0 && may_repeat) file.copy_ = OpenScratch();
+  return file;
+}
+
+absl::StatusOr<std::string> ChunkedFile::Chunk(size_t index, Cancellation* cancellation) {
   const auto offset = static_cast<off_t>(index * kChunkBytes);
   if (start_ >= 0) {
     if (index == 0) watch_ = ChangeWatch(file_.fd());

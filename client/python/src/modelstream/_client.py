@@ -1,7 +1,9 @@
 """Reaches servers, and makes sessions on them."""
 
+import os
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 
 from modelstream._access import Access, FilePath, Tls, check_access
 from modelstream._clauses import Clauses, Formula, to_dimacs
@@ -9,7 +11,7 @@ from modelstream._copies import Copies
 from modelstream._private_server import PrivateServer
 from modelstream._replicas import Replicas, Route
 from modelstream._session import Session
-from modelstream._upload import Upload
+from modelstream._upload import Upload, fault_tree_options
 from modelstream.v1 import session_pb2
 
 
@@ -20,21 +22,29 @@ class Client:
         self._replicas = replicas
         self._loaded: set[Copies] = set()
 
-    def load(self, path: FilePath, *, format: str = "auto") -> Session:
-        """Uploads a file, compressed or not.
+    def load(self, path: FilePath, *more_paths: FilePath, format: str = "auto",
+             top: str | None = None, mission_time: float | None = None) -> Session:
+        """Uploads a file, compressed or not. A fault tree or a UVL model may be several.
 
-        `format` is "auto" or one of the words that the command's --input-format takes.
+        `format` is "auto" or one of the words that the command's --input-format takes. For a fault
+        tree, `top` names the gate that holds, and `mission_time` is in hours, by default 8,760.
         """
-        if not isinstance(path, str) and not hasattr(path, "__fspath__"):
-            raise TypeError(f"load takes a path, not a {type(path).__name__}; see load_text and "
-                            "load_clauses")
-        return self._load(Upload(path, format))
+        paths = (path, *more_paths)
+        for each in paths:
+            if not isinstance(each, str) and not hasattr(each, "__fspath__"):
+                raise TypeError(f"load takes a path, not a {type(each).__name__}; see load_text "
+                                "and load_clauses")
+        # Imports may differ only in their folders.
+        sources = [(each, os.fspath(each) if more_paths else Path(each).name) for each in paths]
+        return self._load(Upload(sources, format, fault_tree_options(top, mission_time)))
 
-    def load_text(self, text: str | bytes, *, format: str = "auto") -> Session:
+    def load_text(self, text: str | bytes, *, format: str = "auto", top: str | None = None,
+                  mission_time: float | None = None) -> Session:
         """As load, for a file's contents."""
         if not isinstance(text, (str, bytes)):
             raise TypeError(f"load_text takes str or bytes, not a {type(text).__name__}")
-        return self._load(Upload(text.encode() if isinstance(text, str) else text, format))
+        data = text.encode() if isinstance(text, str) else text
+        return self._load(Upload([(data, "")], format, fault_tree_options(top, mission_time)))
 
     def load_clauses(self, clauses: Clauses | Formula, *,
                      variable_count: int | None = None) -> Session:
@@ -42,7 +52,7 @@ class Client:
 
         By default the variables run up to the greatest that is used, or to the object's `nv`.
         """
-        return self._load(Upload(to_dimacs(clauses, variable_count), "dimacs"))
+        return self._load(Upload([(to_dimacs(clauses, variable_count), "")], "dimacs"))
 
     def session(self, name: str) -> Session:
         """A session that the servers already hold. Closing it leaves it there."""
