@@ -45,7 +45,8 @@ absl::StatusOr<Expr> BasicEvents::Add(const Definition& event) {
 absl::StatusOr<Expr> BasicEvents::AddVariable(std::string name, std::optional<Real> probability,
                                               const Definition& blamed) {
   builder_.TurnTo(blamed.node.document->source);
-  ASSIGN_OR_RETURN(const Var var, builder_.AddVariable(nullptr, std::move(name), blamed.name));
+  ASSIGN_OR_RETURN(const Var var,
+                   builder_.AddVariable(nullptr, std::move(name), blamed.node.written_name()));
   if (probability) weights_.push_back({Lit(var, true), Weight::Of(*probability)});
   return builder_.Variable(var);
 }
@@ -77,7 +78,7 @@ absl::StatusOr<Expr> BasicEvents::AddMember(const Definition& member) {
 absl::StatusOr<Expr> BasicEvents::CauseOf(const MemberSet& set, std::optional<Real> probability,
                                           const Definition& group) {
   builder_.TurnTo(group.node.document->source);
-  RETURN_IF_ERROR(builder_.Spend(kCellsPerCause + set.size(), group.name));
+  RETURN_IF_ERROR(builder_.Spend(kCellsPerCause + set.size(), group.node.written_name()));
   Group& known = groups_[&group];
   if (const auto cause = known.causes.find(set); cause != known.causes.end()) return cause->second;
   const std::vector<const Definition*>& members = known.definition.members;

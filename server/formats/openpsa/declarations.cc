@@ -46,9 +46,18 @@ absl::StatusOr<bool> IsPrivate(Node node, bool inherited) {
   return node.document->source.Error(*role, "expected public or private, found " + Quoted(*role));
 }
 
+// Without folders, and without ".xml" and a compression suffix after it.
+std::string_view Stem(std::string_view path) {
+  path.remove_prefix(path.find_last_of("/\\") + 1);
+  return path.substr(0, path.rfind(".xml"));
+}
+
 class DeclarationReader {
  public:
-  DeclarationReader(NetworkBuilder& builder, Model& model) : builder_(builder), model_(model) {}
+  DeclarationReader(const std::deque<Document>& documents, NetworkBuilder& builder, Model& model)
+      : builder_(builder), model_(model) {
+    for (const Document& document : documents) given_.insert(Stem(document.source.filename()));
+  }
 
   absl::Status Read(Document& document) {
     builder_.TurnTo(document.source);
@@ -96,7 +105,7 @@ class DeclarationReader {
 
   absl::Status Define(Node node, Kind kind, const Scope* scope, bool is_private) {
     ASSIGN_OR_RETURN(const std::string_view name, node.Name());
-    RETURN_IF_ERROR(builder_.Spend(kCellsPerDefinition, name));
+    RETURN_IF_ERROR(builder_.Spend(kCellsPerDefinition, node.written_name()));
     ASSIGN_OR_RETURN(const Node body, kind == Kind::kGroup ? Node() : node.Body());
     if (!body && kind == Kind::kGate) return node.Error("needs a formula");
     if (!body && kind == Kind::kParameter) return node.Error("needs a value");
@@ -118,8 +127,9 @@ class DeclarationReader {
     }
     if (event->group != nullptr) {
       return member.document->source.Error(
-          name, absl::StrCat(Quoted(name), " is a member of the common-cause group ",
-                             Quoted(event->group->name), " already"));
+          member.written_name(),
+          absl::StrCat(Quoted(name), " is a member of the common-cause group ",
+                       Quoted(event->group->name), " already"));
     }
     if (event->body) {
       WarnOnce(event->body,
@@ -143,12 +153,21 @@ class DeclarationReader {
           "is not supported: substitutions, such as delete terms and recovery rules, change the "
           "cut sets; remove it, and state a delete term with --where");
     }
-    if (tag == "include" || tag.ends_with(":include")) {
-      return node.Error(
-          "is not followed, as only the files that you give are read; remove it, and give that "
-          "file too");
-    }
+    if (tag == "include" || tag.ends_with(":include")) return CheckIncluded(node);
     return node.Error(absl::StrCat("is not supported in <", node.element.parent().name(), ">"));
+  }
+
+  // Nothing is fetched, so the file must be one of those that were given.
+  absl::Status CheckIncluded(Node node) const {
+    if (node.element.parent() != node.document->xml.root()) {
+      return node.Error(
+          "is supported only directly in <opsa-mef>; put the file's text in its place");
+    }
+    ASSIGN_OR_RETURN(const std::string_view path,
+                     node.Required(node.tag() == "include" ? "file" : "href"));
+    if (given_.contains(Stem(path))) return absl::OkStatus();
+    return node.Error("is not followed, as only the files that you give are read; give " +
+                      Quoted(path) + " too");
   }
 
   void WarnOnce(Node node, const char* warning) {
@@ -157,6 +176,7 @@ class DeclarationReader {
 
   NetworkBuilder& builder_;
   Model& model_;
+  absl::flat_hash_set<std::string_view> given_;  // the files' stems
   std::vector<const Definition*> groups_;
   absl::flat_hash_set<std::string_view> warned_;
 };
@@ -165,7 +185,7 @@ class DeclarationReader {
 
 absl::Status ReadDeclarations(std::deque<Document>& documents, NetworkBuilder& builder,
                               Model& model) {
-  DeclarationReader reader(builder, model);
+  DeclarationReader reader(documents, builder, model);
   for (Document& document : documents) RETURN_IF_ERROR(reader.Read(document));
   return reader.DefineMembers();
 }

@@ -28,17 +28,16 @@ absl::StatusOr<bool> Node::Truth() const {
 }
 
 absl::StatusOr<std::string_view> Node::Name() const {
-  ASSIGN_OR_RETURN(const std::string_view name, Required("name"));
-  if (name.size() > Names::kMaxBytes) {
-    return document->source.Error(name,
-                                  absl::StrCat("a name has at most ", Names::kMaxBytes, " bytes"));
+  ASSIGN_OR_RETURN(const std::string_view written, Required("name"));
+  RETURN_IF_ERROR(document->xml.CheckDecoded(written));
+  std::string_view name = written;
+  if (name.find('&') != name.npos) {
+    ASSIGN_OR_RETURN(document->unescaped_names.emplace_back(), document->xml.Unescaped(written));
+    name = document->unescaped_names.back();
   }
-  if (name.find_first_of("&\n") != name.npos) {
-    return document->source.Error(
-        name, "the name " + Quoted(name) + " has an entity or a line break; write it plainly");
-  }
-  RETURN_IF_ERROR(document->xml.CheckDecoded(name));
-  return name;
+  if (name.size() <= Names::kMaxBytes && name.find('\n') == name.npos) return name;
+  return document->source.Error(
+      written, absl::StrCat("a name has one line, of at most ", Names::kMaxBytes, " bytes"));
 }
 
 absl::StatusOr<std::vector<Node>> Node::Parts() const {

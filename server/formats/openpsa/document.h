@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -19,6 +20,7 @@ struct Document {
 
   Source& source;
   Xml xml;
+  std::deque<std::string> unescaped_names;
 };
 
 // An element that knows its file, and so can say where it is.
@@ -35,7 +37,9 @@ struct Node {
   absl::StatusOr<std::string_view> Required(const char* name) const;
   absl::StatusOr<int64_t> Count(const char* name) const;
   absl::StatusOr<bool> Truth() const;
+  // Lives as long as the document. Unlike the next, it need not be a view of the source.
   absl::StatusOr<std::string_view> Name() const;
+  std::string_view written_name() const { return Attribute("name").value_or(tag()); }
 
   // The children, but for labels and attributes, which only document a model.
   absl::StatusOr<std::vector<Node>> Parts() const;

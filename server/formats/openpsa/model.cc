@@ -43,9 +43,9 @@ absl::StatusOr<Definition*> Model::Define(const Definition& definition) {
   if (first == &added) return &added;
   const Document& earlier = *first->node.document;
   return added.node.document->source.Error(
-      added.name,
+      added.node.written_name(),
       absl::StrCat(Quoted(added.name), " is defined twice: it is also the ", Noun(first->kind),
-                   " on line ", earlier.source.LineOf(first->name.data()),
+                   " on line ", earlier.source.LineOf(first->node.tag().data()),
                    &earlier == added.node.document ? "" : " of another file"));
 }
 
@@ -82,19 +82,20 @@ absl::StatusOr<const Definition*> Model::Resolve(Node reference, const Scope* sc
   ASSIGN_OR_RETURN(const std::string_view name, reference.Name());
   if (const Definition* found = Find(name, scope, kind, any_event)) return found;
   const Source& source = reference.document->source;
+  const std::string_view at = reference.written_name();
   const char* const wanted = any_event ? "event" : Noun(kind);
   if (const Definition* other = Find(name, scope, kind, /*any_event=*/true)) {
     return source.Error(
-        name, absl::StrCat(Quoted(name), " is a ", Noun(other->kind), ", not a ", wanted));
+        at, absl::StrCat(Quoted(name), " is a ", Noun(other->kind), ", not a ", wanted));
   }
   for (const Definition& hidden : definitions_) {
     if (hidden.name != name || TableOf(hidden.kind) != TableOf(kind)) continue;
-    return source.Error(name, absl::StrCat("the ", Noun(hidden.kind), " ", Quoted(name),
-                                           " is private; call it ", Quoted(hidden.FullName())));
+    return source.Error(at, absl::StrCat("the ", Noun(hidden.kind), " ", Quoted(name),
+                                         " is private; call it ", Quoted(hidden.FullName())));
   }
-  return source.Error(name, absl::StrCat("the ", wanted, " ", Quoted(name),
-                                         " is not defined; if another file defines it, give that "
-                                         "file too"));
+  return source.Error(at, absl::StrCat("the ", wanted, " ", Quoted(name),
+                                       " is not defined; if another file defines it, give that "
+                                       "file too"));
 }
 
 }  // namespace modelstream::openpsa

@@ -84,7 +84,7 @@ absl::StatusOr<Theory> ReadOpenPsa(std::span<Source> sources, const TreeOptions&
                    TranslateGate(*top, model, std::bind_front(&openpsa::BasicEvents::Add, &events),
                                  builder.expressions()));
   builder.TurnTo(top->node.document->source);
-  RETURN_IF_ERROR(builder.AddConstraint(failure, top->FullName(), top->name));
+  RETURN_IF_ERROR(builder.AddConstraint(failure, top->FullName(), top->node.written_name()));
   ASSIGN_OR_RETURN(Theory theory, std::move(builder).Finish());
   theory.metadata.weights = events.TakeWeights();
   theory.metadata.needs_weights = true;
