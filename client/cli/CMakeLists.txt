@@ -2,6 +2,7 @@
 add_library(modelstream_cli STATIC
   answers.cc
   boolean_writer.cc
+  candidates.cc
   checkpoint.cc
   checkpoint_file.cc
   clause_writer.cc

@@ -55,14 +55,16 @@ class RowTexts {
   std::optional<TextTable> dense_;
 };
 
-RowTexts MainTexts(RowFormat format, const v1::VariableList& variables) {
+RowTexts MainTexts(RowFormat format, const v1::VariableList& variables,
+                   std::vector<std::string> words) {
   const size_t count = variables.numbers_size();
   const auto number = [&variables](size_t i) { return absl::StrCat(variables.numbers(i)); };
   switch (format) {
     case RowFormat::kDimacs:
       return {count, [=](size_t i, bool value) { return (value ? "" : "-") + number(i) + " "; }};
     case RowFormat::kNames: {
-      auto label = [labels = Labels(variables, NameAsWord)](size_t i) { return labels[i]; };
+      if (words.empty()) words = Labels(variables, NameAsWord);
+      auto label = [labels = std::move(words)](size_t i) { return labels[i]; };
       return RowTexts::List(count, std::move(label), ' ');
     }
     case RowFormat::kBits:
@@ -77,13 +79,13 @@ RowTexts MainTexts(RowFormat format, const v1::VariableList& variables) {
 template <RowFormat kFormat>
 class BooleanWriter final : public RowWriter {
  public:
-  BooleanWriter(const v1::Header& header, Output& output)
+  BooleanWriter(const v1::Header& header, Output& output, std::vector<std::string> words = {})
       : ranked_(header.ranked()),
         costs_(header),
         row_bytes_(header.row_bytes()),
         output_(output),
         variables_(header.variables()),
-        table_(MainTexts(kFormat, variables_)) {
+        table_(MainTexts(kFormat, variables_, std::move(words))) {
     if (kFormat == RowFormat::kJsonl && variables_.names_size() != 0) {
       const auto name = [this](size_t i) { return JsonName(variables_, i); };
       names_ = RowTexts::List(variables_.names_size(), name, ',');
@@ -141,12 +143,12 @@ class BooleanWriter final : public RowWriter {
 }  // namespace
 
 std::unique_ptr<RowWriter> MakeBooleanWriter(RowFormat format, const v1::Header& header,
-                                             Output& output) {
+                                             Output& output, std::vector<std::string> words) {
   switch (format) {
     case RowFormat::kDimacs:
       return std::make_unique<BooleanWriter<RowFormat::kDimacs>>(header, output);
     case RowFormat::kNames:
-      return std::make_unique<BooleanWriter<RowFormat::kNames>>(header, output);
+      return std::make_unique<BooleanWriter<RowFormat::kNames>>(header, output, std::move(words));
     case RowFormat::kBits:
       return std::make_unique<BooleanWriter<RowFormat::kBits>>(header, output);
     case RowFormat::kCsv:

@@ -6,6 +6,7 @@
 #include <memory>
 #include <utility>
 
+#include "client/cli/candidates.h"
 #include "client/cli/help.h"
 #include "client/cli/quoting.h"
 #include "client/cli/usage.h"
@@ -36,6 +37,12 @@ Formats LiteralFormats() {
 
 Formats CountFormats() {
   return {{"text", std::nullopt}, {"csv", RowFormat::kCsv}, {"jsonl", RowFormat::kJsonl}};
+}
+
+Formats CandidateFormats() {
+  Formats formats = RowFormats();
+  std::swap(formats[0], *std::ranges::find(formats, "names", &Formats::value_type::first));
+  return formats;
 }
 
 Formats ReportFormats() { return {{"text", std::nullopt}, {"jsonl", RowFormat::kJsonl}}; }
@@ -77,6 +84,7 @@ class Grammar {
       : app_(app), command_(&app), arguments_(arguments), options_(options) {
     AddServer();
     AddStreams();
+    AddExplanations();
     AddAnswers();
     AddSplit();
     AddServerCommands();
@@ -113,13 +121,36 @@ class Grammar {
     }
   }
 
+  void AddExplanations() {
+    if (Begin(Command::kEnumerate, "conflicts",
+              "Say why there is no model: list the minimal sets that cannot hold together",
+              help::kConflicts)) {
+      AddStream(Listing::kConflicts, CandidateFormats());
+    }
+
+    if (Begin(Command::kEnumerate, "repairs", "List the minimal sets whose removal leaves a model",
+              help::kRepairs)) {
+      AddStream(Listing::kRepairs, CandidateFormats());
+      AddJobs();
+    }
+  }
+
+  void AddCandidates() {
+    command_->get_option("--project")
+        ->description("Only these candidates, by number or name; the others hold");
+    Value("--among", "KIND",
+          "The candidates: assumptions, soft or constraints (default: the first that there are)",
+          [this](Text t) { options_.among = Checked(ParseCandidates(t)); });
+  }
+
   void AddSplit() {
     const char* const purpose = "Divide a stream, and print a cursor for each part";
     if (!Begin(Command::kSplit, "split", purpose, help::kSplit)) return;
     CLI::App* const split = command_->require_subcommand(1);
     for (const auto& [name, listing] : {std::pair("all", Listing::kAll),
                                         {"ranked", Listing::kRanked},
-                                        {"minimal", Listing::kMinimal}}) {
+                                        {"minimal", Listing::kMinimal},
+                                        {"repairs", Listing::kRepairs}}) {
       command_ = split->add_subcommand(name, std::string("Divide the rows of ") + name);
       AddServer();
       AddTheory();
@@ -134,7 +165,10 @@ class Grammar {
 
   // The options that say which rows are meant.
   void AddListing(Listing listing) {
-    command_->preparse_callback([this, listing](size_t) { options_.listing = listing; });
+    command_->preparse_callback([this, listing](size_t) {
+      options_.listing = listing;
+      if (ListsCandidates(options_)) options_.format = RowFormat::kNames;
+    });
     if (listing == Listing::kAll) {
       Flag("--cubes", "Disjoint partial rows, in which a variable may have either value",
            [this] { options_.all.set_cubes(true); });
@@ -143,9 +177,11 @@ class Grammar {
       AddLikelihood();
     } else if (listing == Listing::kMinimal) {
       AddMinimality(options_.minimal);
-      Flag("--ranked", "Cheapest first", [this] { options_.minimal.mutable_ranked(); });
-      AddRanking(options_.ranked);
+      AddOptionalRanking();
       AddLikelihood();
+    } else if (listing == Listing::kConflicts || listing == Listing::kRepairs) {
+      AddCandidates();
+      if (listing == Listing::kRepairs) AddOptionalRanking();
     } else if (listing == Listing::kSample) {
       Value("--seed", "S", "The same seed gives the same rows (default: 0)",
             [this](Text t) { options_.sample.set_seed(Checked(ParseUnsigned(t))); });
@@ -155,6 +191,11 @@ class Grammar {
            [this] { options_.sample.set_weighted(true); });
       AddProbabilities();
     }
+  }
+
+  void AddOptionalRanking() {
+    Flag("--ranked", "Cheapest first", [this] { options_.minimal.mutable_ranked(); });
+    AddRanking(options_.ranked);
   }
 
   void AddLikelihood() {
@@ -285,11 +326,11 @@ class Grammar {
     Begin(Command::kHealth, "health", "Check that a server is serving", help::kHealth);
   }
 
-  void AddStream(Listing listing) {
+  void AddStream(Listing listing, const Formats& formats = RowFormats()) {
     AddQuestion();
     AddPlanning();
     AddListing(listing);
-    AddFormat(RowFormats());
+    AddFormat(formats);
     Value("--limit", "K", "Stop after K rows",
           [this](Text t) { options_.limit = Checked(ParseInteger(t, 0)); });
     Value("--cursor", "TOKEN", "Continue from a cursor; @FILE reads it from a file",
@@ -379,8 +420,9 @@ class Grammar {
   }
 
   void AddFormat(const Formats& formats) {
-    const char* const first_note =
-        formats[0].second.has_value() ? " (default; csv for finite domains)" : " (default)";
+    const char* const first_note = formats[0].second == RowFormat::kDimacs
+                                       ? " (default; csv for finite domains)"
+                                       : " (default)";
     std::string words;
     for (const auto& [word, format] : formats) {
       words += words.empty() ? word + first_note : ", " + word;

@@ -1,8 +1,10 @@
-// The commands that stream: all, ranked, minimal, sample and project. And split, which divides one.
+// The commands that stream, and split, which divides a stream.
 
+#include <algorithm>
 #include <optional>
 
 #include "absl/strings/str_cat.h"
+#include "client/cli/candidates.h"
 #include "client/cli/clause_writer.h"
 #include "client/cli/commands.h"
 #include "client/cli/labels.h"
@@ -89,7 +91,8 @@ class StreamPrinter {
     if (checkpoint_ != nullptr) RETURN_IF_ERROR(checkpoint_->Accept(header));
     format_ = options_.format.value_or(DefaultFormat(header.has_domains()));
     ASSIGN_OR_RETURN(writer_, ListsClauses() ? MakeClauseWriter(*format_, header, output())
-                                             : MakeRowWriter(*format_, header, output()));
+                                             : MakeRowWriter(*format_, header, output(),
+                                                             AssumptionWords(options_, header)));
     if (format_ != RowFormat::kCsv || Continues()) return absl::OkStatus();
     RETURN_IF_ERROR(BeginWriting());
     output().Write(CsvHeading(header, output().is_terminal()));
@@ -105,7 +108,7 @@ class StreamPrinter {
     if (batch.clauses().empty() == ListsClauses()) {
       return absl::DataLossError("the server confused rows and clauses");
     }
-    if (!ListsClauses()) outcome_.satisfiability = v1::SATISFIABILITY_SATISFIABLE;
+    NoteSatisfiability(batch);
     RETURN_IF_ERROR(writer_->Write(batch));
     RETURN_IF_ERROR(EndWriting());
     *outcome_.rows += batch.row_count();
@@ -117,6 +120,16 @@ class StreamPrinter {
     return absl::OkStatus();
   }
 
+  void NoteSatisfiability(const v1::Batch& batch) {
+    if (ListsCandidates(options_)) {
+      NoteCandidateSets(batch, options_, outcome_);
+    } else if (ListsClauses()) {
+      outcome_.refuted |= std::ranges::count(batch.clauses(), 0, &v1::Clause::literals_size) > 0;
+    } else {
+      outcome_.satisfiability = v1::SATISFIABILITY_SATISFIABLE;
+    }
+  }
+
   absl::Status OnSummary(const v1::Summary& summary) {
     outcome_.steps = summary.steps();
     outcome_.max_delay_steps = summary.max_delay_steps();
@@ -126,6 +139,7 @@ class StreamPrinter {
         outcome_.exhausted = !summary.incomplete() && !stream_.header().plan().incomplete();
         if (outcome_.exhausted && *outcome_.rows == 0 && AsksForAnyModel()) {
           outcome_.satisfiability = v1::SATISFIABILITY_UNSATISFIABLE;
+          if (ListsCandidates(options_)) NoteNoCandidateSet(options_, outcome_);
         }
         return absl::OkStatus();
       case v1::END_REASON_LIMIT:
@@ -216,7 +230,8 @@ absl::Status Enumerate(Context& context) {
   if (context.checkpoint != nullptr && context.checkpoint->saved().has_value()) {
     const CheckpointRecord& saved = *context.checkpoint->saved();
     outcome.rows = outcome.earlier_rows = saved.rows;
-    if (saved.rows > 0 && context.options.listing != Listing::kClauses) {
+    if (saved.rows > 0 && context.options.listing != Listing::kClauses &&
+        !ListsCandidates(context.options)) {
       outcome.satisfiability = v1::SATISFIABILITY_SATISFIABLE;
     }
     // Even if nothing is left: only the server can tell whether the cursor is for this theory.

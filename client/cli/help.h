@@ -58,6 +58,23 @@ inline constexpr char kProject[] = R"(Examples:
 
 Clauses are written as dimacs or jsonl. A CNF that lacks some has the header "p unfinished".)";
 
+inline constexpr char kConflicts[] = R"(Examples:
+  modelstream conflicts bicycle.theory --assume=road,cargo,-rack
+  modelstream conflicts bicycle.theory --assume=road,cargo --among constraints
+  modelstream conflicts unsatisfiable.cnf --format ones --limit 1
+
+Each row is a set of candidates that cannot all hold, though any fewer of them can.
+names shows an assumption as it was written, and a constraint by its label or its line.
+ones shows their numbers, counted from 1 in the order given.)";
+
+inline constexpr char kRepairs[] = R"(Examples:
+  modelstream repairs bicycle.theory --assume=road,cargo,-rack
+  modelstream repairs bicycle.theory --assume=road,cargo --among constraints
+  modelstream repairs wishes.wcnf --ranked --limit 5
+
+Each row is a set of candidates to give up: there is a model without them, and not without fewer.
+With --ranked, a soft constraint costs its weight, and any other candidate 1.)";
+
 inline constexpr char kSplit[] = R"help(Example:
   modelstream split all big.cnf --parts 8 >cursors
   modelstream all big.cnf --cursor "$(head -1 cursors)")help";

@@ -30,7 +30,7 @@ enum class Command {
 
 // The stream that kEnumerate reads or kSplit divides. Checkpoints depend on the numbers, so new
 // ones go at the end.
-enum class Listing { kAll, kRanked, kMinimal, kSample, kClauses };
+enum class Listing { kAll, kRanked, kMinimal, kSample, kClauses, kConflicts, kRepairs };
 
 // A checkpoint is written under its name with this added, and then renamed.
 inline constexpr char kCheckpointDraftSuffix[] = ".new";
@@ -79,12 +79,13 @@ struct Options {
   v1::EnumerateAllRequest all;
   v1::EnumerateByWeightRequest ranked;  // also the cost options of `minimal --ranked`
   std::optional<v1::Likelihood> likeliest;
-  v1::EnumerateMinimalRequest minimal;
+  v1::EnumerateMinimalRequest minimal;  // also says whether `repairs` has --ranked
   v1::SampleModelsRequest sample;
   v1::CountModelsRequest count;
   v1::FindModelRequest find;
   v1::PropagateRequest propagate;
   bool join_tree = false;
+  v1::Candidates among = v1::CANDIDATES_UNSPECIFIED;
   // For `count`. With --minimal, `listing` is kMinimal.
   bool by_variable = false;
   bool importance = false;

@@ -1,7 +1,10 @@
 #include "client/cli/outcome.h"
 
+#include <utility>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "client/cli/candidates.h"
 #include "client/cli/wording.h"
 
 namespace modelstream::cli {
@@ -41,7 +44,7 @@ std::string Summary(const Outcome& outcome, const Options& options) {
   const bool may_lack_rows =
       options.command == Command::kEnumerate && outcome.end == End::kComplete && !outcome.exhausted;
   std::string line = may_lack_rows ? "finished, but rows may be missing" : Phrase(outcome.end);
-  if (outcome.satisfiability == v1::SATISFIABILITY_UNSATISFIABLE) {
+  if (outcome.satisfiability == v1::SATISFIABILITY_UNSATISFIABLE && !ListsCandidates(options)) {
     line += ": no model";
   } else if (outcome.rows.has_value() && outcome.end != End::kGaveUp) {
     line += ": " + Tally(outcome, options);
@@ -91,9 +94,11 @@ std::string Word(End end) {
 }
 
 std::string Tally(const Outcome& outcome, const Options& options) {
-  const char* const noun = options.listing == Listing::kClauses ? "clause"
-                           : options.all.cubes()                ? "cube"
-                                                                : "row";
+  const char* const noun = options.listing == Listing::kClauses     ? "clause"
+                           : options.listing == Listing::kConflicts ? "conflict"
+                           : options.listing == Listing::kRepairs   ? "repair"
+                           : options.all.cubes()                    ? "cube"
+                                                                    : "row";
   return Quantity(outcome.rows.value_or(0), noun);
 }
 
@@ -104,6 +109,8 @@ std::vector<std::string> ClosingWords(const Outcome& outcome, const Options& opt
     lines.push_back(absl::StrCat("error: ", outcome.error.message()));
     if (outcome.rows.value_or(0) == outcome.earlier_rows.value_or(0)) return lines;
   }
+  if (std::string line = Explanation(outcome, options); !line.empty())
+    lines.push_back(std::move(line));
   if (outcome.end != End::kComplete || outcome.plan.has_value())
     lines.push_back(Summary(outcome, options));
   // A sample's limit is its size, and leaves nothing undone.

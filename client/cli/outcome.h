@@ -38,8 +38,11 @@ struct Outcome {
   absl::Status error;  // With kError.
   int signal = 0;      // With kInterrupted.
 
-  // What is known of the theory under the assumptions.
+  // What is known of the theory under the assumptions, and with all of any candidates.
   v1::Satisfiability satisfiability = v1::SATISFIABILITY_UNKNOWN;
+  // Whether the stream shows that there is no model even without the candidates, or has the empty
+  // clause.
+  bool refuted = false;
   // Whether the answer accounts for every row.
   bool exhausted = false;
 

@@ -34,6 +34,19 @@ v1::SampleModelsRequest SampleRequest(const Options& options) {
   return request;
 }
 
+v1::EnumerateConflictsRequest ConflictsRequest(const Options& options) {
+  v1::EnumerateConflictsRequest request;
+  request.set_among(options.among);
+  return request;
+}
+
+v1::EnumerateRepairsRequest RepairsRequest(const Options& options) {
+  v1::EnumerateRepairsRequest request;
+  request.set_among(options.among);
+  if (options.minimal.has_ranked()) *request.mutable_ranked() = CostOrderOf(options);
+  return request;
+}
+
 }  // namespace
 
 v1::CostOrder CostOrderOf(const Options& options) {
@@ -64,6 +77,8 @@ v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& se
     *request.mutable_by_weight() = Completed(RankedRequest(options), options, session, stream);
   } else if (options.listing == Listing::kMinimal) {
     *request.mutable_minimal() = Completed(MinimalRequest(options), options, session, stream);
+  } else if (options.listing == Listing::kRepairs) {
+    *request.mutable_repairs() = Completed(RepairsRequest(options), options, session, stream);
   } else {
     *request.mutable_all() = Completed(options.all, options, session, stream);
   }
@@ -88,6 +103,10 @@ client::RowStream OpenStream(const Options& options, const std::string& session,
       return client.SampleModels(completed(SampleRequest(options)), cancellation);
     case Listing::kClauses:
       return client.Project(completed(v1::ProjectRequest()), cancellation);
+    case Listing::kConflicts:
+      return client.EnumerateConflicts(completed(ConflictsRequest(options)), cancellation);
+    case Listing::kRepairs:
+      return client.EnumerateRepairs(completed(RepairsRequest(options)), cancellation);
     case Listing::kAll:
       break;
   }
@@ -129,6 +148,7 @@ std::string DescribeRows(const Options& options) {
   if (const std::string tree = options.fault_tree.SerializeAsString(); !tree.empty()) {
     absl::StrAppend(&text, " tree ", tree.size(), " ", tree);
   }
+  if (options.among != v1::CANDIDATES_UNSPECIFIED) absl::StrAppend(&text, " among ", options.among);
   return text;
 }
 

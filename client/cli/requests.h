@@ -15,7 +15,7 @@ v1::CostOrder CostOrderOf(const Options& options);
 // Without a session, a query or options.
 v1::EnumerateMinimalRequest MinimalRequest(const Options& options);
 
-// For all, ranked, minimal, project --table and split.
+// For all, ranked, minimal, repairs, project --table and split.
 v1::SplitQueryRequest SplitRequest(const Options& options, const std::string& session,
                                    const v1::StreamOptions& stream);
 

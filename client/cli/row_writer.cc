@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <string_view>
+#include <utility>
 
 #include "google/protobuf/io/coded_stream.h"
 #include "modelstream/domains.h"
@@ -84,7 +85,8 @@ absl::Status NotForValues() {
 }
 
 absl::StatusOr<std::unique_ptr<RowWriter>> MakeRowWriter(RowFormat format, const v1::Header& header,
-                                                         Output& output) {
+                                                         Output& output,
+                                                         std::vector<std::string> words) {
   if (format == RowFormat::kPacked) {
     if (!output.is_terminal()) return std::make_unique<PackedWriter>(header, output);
     return absl::InvalidArgumentError("packed rows are not for a terminal; use -o FILE or a pipe");
@@ -94,7 +96,7 @@ absl::StatusOr<std::unique_ptr<RowWriter>> MakeRowWriter(RowFormat format, const
       return NotForValues();
     return MakeValueWriter(format, header, output);
   }
-  if (!header.cubes()) return MakeBooleanWriter(format, header, output);
+  if (!header.cubes()) return MakeBooleanWriter(format, header, output, std::move(words));
   if (format != RowFormat::kOnes) return MakeCubeWriter(format, header, output);
   return absl::InvalidArgumentError("the format ones cannot show cubes; use dimacs or bits");
 }

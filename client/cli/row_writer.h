@@ -3,6 +3,8 @@
 #pragma once
 
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "client/cli/output.h"
@@ -29,13 +31,15 @@ RowFormat DefaultFormat(bool has_domains);
 bool ShowsValues(RowFormat format);
 absl::Status NotForValues();
 
-// Refuses a format that cannot show the header's kind of rows. Writes nothing yet.
+// Refuses a format that cannot show the header's kind of rows. Writes nothing yet. Any `words`
+// are what the format names shows for the Boolean variables, in place of their labels.
 absl::StatusOr<std::unique_ptr<RowWriter>> MakeRowWriter(RowFormat format, const v1::Header& header,
-                                                         Output& output);
+                                                         Output& output,
+                                                         std::vector<std::string> words = {});
 
 // What MakeRowWriter chooses from, for the text formats.
 std::unique_ptr<RowWriter> MakeBooleanWriter(RowFormat format, const v1::Header& header,
-                                             Output& output);
+                                             Output& output, std::vector<std::string> words);
 std::unique_ptr<RowWriter> MakeValueWriter(RowFormat format, const v1::Header& header,
                                            Output& output);
 std::unique_ptr<RowWriter> MakeCubeWriter(RowFormat format, const v1::Header& header,

@@ -105,7 +105,8 @@ absl::Status CheckOrder(const Options& options) {
         "costs");
   }
   const bool is_minimal = options.listing == Listing::kMinimal;
-  if (is_minimal && !options.minimal.has_ranked() && (has_costs || costs.optimal_only())) {
+  const bool may_rank = is_minimal || options.listing == Listing::kRepairs;
+  if (may_rank && !options.minimal.has_ranked() && (has_costs || costs.optimal_only())) {
     return absl::InvalidArgumentError("the options about costs need --ranked");
   }
   const bool ranks =

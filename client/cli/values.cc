@@ -184,6 +184,13 @@ absl::StatusOr<std::chrono::nanoseconds> ParseWait(const std::string& text) {
   return std::chrono::seconds(wait.seconds()) + std::chrono::nanoseconds(wait.nanos());
 }
 
+absl::StatusOr<v1::Candidates> ParseCandidates(const std::string& text) {
+  if (text == "assumptions") return v1::CANDIDATES_ASSUMPTIONS;
+  if (text == "soft") return v1::CANDIDATES_SOFT;
+  if (text == "constraints") return v1::CANDIDATES_CONSTRAINTS;
+  return Expected("assumptions, soft or constraints", text);
+}
+
 absl::StatusOr<bool> ParseSwitch(const std::string& text) {
   if (text == "1" || text == "true") return true;
   if (text == "0" || text == "false") return false;

@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "google/protobuf/duration.pb.h"
+#include "modelstream/v1/stream.pb.h"
 #include "modelstream/v1/theory.pb.h"
 
 namespace modelstream::cli {
@@ -51,5 +52,7 @@ absl::StatusOr<std::vector<v1::Literal>> ParseLiterals(const std::string& text);
 // `auto`, or a value of v1::Format as a word.
 absl::StatusOr<v1::Format> ParseInputFormat(const std::string& text);
 std::string InputFormatWords();
+
+absl::StatusOr<v1::Candidates> ParseCandidates(const std::string& text);
 
 }  // namespace modelstream::cli

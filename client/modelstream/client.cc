@@ -70,6 +70,7 @@ template <typename Visit>
 auto WithInner(v1::SplitQueryRequest& request, const Visit& visit) {
   if (request.has_by_weight()) return visit(*request.mutable_by_weight());
   if (request.has_minimal()) return visit(*request.mutable_minimal());
+  if (request.has_repairs()) return visit(*request.mutable_repairs());
   return visit(*request.mutable_all());
 }
 
@@ -183,6 +184,17 @@ RowStream Client::SampleModels(v1::SampleModelsRequest request, Cancellation* ca
 
 RowStream Client::Project(v1::ProjectRequest request, Cancellation* cancellation) {
   return Open(*replicas_, std::move(request), cancellation);
+}
+
+RowStream Client::EnumerateConflicts(v1::EnumerateConflictsRequest request,
+                                     Cancellation* cancellation) {
+  return Open(*replicas_, std::move(request), cancellation);
+}
+
+RowStream Client::EnumerateRepairs(v1::EnumerateRepairsRequest request,
+                                   Cancellation* cancellation) {
+  return OpenWholeOrInParts(*this, *replicas_, std::move(request),
+                            &v1::SplitQueryRequest::mutable_repairs, cancellation);
 }
 
 RowStream Client::EnumerateInParts(v1::SplitQueryRequest request, Cancellation* cancellation) {

@@ -60,7 +60,8 @@ class Client {
   // Tries each replica once, for a few seconds, so that cleaning up cannot hang.
   absl::Status DeleteSession(const std::string& name, Cancellation* cancellation = nullptr);
 
-  // Errors come from RowStream::Next(). The first three also take a cursor of EnumerateInParts.
+  // Errors come from RowStream::Next(). Those that SplitQuery can divide also take a cursor of
+  // EnumerateInParts.
   RowStream EnumerateAll(v1::EnumerateAllRequest request, Cancellation* cancellation = nullptr);
   RowStream EnumerateByWeight(v1::EnumerateByWeightRequest request,
                               Cancellation* cancellation = nullptr);
@@ -68,6 +69,10 @@ class Client {
                              Cancellation* cancellation = nullptr);
   RowStream SampleModels(v1::SampleModelsRequest request, Cancellation* cancellation = nullptr);
   RowStream Project(v1::ProjectRequest request, Cancellation* cancellation = nullptr);
+  RowStream EnumerateConflicts(v1::EnumerateConflictsRequest request,
+                               Cancellation* cancellation = nullptr);
+  RowStream EnumerateRepairs(v1::EnumerateRepairsRequest request,
+                             Cancellation* cancellation = nullptr);
 
   // Splits the inner request, and reads the parts at the same time, spread over the replicas, as
   // one stream. A ranking stays in order. The inner request's options apply to the whole; with a

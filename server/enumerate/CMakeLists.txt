@@ -2,6 +2,7 @@ modelstream_layer(enumerate
   SOURCES cursor.cc draws.cc exclusions.cc feed.cc guiding_path.cc remainder.cc replay.cc replaying.cc
           row_sink.cc sample.cc sample_distinct.cc sample_weighted.cc sorted_rows.cc split.cc
           all/affine.cc all/cutset.cc all/marking.cc all/search.cc all/tally.cc all/walker.cc
+          conflicts/marco.cc conflicts/rotation.cc conflicts/subset_map.cc
           minimal/almost_horn.cc minimal/cheapest.cc
           minimal/completions.cc minimal/founded.cc minimal/from_ranking.cc
           minimal/hitting_set.cc

@@ -43,8 +43,9 @@ class DimacsReader {
                        plain_.formula.num_vars.value(),
                        "; if its lines begin with weights, use --input-format wcnf"));
     }
-    if (groups_.empty() && builder_.network().constraints.empty()) return std::move(plain_);
-    return FinishNetwork();
+    if (!groups_.empty() || !builder_.network().constraints.empty()) return FinishNetwork();
+    SetOrigins(std::move(origins_), plain_);
+    return std::move(plain_);
   }
 
  private:
@@ -75,12 +76,17 @@ class DimacsReader {
                    "a line, so remove it if that is meant");
     }
     if (group == 0 && !file_.at_comparison()) {
-      is_xor ? plain_.formula.AddXor(lits) : plain_.formula.AddClause(lits);
+      (is_xor ? AddWrittenXor : AddWrittenClause)(lits, lines_.LineOf(at.data()), plain_.formula,
+                                                  origins_.hard);
       return absl::OkStatus();
     }
     ASSIGN_OR_RETURN(const Expr condition, ConditionOf(lits, is_xor));
     const std::string_view whole(at.begin(), scanner.position());
-    if (group == 0) return builder_.AddConstraint(condition, "", whole);
+    if (group == 0) {
+      const size_t index = builder_.network().constraints.size();
+      origins_.hard.AddNext(Origin::Part::kConstraint, index, index + 1);
+      return builder_.AddConstraint(condition, "", whole);
+    }
     const size_t place = places_.try_emplace(group, groups_.size()).first->second;
     if (place == groups_.size()) groups_.push_back({group, whole});
     groups_[place].members.push_back(condition);
@@ -138,20 +144,28 @@ class DimacsReader {
   }
 
   absl::StatusOr<Theory> FinishNetwork() {
+    Network& network = builder_.network();
+    const size_t first_group = network.constraints.size();
     for (Group& group : groups_) {
       RETURN_IF_ERROR(builder_.AddConstraint(builder_.expressions().And(std::move(group.members)),
                                              absl::StrCat(group.number), group.at));
     }
-    Network& network = builder_.network();
     std::ranges::stable_sort(network.constraints, {}, [](const Constraint& constraint) {
       return std::pair(constraint.label.size(), std::string_view(constraint.label));
     });
+    std::ranges::sort(groups_, {}, &Group::number);
+    for (uint32_t index = first_group; const Group& group : groups_) {
+      const auto number = static_cast<uint32_t>(std::min<uint64_t>(group.number, UINT32_MAX));
+      origins_.hard.AddNext(Origin::Part::kConstraint, index, index + 1);
+      origins_.soft.Add(Origin{Origin::Part::kConstraint, index++, number});
+    }
     network.num_visible = plain_.formula.num_vars;
     network.domains.resize(network.num_visible);
     network.boolean = std::move(plain_.formula);
     ASSIGN_OR_RETURN(Theory theory, std::move(builder_).Finish());
     theory.names = std::move(plain_.names);
     theory.projection = std::move(plain_.projection);
+    SetOrigins(std::move(origins_), theory);
     theory.metadata = std::move(plain_.metadata);
     return theory;
   }
@@ -160,6 +174,8 @@ class DimacsReader {
   ClauseFile file_;
   Theory plain_;  // all but the cardinality constraints and the groups from 1 up
   NetworkBuilder builder_;
+  LineCounter lines_{source_.text()};
+  Origins origins_;
   std::vector<Group> groups_;  // as they first appear
   absl::flat_hash_map<uint64_t, size_t> places_;
   uint64_t xors_ = 0;

@@ -8,6 +8,7 @@
 #include "server/formats/annotations.h"
 #include "server/formats/numbers.h"
 #include "server/formats/scanner.h"
+#include "server/formats/written.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -47,18 +48,22 @@ absl::StatusOr<Theory> ReadHypergraph(Source& source, const ReadLimits& limits) 
   Theory theory;
   Formula& formula = theory.formula;
   std::vector<Lit> set;
+  LineCounter lines(source.text());
+  Origins origins;
   for (Scanner scanner(source.text()); scanner.SkipSpace();) {
     if (scanner.Peek() == 'c') {
       RETURN_IF_ERROR(annotations.ReadComment(scanner));
       continue;
     }
+    const uint32_t line = lines.LineOf(scanner.position());
     RETURN_IF_ERROR(ReadSet(scanner, source, limits, set));
     if (set.empty()) continue;
     formula.num_vars = std::max<Var>(formula.num_vars, std::ranges::max(set).var() + 1);
-    formula.AddClause(set);
+    AddWrittenClause(set, line, formula, origins.hard);
   }
   if (formula.clauses.empty()) return source.Error("the file has no set");
   RETURN_IF_ERROR(std::move(annotations).MoveInto(theory));
+  SetOrigins(std::move(origins), theory);
   return theory;
 }
 

@@ -21,8 +21,7 @@ constexpr uint64_t kCellsPerExpression = 6;
 void NetworkBuilder::TurnTo(Source& source) {
   if (&source == source_) return;
   source_ = &source;
-  counted_to_ = source.text().data();
-  line_ = 1;
+  lines_ = LineCounter(source.text());
 }
 
 absl::Status NetworkBuilder::Spend(uint64_t cells, std::string_view at) {
@@ -85,14 +84,15 @@ absl::StatusOr<Var> NetworkBuilder::AddVariable(std::shared_ptr<const Domain> do
 absl::Status NetworkBuilder::AddRelation(Relation relation, std::string_view at) {
   if (!relation.allowed && relation.tuples->empty()) return absl::OkStatus();
   if (relation.scope.empty()) return AddClause({}, at);
-  RETURN_IF_ERROR(Spend(kCellsPerRelation + relation.scope.size(), at));
-  network_.relations.push_back(std::move(relation));
-  return absl::OkStatus();
+  NoteOrigin(Origin::Part::kRelation, network_.relations.size(), at);
+  return AddPremise(std::move(relation), at);
 }
 
 absl::Status NetworkBuilder::AddClause(std::vector<Lit> lits, std::string_view at) {
   RETURN_IF_ERROR(Spend(2 + lits.size(), at));
+  const size_t index = network_.boolean.clauses.size();
   network_.boolean.AddClause(lits);
+  if (index < network_.boolean.clauses.size()) NoteOrigin(Origin::Part::kClause, index, at);
   return absl::OkStatus();
 }
 
@@ -107,17 +107,43 @@ absl::Status NetworkBuilder::CheckExpressions(std::string_view at) {
   return Spend(cells - std::exchange(expression_cells_, cells), at);
 }
 
-uint32_t NetworkBuilder::LineOf(std::string_view at) {
-  const char* const to = std::to_address(at.begin());
-  line_ +=
-      to < counted_to_ ? -std::count(to, counted_to_, '\n') : std::count(counted_to_, to, '\n');
-  counted_to_ = to;
-  return line_;
+void NetworkBuilder::NoteOrigin(Origin::Part part, size_t index, std::string_view at) {
+  Origin origin{part, static_cast<uint32_t>(index),
+                begun_ ? begun_->number : origins_.hard.last_number() + 1};
+  if (part != Origin::Part::kConstraint) {
+    origin.line = begun_ ? begun_->line : LineOf(at);
+    // Only a constraint's first part is asked for its name.
+    if (begun_) origin.label = std::exchange(begun_->label, "");
+  }
+  origins_.hard.Add(std::move(origin));
+}
+
+void NetworkBuilder::BeginConstraint(std::string label, std::string_view at) {
+  begun_ = {
+      .number = origins_.hard.last_number() + 1, .line = LineOf(at), .label = std::move(label)};
+}
+
+void NetworkBuilder::EndConstraint() {
+  if (begun_ && begun_->number > origins_.hard.last_number()) origins_.hard.Add(*std::move(begun_));
+  begun_.reset();
+}
+
+absl::Status NetworkBuilder::AddPremise(Expr condition, std::string_view at) {
+  RETURN_IF_ERROR(CheckExpressions(at));
+  network_.constraints.push_back({condition, LineOf(at)});
+  return Spend(kCellsPerExpression, at);
+}
+
+absl::Status NetworkBuilder::AddPremise(Relation relation, std::string_view at) {
+  RETURN_IF_ERROR(Spend(kCellsPerRelation + relation.scope.size(), at));
+  network_.relations.push_back(std::move(relation));
+  return absl::OkStatus();
 }
 
 absl::Status NetworkBuilder::AddConstraint(Expr condition, std::string label, std::string_view at) {
   RETURN_IF_ERROR(CheckExpressions(at));
   RETURN_IF_ERROR(Spend(kCellsPerExpression + label.size() / 4, at));
+  NoteOrigin(Origin::Part::kConstraint, network_.constraints.size(), at);
   network_.constraints.push_back({condition, LineOf(at), std::move(label)});
   return absl::OkStatus();
 }
@@ -131,6 +157,7 @@ absl::Status NetworkBuilder::AddSoftConstraint(Expr condition, int64_t cost, std
 }
 
 absl::StatusOr<Theory> NetworkBuilder::Finish() && {
+  origins_.soft.AddEach(Origin::Part::kSoftConstraint, network_.soft_constraints.size());
   absl::StatusOr<Theory> theory =
       Encode(std::move(network_),
              {.max_variables = limits_.max_variables, .max_table_cells = limits_.max_table_cells});
@@ -138,6 +165,7 @@ absl::StatusOr<Theory> NetworkBuilder::Finish() && {
     return source_->Error(std::string(theory.status().message()), theory.status().code());
   }
   theory->names = std::move(names_);
+  SetOrigins(std::move(origins_), *theory);
   return theory;
 }
 

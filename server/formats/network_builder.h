@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,6 +12,7 @@
 #include "absl/status/statusor.h"
 #include "server/formats/read.h"
 #include "server/formats/source.h"
+#include "server/formats/written.h"
 #include "server/theory/expression_builder.h"
 #include "server/theory/theory.h"
 
@@ -56,10 +58,20 @@ class NetworkBuilder {
   absl::Status AddSoftConstraint(Expr condition, int64_t cost, std::string label,
                                  std::string_view at);
 
+  // Each hard constraint, relation and clause counts as one of the author's constraints. But all
+  // that are added between these two calls count as one, even if there are none.
+  void BeginConstraint(std::string label, std::string_view at);
+  void EndConstraint();
+
+  // What follows from a declaration, or defines a hidden variable. No repair removes it.
+  absl::Status AddPremise(Expr condition, std::string_view at);
+  absl::Status AddPremise(Relation relation, std::string_view at);
+
   absl::StatusOr<Theory> Finish() &&;
 
  private:
-  uint32_t LineOf(std::string_view at);
+  uint32_t LineOf(std::string_view at) { return lines_.LineOf(std::to_address(at.begin())); }
+  void NoteOrigin(Origin::Part part, size_t index, std::string_view at);
 
   Source* source_;
   const ReadLimits limits_;
@@ -67,8 +79,9 @@ class NetworkBuilder {
   ExpressionBuilder expressions_{network_.expressions};
   Names names_;
   uint64_t expression_cells_ = 0;
-  const char* counted_to_ = source_->text().data();
-  int64_t line_ = 1;
+  LineCounter lines_{source_->text()};
+  Origins origins_;
+  std::optional<Origin> begun_;
   uint64_t cells_ = 0;
   uint64_t encoded_vars_ = 0;
 };

@@ -247,9 +247,11 @@ class OpbReader {
       if (top) paid.push_back({cost, expressions_.Not(holds)});
     }
     if (!top) return absl::OkStatus();
+    // Those that the top makes hard take their places among the others.
+    std::ranges::stable_sort(builder_.network().constraints, {}, &Constraint::line);
     const Expr affordable = expressions_.Compare(expressions_.Sum(std::move(paid)),
                                                  Comparison::kLess, expressions_.Constant(*top));
-    return builder_.AddConstraint(affordable, "", top_->at);
+    return builder_.AddPremise(affordable, top_->at);
   }
 
   Source& source_;

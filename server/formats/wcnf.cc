@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/formats/clause_file.h"
 #include "server/formats/decimal.h"
+#include "server/formats/written.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -75,21 +76,27 @@ absl::StatusOr<Theory> ReadWcnf(Source& source, const ReadLimits& limits) {
   Theory theory;
   WeightReader weights(source, file, theory);
   theory.weighted = true;
+  LineCounter lines(source.text());
+  Origins origins;
   while (true) {
     ASSIGN_OR_RETURN(const bool more, file.Advance());
     if (!more) break;
+    const uint32_t line = lines.LineOf(file.scanner().position());
     ASSIGN_OR_RETURN(const auto weight, weights.Read());
     ASSIGN_OR_RETURN(const std::span<Lit> lits, file.ReadLiterals());
     if (weight) {
+      const size_t before = theory.soft_clauses.size();
       theory.AddSoftClause(lits, *weight);
+      origins.soft.AddNext(Origin::Part::kSoftClause, before, theory.soft_clauses.size(), line);
     } else {
-      theory.formula.AddClause(lits);
+      AddWrittenClause(lits, line, theory.formula, origins.hard);
     }
   }
   if (file.empty() && !file.header()) {
     source.Warn("the file has no clause, so its only row is the empty one");
   }
   RETURN_IF_ERROR(std::move(file).Finish(theory));
+  SetOrigins(std::move(origins), theory);
   return theory;
 }
 

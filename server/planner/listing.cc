@@ -6,6 +6,7 @@
 #include "server/enumerate/replaying.h"
 #include "server/legacy/compiler.h"
 #include "server/planner/plan_all.h"
+#include "server/planner/plan_conflicts.h"
 #include "server/planner/plan_minimal.h"
 #include "server/planner/plan_ranked.h"
 #include "server/planner/plan_ranked_minimal.h"
@@ -94,6 +95,8 @@ Proposal PlanListing(Situation& situation, const Selection& selection, const Obj
     co_return co_await PlanSampling(situation, *goal);
   if (const auto* goal = std::get_if<Exclusions>(&selection))
     co_return co_await PlanExclusions(situation, *goal);
+  if (const auto* goal = std::get_if<Conflicts>(&selection))
+    co_return co_await PlanConflicts(situation, *goal);
   co_return co_await PlanAll(situation, std::get<Everything>(selection));
 }
 
@@ -220,6 +223,7 @@ Proposal Listing::Propose(std::optional<Situation>& situation, Query query) {
     situation.emplace(*subject_, query, limits_, meter_);
     situation->order = position_.order;
     situation->rows_wanted = position_.exhausted() ? 0 : request_.limit;
+    situation->most_patience = request_.patience;
     situation->remainder = position_.remainder;
   };
   const std::string& earlier = position_.engine;

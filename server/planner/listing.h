@@ -18,6 +18,8 @@ struct ListingRequest {
   Selection selection;
   std::optional<int64_t> limit;
   std::string cursor;  // empty: from the start
+  // The most steps to spend on preparing something fast, where a search could start at once.
+  int64_t patience = INT64_MAX;
 };
 
 // The offer for a request's query and selection. `objective` is set exactly for a ranking.

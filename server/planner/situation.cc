@@ -39,7 +39,7 @@ const Formula& Situation::clauses() {
 int64_t Situation::Patience(int64_t steps, int64_t per_row) const {
   if (insists()) return limits_.compile_steps;
   if (rows_wanted && *rows_wanted < steps / per_row) steps = *rows_wanted * per_row;
-  return std::min(steps, limits_.compile_steps);
+  return std::min({steps, most_patience, limits_.compile_steps});
 }
 
 std::optional<Class> Situation::FirstOf(std::span<const Class> classes) {

@@ -52,6 +52,8 @@ class Situation {
   Order order = Order::kCurrent;
   // How many rows the caller needs at most.
   std::optional<int64_t> rows_wanted;
+  // Caps what Patience gives, unless the situation insists.
+  int64_t most_patience = INT64_MAX;
   // What a cursor leaves of any stream but that of all rows.
   Remainder remainder;
   // The engine that a cursor is to be resumed with, or empty.

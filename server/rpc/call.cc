@@ -85,7 +85,7 @@ void Call::Retire() {
 // worker waits for that.
 class Calls::Preload final : public Job {
  public:
-  Preload(std::shared_ptr<Call> call, std::string session, Call::Opener open)
+  Preload(std::shared_ptr<Call> call, std::string session, SessionOpener open)
       : call_(std::move(call)),
         caller_(call_->report_.caller),
         session_(std::move(session)),
@@ -118,10 +118,10 @@ class Calls::Preload final : public Job {
   const std::shared_ptr<Call> call_;
   const std::string caller_;
   const std::string session_;
-  const Call::Opener open_;
+  const SessionOpener open_;
 };
 
-void Call::Reopen(const std::string& session, Opener open) {
+void Call::Reopen(const std::string& session, SessionOpener open) {
   reopened_ = true;
   calls_.loaders_.Wake(
       std::make_shared<Calls::Preload>(shared_from_this(), session, std::move(open)));
@@ -154,6 +154,8 @@ void Calls::Begin(const std::shared_ptr<Call>& call, const CallSite& site) {
   }
   if (!refusal.ok()) {
     call->Abort(refusal);
+  } else if (site.open) {
+    loaders_.Wake(std::make_shared<Preload>(call, std::string(site.session), site.open));
   } else if (is_query && (has_conditions || site.forces_tables ||
                           setup_.sessions.NeedsLoading(*site.caller, std::string(site.session)))) {
     // With a copy of the conditions, as a cancelled call's request is freed.

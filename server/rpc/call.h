@@ -32,6 +32,8 @@ enum class CallKind {
   kUpkeep,
 };
 
+using SessionOpener = std::function<absl::StatusOr<Opened>(const std::shared_ptr<const Session>&)>;
+
 // What is known of a call when it arrives.
 struct CallSite {
   Calls& calls;
@@ -41,6 +43,7 @@ struct CallSite {
   std::string_view session;      // that the request names, if any
   const Where* where = nullptr;  // of its query, if it has one
   bool forces_tables = false;    // whether that names an engine on tables
+  SessionOpener open;  // if set, a loader opens the session in this way, whatever the two above say
 };
 
 // A job that answers one RPC. All its work happens in its turns, never in gRPC's reactions.
@@ -63,8 +66,7 @@ class Call : public Job, public std::enable_shared_from_this<Call> {
   // What a loader made of the site's session and conditions, if it had to. Given out once.
   std::optional<Opened> TakeOpened() { return std::exchange(opened_, std::nullopt); }
   // Has a loader open the session in this way. The call's next turn comes when it has.
-  using Opener = std::function<absl::StatusOr<Opened>(const std::shared_ptr<const Session>&)>;
-  void Reopen(const std::string& session, Opener open);
+  void Reopen(const std::string& session, SessionOpener open);
   bool reopened() const { return reopened_; }
 
  protected:

@@ -12,6 +12,7 @@
 #include "server/rpc/call.h"
 #include "server/rpc/narrator.h"
 #include "server/rpc/options.h"
+#include "server/rpc/read_candidates.h"
 #include "server/rpc/read_query.h"
 #include "server/rpc/version1_subjects.h"
 #include "server/theory/status_macros.h"
@@ -82,7 +83,7 @@ absl::StatusOr<std::unique_ptr<Narrator>> OpenStream(Backend backend, const Requ
                                                      Clock::time_point began) {
   ASSIGN_OR_RETURN(const Opened opened, backend.Open(request.session()));
   absl::StatusOr<Question> question = ReadQuestion(request, opened, backend.query_limits());
-  if (!opened.session->subject.theory().version1_source.empty() &&
+  if (!HasCandidates<Request> && !opened.session->subject.theory().version1_source.empty() &&
       !request.options().cursor().empty() && request.query().where().empty() &&
       !backend.call.reopened() && !CursorFits(question)) {
     const auto ask = [request, limits = backend.query_limits()](const Opened& other) {

@@ -120,7 +120,9 @@ Handling Handle(Backend backend, const v1::SplitQueryRequest& request,
     co_return co_await SplitRequest(backend, request.by_weight(), parts, in_order, response, meter);
   if (request.has_minimal())
     co_return co_await SplitRequest(backend, request.minimal(), parts, in_order, response, meter);
-  co_return Invalid("there is no request to split; set all, by_weight or minimal");
+  if (request.has_repairs())
+    co_return co_await SplitRequest(backend, request.repairs(), parts, in_order, response, meter);
+  co_return Invalid("there is no request to split; set all, by_weight, minimal or repairs");
 }
 
 }  // namespace modelstream

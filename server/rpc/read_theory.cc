@@ -7,6 +7,7 @@
 
 #include "google/protobuf/util/json_util.h"
 #include "server/encode/encode.h"
+#include "server/formats/written.h"
 #include "server/rpc/cost_bounds.h"
 #include "server/rpc/read_expression.h"
 #include "server/rpc/read_literal.h"
@@ -94,19 +95,29 @@ absl::Status ReadConstraints(const Constraints& constraints, const char* field, 
 }
 
 // Into a network if there is one, and else into the theory.
-absl::Status ReadBoolean(const v1::Theory& message, Var count, Network* network, Theory& theory) {
+absl::Status ReadBoolean(const v1::Theory& message, Var count, Network* network, Theory& theory,
+                         Origins& origins) {
   Formula& formula = network != nullptr ? network->boolean : theory.formula;
   formula.num_vars = count;
-  RETURN_IF_ERROR(ReadConstraints(message.clauses(), "clauses", count, network,
-                                  [&](const auto&, auto& lits) { formula.AddClause(lits); }));
-  RETURN_IF_ERROR(ReadConstraints(message.xors(), "xors", count, network,
-                                  [&](const auto&, auto& lits) { formula.AddXor(lits); }));
+  const auto add_clause = [&](const auto&, std::vector<Lit>& lits) {
+    AddWrittenClause(lits, /*line=*/0, formula, origins.hard);
+  };
+  const auto add_xor = [&](const auto&, std::vector<Lit>& lits) {
+    AddWrittenXor(lits, /*line=*/0, formula, origins.hard);
+  };
+  RETURN_IF_ERROR(ReadConstraints(message.clauses(), "clauses", count, network, add_clause));
+  RETURN_IF_ERROR(ReadConstraints(message.xors(), "xors", count, network, add_xor));
+  const auto kept = [&] {
+    return network != nullptr ? network->cost_functions.size() : theory.soft_clauses.size();
+  };
   const auto add_soft = [&](const v1::SoftClause& soft, std::vector<Lit>& lits) {
+    const size_t before = kept();
     if (network == nullptr) {
       theory.AddSoftClause(lits, soft.weight());
     } else if (const auto clause = NormalizeClause(lits)) {
       network->cost_functions.push_back(AsCostFunction(*clause, soft.weight()));
     }
+    origins.soft.AddNext(Origin::Part::kSoftClause, before, kept());
   };
   RETURN_IF_ERROR(
       ReadConstraints(message.soft_clauses(), "soft_clauses", count, network, add_soft));
@@ -114,13 +125,17 @@ absl::Status ReadBoolean(const v1::Theory& message, Var count, Network* network,
 }
 
 absl::StatusOr<Theory> ReadAsNetwork(const v1::Theory& message, Var count, const Names& names,
-                                     const ReadLimits& limits, const Theory* base) {
+                                     const ReadLimits& limits, const Theory* base,
+                                     Origins& origins) {
   const Network* below = base != nullptr && base->network ? &*base->network : nullptr;
   ASSIGN_OR_RETURN(Network network, ReadNetwork(message, count, names, limits, below));
   Theory scope{.network = Network{.domains = network.domains, .num_visible = count},
                .names = names};
-  RETURN_IF_ERROR(ReadBoolean(message, count, &network, scope));
+  RETURN_IF_ERROR(ReadBoolean(message, count, &network, scope, origins));
   ASSIGN_OR_RETURN(const int scale, ReadExpressions(message, scope, limits, network));
+  origins.hard.AddEach(Origin::Part::kRelation, network.relations.size());
+  origins.hard.AddEach(Origin::Part::kConstraint, network.constraints.size());
+  origins.soft.AddEach(Origin::Part::kSoftConstraint, network.soft_constraints.size());
   const int64_t factor = UnitsPerOne(scale - message.cost_scale());
   RETURN_IF_ERROR(RescalePenalties(network, message.has_maximize() ? -factor : factor));
   ASSIGN_OR_RETURN(Theory theory,
@@ -199,13 +214,15 @@ absl::StatusOr<Theory> ReadStructured(const v1::Theory& message, const ReadLimit
   }
 
   Theory theory;
+  Origins origins;
   if (IsNetwork(message)) {
-    ASSIGN_OR_RETURN(theory, ReadAsNetwork(message, count, names, limits, base));
+    ASSIGN_OR_RETURN(theory, ReadAsNetwork(message, count, names, limits, base, origins));
   } else {
-    RETURN_IF_ERROR(ReadBoolean(message, count, nullptr, theory));
+    RETURN_IF_ERROR(ReadBoolean(message, count, nullptr, theory, origins));
     theory.cost_scale = message.cost_scale();
   }
   if (!theory.weighted) theory.cost_scale = 0;
+  SetOrigins(std::move(origins), theory);
 
   if (message.has_projection()) {
     absl::StatusOr<std::vector<Var>> vars = ReadVariables(message.projection(), count, names);

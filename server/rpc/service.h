@@ -20,7 +20,9 @@ using WithRawStreams =
     Generated::WithRawCallbackMethod_EnumerateMinimal<
     Generated::WithRawCallbackMethod_SampleModels<
     Generated::WithRawCallbackMethod_Project<
-    Generated::CallbackService>>>>>>;
+    Generated::WithRawCallbackMethod_EnumerateConflicts<
+    Generated::WithRawCallbackMethod_EnumerateRepairs<
+    Generated::CallbackService>>>>>>>>;
 // clang-format on
 
 class Service final : public WithRawStreams {
@@ -77,11 +79,18 @@ class Service final : public WithRawStreams {
   Stream* Project(Context* context, const grpc::ByteBuffer* request) override {
     return Narrate<v1::ProjectRequest>("Project", *context, *request);
   }
+  Stream* EnumerateConflicts(Context* context, const grpc::ByteBuffer* request) override {
+    return Narrate<v1::EnumerateConflictsRequest>("EnumerateConflicts", *context, *request);
+  }
+  Stream* EnumerateRepairs(Context* context, const grpc::ByteBuffer* request) override {
+    return Narrate<v1::EnumerateRepairsRequest>("EnumerateRepairs", *context, *request);
+  }
   Unary* SplitQuery(Context* context, const v1::SplitQueryRequest* request,
                     v1::SplitQueryResponse* response) override {
     const auto site = [&](const auto& whole) { return QuerySite("SplitQuery", *context, whole); };
     return Answer(request->has_all()         ? site(request->all())
                   : request->has_by_weight() ? site(request->by_weight())
+                  : request->has_repairs()   ? site(request->repairs())
                                              : site(request->minimal()),
                   *request, *response);
   }
@@ -113,6 +122,13 @@ class Service final : public WithRawStreams {
     CallSite site = Site(CallKind::kQuery, method, context, request.session());
     site.where = &request.query().where();
     site.forces_tables = IsEngineOnTables(request.query().engine());
+    if constexpr (HasCandidates<Request>) {
+      // With a copy of the query, as a cancelled call's request is freed.
+      site.open = [query = request.query(), among = request.among(),
+                   &limits = options_.reading](const std::shared_ptr<const Session>& session) {
+        return OpenCandidates(session, query, among, limits);
+      };
+    }
     return site;
   }
 

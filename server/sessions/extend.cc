@@ -254,6 +254,7 @@ absl::StatusOr<Theory> Extend(const Theory& base, const Theory& addition,
   theory.names = std::move(names);
   theory.metadata = base.metadata;
   theory.metadata.Merge(addition.metadata);
+  SetOrigins(JoinOrigins(base, addition), theory);
   theory.projection = addition.projection ? addition.projection : base.projection;
   return theory;
 }

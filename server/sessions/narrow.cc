@@ -89,13 +89,17 @@ absl::StatusOr<Theory> Narrow(const Theory& theory, Conditions conditions,
   added.domains.resize(added.num_visible);
   added.boolean.num_vars = added.num_visible;
   for (const Expr root : conditions.roots) added.constraints.push_back({root});
+  Theory addition{.network = std::move(added)};
   if (!theory.network) {
-    ASSIGN_OR_RETURN(Theory alone, Encode(added, {.max_variables = limits.max_variables,
-                                                  .max_table_cells = limits.max_table_cells}));
-    if (alone.formula.num_vars == added.num_visible)
-      return Extend(theory, {.formula = std::move(alone.formula)}, limits);
+    ASSIGN_OR_RETURN(Theory alone,
+                     Encode(*addition.network, {.max_variables = limits.max_variables,
+                                                .max_table_cells = limits.max_table_cells}));
+    if (alone.formula.num_vars == theory.num_visible())
+      addition = {.formula = std::move(alone.formula)};
   }
-  return Extend(theory, {.network = std::move(added)}, limits);
+  // A condition is none of the author's constraints.
+  addition.origins.emplace();
+  return Extend(theory, addition, limits);
 }
 
 std::vector<Lit> BitsOf(ValueTest test, const Encoding& encoding) {

@@ -114,7 +114,7 @@ class StorageTest(api.TestCase):
 
     def test_equal_theories_are_stored_once_and_collected(self):
         one, other = self.replica(), self.replica()
-        names = [one.load(SMALL), other.load("c the same\n" + SMALL)]
+        names = [one.load(SMALL), other.load(SMALL + "c the same\n")]
         shared = self.files("theories")
         self.assertEqual(len(shared), 1)
         named = one.load("c 1 first\n" + SMALL)

@@ -5,7 +5,8 @@ modelstream_test(property
   SOURCES build_problem.cc expression_test.cc gates_test.cc layered_test.cc
           print_problem.cc problem.cc property_test.cc
           random_problem.cc totals_test.cc
-  USES planner_support)
+          conflicts_test.cc
+  USES planner_support modelstream_sessions)
 modelstream_test(planner
   SOURCES answers_test.cc cursor_test.cc delay_test.cc examples_test.cc founded_test.cc
           levels_test.cc likeliest_test.cc optimum_test.cc resume_test.cc sample_test.cc

@@ -35,6 +35,8 @@ auto MethodFor(const v1::EnumerateByWeightRequest&) { return &Stub::EnumerateByW
 auto MethodFor(const v1::EnumerateMinimalRequest&) { return &Stub::EnumerateMinimal; }
 auto MethodFor(const v1::SampleModelsRequest&) { return &Stub::SampleModels; }
 auto MethodFor(const v1::ProjectRequest&) { return &Stub::Project; }
+auto MethodFor(const v1::EnumerateConflictsRequest&) { return &Stub::EnumerateConflicts; }
+auto MethodFor(const v1::EnumerateRepairsRequest&) { return &Stub::EnumerateRepairs; }
 
 grpc::ChannelArguments Arguments() {
   grpc::ChannelArguments arguments;
@@ -371,5 +373,7 @@ INSTANTIATE_OPEN(EnumerateByWeightRequest);
 INSTANTIATE_OPEN(EnumerateMinimalRequest);
 INSTANTIATE_OPEN(SampleModelsRequest);
 INSTANTIATE_OPEN(ProjectRequest);
+INSTANTIATE_OPEN(EnumerateConflictsRequest);
+INSTANTIATE_OPEN(EnumerateRepairsRequest);
 
 }  // namespace modelstream::client::internal

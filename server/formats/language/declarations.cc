@@ -121,7 +121,7 @@ class DeclarationReader {
     if (ranges.empty()) {
       messages_.Warn(Warning::kEmptyDomain, at, Quoted(at) + " is empty, so there is no solution");
       const Expr never = network_.expressions().Constant(0);
-      RETURN_IF_ERROR(messages_.WithCaret(network_.AddConstraint(never, "", at), at));
+      RETURN_IF_ERROR(messages_.WithCaret(network_.AddPremise(never, at), at));
       return Domain{.range = Range{0, 0}};
     }
     if (ranges.size() == 1) {

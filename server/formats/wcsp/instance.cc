@@ -92,7 +92,10 @@ void ReadFunctions(Problem& problem, int64_t count) {
                                                         " cost functions, but the file has ", read,
                                                         ", so it may be cut short"));
     }
+    // A nested problem is a part of the function that holds it.
+    if (problem.depth == 0) problem.builder.BeginConstraint("", problem.words.Peek());
     ReadFunction(problem, tables);
+    if (problem.depth == 0) problem.builder.EndConstraint();
   }
 }
 

@@ -94,6 +94,13 @@ class ConstraintReader {
 
   absl::Status ReadConstraint(Element element, const Arguments& arguments, Origin origin) {
     RETURN_IF_ERROR(CheckSupported(element));
+    context_.builder.BeginConstraint(origin.label, origin.at);
+    RETURN_IF_ERROR(AddParts(element, arguments, std::move(origin)));
+    context_.builder.EndConstraint();
+    return absl::OkStatus();
+  }
+
+  absl::Status AddParts(Element element, const Arguments& arguments, Origin origin) {
     const std::string_view name = xml_.Name(element);
     if (const auto reader = readers_.find(name); reader != readers_.end()) {
       return reader->second(element, arguments);

@@ -75,7 +75,7 @@ absl::StatusOr<Lit> StarredTables::HasValue(Var var, ValueIndex value, std::stri
       cells.insert(cells.end(), {other, other == value ? 1U : 0U});
     }
     RETURN_IF_ERROR(
-        context_.builder.AddRelation({{var, flag->second}, Share(std::move(cells))}, at));
+        context_.builder.AddPremise(Relation{{var, flag->second}, Share(std::move(cells))}, at));
   }
   return Lit(flag->second, true);
 }

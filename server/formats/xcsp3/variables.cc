@@ -81,7 +81,7 @@ absl::StatusOr<Var> Variables::Add(const Values* values, std::string name, std::
   if (values->narrowed) {
     RETURN_IF_ERROR(builder_.Spend(values->narrowed->size(), at));
     RETURN_IF_ERROR(
-        builder_.AddConstraint(builder_.expressions().In(ExprOf(var), *values->narrowed), "", at));
+        builder_.AddPremise(builder_.expressions().In(ExprOf(var), *values->narrowed), at));
   }
   return var;
 }

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Any, SupportsIndex
+from typing import Any, Literal, SupportsIndex
 
 import numpy as np
 
@@ -15,6 +15,7 @@ Variables = Iterable[SupportsIndex | str]
 Literals = Iterable[SupportsIndex | str] | Mapping[Any, SupportsIndex | str]
 Weights = Mapping[Any, SupportsIndex | Decimal]
 Probabilities = Mapping[Any, float | Decimal]
+Among = Literal["assumptions", "soft", "constraints"]
 Where = str | theory_pb2.Expression | Iterable[str | theory_pb2.Expression]
 
 MAX_VARIABLE = 2**31 - 1
@@ -168,6 +169,12 @@ def query(project: Variables | None, assume: Literals, where: Where, engine: str
         projection=variable_set(project, "project"), assumptions=literals(assume, "assume"),
         where=map(_condition, items(conditions, "where")),
         engine="" if engine == "auto" else engine, require_polynomial=require_polynomial)
+
+
+def candidates(among: Among | None) -> Any:
+    if among not in (None, "assumptions", "soft", "constraints"):
+        raise ValueError(f'among must be "assumptions", "soft" or "constraints", not {among!r}')
+    return stream_pb2.Candidates.Value(f"CANDIDATES_{(among or 'unspecified').upper()}")
 
 
 def stream_options(limit: int | None, cursor: str) -> stream_pb2.StreamOptions:

@@ -7,7 +7,8 @@ from typing import Any
 from modelstream import _arguments as arguments
 from modelstream import _counts as counts
 from modelstream import _orders as orders
-from modelstream._arguments import MAX_UINT64, Literals, Probabilities, Variables, Weights, Where
+from modelstream._arguments import (
+    MAX_UINT64, Among, Literals, Probabilities, Variables, Weights, Where)
 from modelstream._copies import Copies
 from modelstream._costs import Cost
 from modelstream._counts import Importance, Minimal
@@ -130,6 +131,38 @@ class Session:
             options=arguments.stream_options(limit, cursor),
             seed=arguments.integer(seed, "seed", 0, MAX_UINT64), distinct=distinct,
             weighted=weighted, probabilities=arguments.probabilities(probabilities)))
+
+    def conflicts(self, *, among: Among | None = None, project: Variables | None = None,
+                  assume: Literals = (), where: Where = (), limit: int | None = None,
+                  timeout: float | None = None, cursor: str = "", engine: str = "auto",
+                  require_polynomial: bool = False) -> Stream:
+        """The minimal sets of candidates that cannot hold together, as rows' true variables.
+
+        By default the candidates are the assumptions if there are any, else the soft constraints,
+        else all constraints. `project` chooses among them, and the others hold.
+        """
+        return self._stream("EnumerateConflicts", timeout, stream_pb2.EnumerateConflictsRequest(
+            query=arguments.query(project, assume, where, engine, require_polynomial),
+            options=arguments.stream_options(limit, cursor), among=arguments.candidates(among)))
+
+    def repairs(self, *, among: Among | None = None, project: Variables | None = None,
+                assume: Literals = (), where: Where = (), ranked: bool = False,
+                weights: Weights | None = None, min_cost: Cost | None = None,
+                max_cost: Cost | None = None, descending: bool = False, optimal: bool = False,
+                limit: int | None = None, timeout: float | None = None, cursor: str = "",
+                engine: str = "auto", require_polynomial: bool = False) -> Stream:
+        """The minimal sets of candidates whose removal leaves a model. See conflicts().
+
+        With `ranked` they come cheapest first. Removing a soft constraint costs its weight and any
+        other candidate 1, unless `weights` maps candidates to costs.
+        """
+        costs = orders.cost_order(weights, min_cost, max_cost, descending, False, optimal)
+        if not ranked and costs.ByteSize() > 0:
+            raise ValueError("the arguments about costs need ranked=True")
+        return self._stream("EnumerateRepairs", timeout, stream_pb2.EnumerateRepairsRequest(
+            query=arguments.query(project, assume, where, engine, require_polynomial),
+            options=arguments.stream_options(limit, cursor), among=arguments.candidates(among),
+            ranked=costs if ranked else None))
 
     def count(self, *, project: Variables | None = None, assume: Literals = (), where: Where = (),
               minimal: bool | Minimal = False, timeout: float | None = None) -> int:

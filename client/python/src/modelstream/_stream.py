@@ -18,7 +18,7 @@ _GUARANTEES = {
     query_pb2.GUARANTEE_AFTER_COMPILATION: "after-compilation",
 }
 _SPLIT_FIELDS = {"EnumerateAll": "all", "EnumerateByWeight": "by_weight",
-                 "EnumerateMinimal": "minimal"}
+                 "EnumerateMinimal": "minimal", "EnumerateRepairs": "repairs"}
 
 
 @dataclass(frozen=True)
@@ -127,6 +127,8 @@ class Stream:
     def split(self, parts: int) -> list[str]:
         """Up to `parts` cursors. The same query with each in turn gives every row once."""
         reader = self._reader
+        if reader.method == "EnumerateConflicts":
+            raise ValueError("conflicts cannot be split")
         if reader.method not in _SPLIT_FIELDS:
             raise ValueError("a sample cannot be split: draw with several seeds instead")
         options = reader.request.options

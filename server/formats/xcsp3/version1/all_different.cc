@@ -216,7 +216,7 @@ absl::StatusOr<Lit> AllDifferentReader::AreEqual(Var a, Var b, std::string_view 
     }
     table = Share(std::move(cells));
   }
-  RETURN_IF_ERROR(context_.builder.AddRelation({{a, b, flag->second}, table}, at));
+  RETURN_IF_ERROR(context_.builder.AddPremise(Relation{{a, b, flag->second}, table}, at));
   return Lit(flag->second, true);
 }
 

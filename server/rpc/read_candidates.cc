@@ -1,0 +1,130 @@
+#include "server/rpc/read_candidates.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <utility>
+
+#include "server/rpc/read_literal.h"
+#include "server/sessions/switches.h"
+#include "server/theory/status_macros.h"
+
+namespace modelstream {
+namespace {
+
+// With switches and all else hidden, a theory seldom compiles unless it does so at once. And the
+// circuit serves only one set of assumptions.
+constexpr int64_t kStepsToCompileRepairs = 10'000'000;
+
+absl::StatusOr<Among> ReadAmong(v1::Candidates among, const v1::Query& query,
+                                const Theory& theory) {
+  const bool has_soft = OriginsOf(theory).soft.last_number() > 0;
+  switch (among) {
+    case v1::CANDIDATES_UNSPECIFIED:
+      if (!query.assumptions().empty()) return Among::kAssumptions;
+      return has_soft ? Among::kSoft : Among::kConstraints;
+    case v1::CANDIDATES_ASSUMPTIONS:
+      return Among::kAssumptions;
+    case v1::CANDIDATES_SOFT:
+      if (has_soft) return Among::kSoft;
+      return Invalid(
+          "the theory has no soft clause, soft constraint or group; ask among its constraints");
+    case v1::CANDIDATES_CONSTRAINTS:
+      return Among::kConstraints;
+    default:
+      return Invalid("this release has no such kind of candidates");
+  }
+}
+
+// As it would be typed.
+std::string NameOfAssumption(const v1::Literal& literal) {
+  const bool negated = literal.negated() != (literal.number() < 0);
+  const std::string variable =
+      literal.has_number() ? absl::StrCat(std::abs(int64_t{literal.number()})) : literal.name();
+  if (!literal.has_value()) return absl::StrCat(negated ? "-" : "", variable);
+  const v1::Value& value = literal.value();
+  return absl::StrCat(variable, negated ? "!=" : "=",
+                      value.has_symbol() ? value.symbol() : absl::StrCat(value.integer()));
+}
+
+// The same, as a request for the minimal models of the theory with switches.
+template <typename Request>
+v1::EnumerateMinimalRequest OverSwitches(const Request& request) {
+  v1::EnumerateMinimalRequest minimal;
+  *minimal.mutable_options() = request.options();
+  v1::Query& query = *minimal.mutable_query() = request.query();
+  query.clear_assumptions();
+  query.clear_where();
+  if (query.projection().all()) query.clear_projection();
+  return minimal;
+}
+
+// The other variables of that theory are no business of a request.
+absl::Status CheckIsSwitch(const char* field, Var var, std::span<const Var> switches) {
+  if (!switches.empty() && var <= switches.back()) return absl::OkStatus();
+  return Invalid(field, ": here it speaks of candidates, and there is no candidate ", var + 1);
+}
+
+absl::StatusOr<Question> ReadOverSwitches(const v1::EnumerateMinimalRequest& request,
+                                          const Opened& opened, const ReadLimits& limits) {
+  ASSIGN_OR_RETURN(Question question, ReadQuestion(request, opened, limits));
+  const std::vector<Var>& switches = opened.subject->theory().projection.value();
+  Query& query = question.listing.query;
+  for (const Var var : query.columns.vars()) {
+    RETURN_IF_ERROR(CheckIsSwitch("projection", var, switches));
+  }
+  const auto& ranking = std::get<Minimality>(question.listing.selection).ranking;
+  if (ranking && ranking->weights) {
+    for (const LiteralCost& weight : *ranking->weights) {
+      RETURN_IF_ERROR(CheckIsSwitch("weights", weight.lit.var(), switches));
+    }
+  }
+  for (const Var var : switches) {
+    if (!query.columns.reports(var)) query.assumptions.emplace_back(var, false);
+  }
+  return question;
+}
+
+}  // namespace
+
+absl::StatusOr<Opened> OpenCandidates(std::shared_ptr<const Session> session,
+                                      const v1::Query& query, v1::Candidates among,
+                                      const ReadLimits& limits) {
+  ASSIGN_OR_RETURN(const Opened narrowed, OpenSubject(std::move(session), query.where(), limits));
+  const Theory& theory = narrowed.subject->theory();
+  ASSIGN_OR_RETURN(const Among chosen, ReadAmong(among, query, theory));
+  Hasher key;
+  key.AddList<char>(
+      absl::StrCat("switches ", static_cast<int>(chosen), " ", narrowed.subject->owner()));
+  key.AddList<Lit>(narrowed.assumptions);
+  LiteralReader reader(theory);
+  std::vector<Assumption> assumptions;
+  assumptions.reserve(query.assumptions_size());
+  for (const v1::Literal& literal : query.assumptions()) {
+    const absl::StatusOr<ValueLiteral> resolved = reader.Resolve(literal);
+    RETURN_IF_ERROR(Within("assumptions", resolved.status()));
+    assumptions.push_back({*resolved, NameOfAssumption(literal)});
+    key.AddList<char>(literal.SerializeAsString());
+  }
+  ASSIGN_OR_RETURN(auto subject, Derive(narrowed.session, key, [&] {
+                     return WithSwitches(theory, chosen, assumptions, narrowed.assumptions, limits);
+                   }));
+  return Opened{.session = narrowed.session, .subject = std::move(subject)};
+}
+
+absl::StatusOr<Question> ReadQuestion(const v1::EnumerateConflictsRequest& request,
+                                      const Opened& opened, const ReadLimits& limits) {
+  ASSIGN_OR_RETURN(Question question, ReadOverSwitches(OverSwitches(request), opened, limits));
+  question.listing.selection = Conflicts();
+  return question;
+}
+
+absl::StatusOr<Question> ReadQuestion(const v1::EnumerateRepairsRequest& request,
+                                      const Opened& opened, const ReadLimits& limits) {
+  v1::EnumerateMinimalRequest minimal = OverSwitches(request);
+  if (request.has_ranked()) *minimal.mutable_ranked() = request.ranked();
+  ASSIGN_OR_RETURN(Question question, ReadOverSwitches(minimal, opened, limits));
+  question.listing.patience = kStepsToCompileRepairs;
+  return question;
+}
+
+}  // namespace modelstream
