@@ -35,6 +35,15 @@ bool HasHiddenVariables(const Formula& formula, const Columns& columns) {
   return false;
 }
 
+// Whether a network is many small constraints on Boolean variables, as a feature model is. Layers
+// gain nothing over its clauses then, since there is no sum to keep.
+bool IsNearlyClausal(const Theory& theory, const Network& network) {
+  const auto is_at_most_one = [](const Linear& linear) { return linear.most == 1; };
+  return network.constraints.size() >= network.num_vars() &&
+         std::ranges::count(network.domains, nullptr) == network.num_vars() &&
+         std::ranges::all_of(theory.linears, is_at_most_one);
+}
+
 bool HasLongClause(const Formula& formula) {
   for (const auto clause : formula.clauses) {
     if (clause.size() >= kLongClause) return true;
@@ -86,9 +95,10 @@ class Compilation {
     const bool has_sums = settings_.by_layers && theory_ != nullptr && !theory_->linears.empty();
     if (settings_.by_layers && theory_ != nullptr && theory_->network &&
         theory_->network->has_expressions()) {
-      const int share = has_sums || !theory_->network->in_binary.empty() ? 6 : 1;
-      EnterLayers(share, early, InputOrder::kAsNumbered);
-      EnterLayers(share, early, InputOrder::kByConstraints);
+      const bool clausal = IsNearlyClausal(*theory_, *theory_->network);
+      const int share = (has_sums && !clausal) || !theory_->network->in_binary.empty() ? 6 : 1;
+      EnterLayers(share, clausal ? late : early, InputOrder::kAsNumbered);
+      EnterLayers(share, clausal ? late : early, InputOrder::kByConstraints);
     }
     if (settings_.by_quick_search) EnterSearch(kQuickShare, early, Effort::kQuick, steps);
     if (settings_.by_thorough_search) {

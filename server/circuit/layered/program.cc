@@ -12,6 +12,8 @@ namespace {
 constexpr Wide kMostDistinctValues = 62;
 // Beyond this many operands, a wide Op::kAllDifferent has too many pairs to remember.
 constexpr size_t kMostPairedOperands = 16;
+// From this many, the clauses of two literals that start with the same one share a cell.
+constexpr size_t kLeastMergedClauses = 16;
 
 class ProgramMaker {
  public:
@@ -26,7 +28,7 @@ class ProgramMaker {
     AddInputs(fixed);
     cells_.resize(program_.inputs.size() + graph_.size());
     wanted_.resize(graph_.size());
-    for (const Claim claim : ConjunctsOf(network_)) {
+    for (const Claim claim : MergeBinaryClauses(ConjunctsOf(network_))) {
       Require(claim);
       co_await meter_.Checkpoint();
     }
@@ -111,6 +113,46 @@ class ProgramMaker {
     std::ranges::copy(Complement(ranges, bounds), std::back_inserter(ruled_out));
     meter_.Charge(10 * ruled_out.size());
     ranges = Complement(Normalized(std::move(ruled_out), bounds), bounds);
+  }
+
+  // Its literals, if it is a clause on two variables; the earlier variable's comes first.
+  std::optional<std::pair<Claim, Claim>> AsBinaryClause(Claim claim) const {
+    const std::span<const Expr> operands = graph_.operands(claim.expr);
+    if (!IsConjunction(~claim, graph_) || operands.size() != 2) return std::nullopt;
+    const Claim a = WithoutNot({operands[0], claim.holds}, graph_);
+    const Claim b = WithoutNot({operands[1], claim.holds}, graph_);
+    if (graph_.op(a.expr) != Op::kVariable || graph_.op(b.expr) != Op::kVariable)
+      return std::nullopt;
+    return graph_.numbers(a.expr)[0] < graph_.numbers(b.expr)[0] ? std::pair(a, b)
+                                                                 : std::pair(b, a);
+  }
+
+  // The n clauses "a or b[i]", as between a feature and its children, would all be half read at
+  // once. They become the one test "n * a + the sum of the b[i] >= n". Returns the other claims.
+  std::vector<Claim> MergeBinaryClauses(std::vector<Claim> claims) {
+    meter_.Charge(10 * claims.size());
+    std::map<Claim, std::vector<Claim>> partners;
+    for (const Claim claim : claims) {
+      if (const auto pair = AsBinaryClause(claim)) partners[pair->first].push_back(pair->second);
+    }
+    std::erase_if(partners,
+                  [](const auto& each) { return each.second.size() < kLeastMergedClauses; });
+    for (const auto& [shared, others] : partners) {
+      Addends addends;
+      int64_t least = std::ssize(others);
+      const auto add = [&](Claim literal, int64_t factor) {
+        addends[literal.expr] += literal.holds ? factor : -factor;
+        least -= literal.holds ? 0 : factor;
+      };
+      add(shared, std::ssize(others));
+      for (const Claim other : others) add(other, 1);
+      AddTest(Flatten(std::move(addends)), {least, Program::kLargest});
+    }
+    std::erase_if(claims, [&](Claim claim) {
+      const auto pair = AsBinaryClause(claim);
+      return pair && partners.contains(pair->first);
+    });
+    return claims;
   }
 
   void Require(Claim claim) {
