@@ -210,7 +210,8 @@ class Grammar {
   }
 
   void AddRanking(v1::EnumerateByWeightRequest& ranked) {
-    Path("--weights", "Lines of LITERAL COST, by number or name", options_.weights_path);
+    Path("--weights", "Lines of LITERAL COST, by number or name; or attribute:NAME",
+         options_.weights_path);
     Value("--max-cost", "C", "Only rows that cost at most C", [&ranked](Text t) {
       ranked.set_max_cost_decimal(Checked(ParseDecimal(t)));
       // Servers and checkpoints of release 0.1 know only this form.
@@ -375,7 +376,8 @@ class Grammar {
     AddSession("--session", "NAME", "A session on the server, in place of THEORY");
     AddFile("THEORY");
     v1::Query& query = options_.query;
-    Value("--project", "VARS", "Report only these variables: 1..20,31,name or all or none",
+    Value("--project", "VARS",
+          "Report only these variables: 1..20,31,name,pump_*, used, named, concrete, all or none",
           [&query](Text t) { *query.mutable_projection() = Checked(ParseVariables(t)); });
     Literals("--assume", "Take these literals as true: 1,-4,name,-name,x=3,x!=3",
              *query.mutable_assumptions());

@@ -29,6 +29,7 @@ inline constexpr char kAll[] = R"(Examples:
 
 inline constexpr char kRanked[] = R"(Examples:
   modelstream ranked bicycle.cnf --weights prices.txt --limit 10 --format names
+  modelstream ranked camper.uvl --weights attribute:price --project concrete --limit 3
   modelstream ranked problem.wcnf --optimal
   modelstream ranked lunch.theory --max-cost 15.5 --where 'salad >= 1'
   modelstream ranked weighted.cnf --likeliest --limit 10

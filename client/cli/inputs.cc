@@ -1,5 +1,7 @@
 #include "client/cli/inputs.h"
 
+#include <filesystem>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -42,12 +44,25 @@ absl::StatusOr<std::string> ReadCredential(const char* option, const std::string
   return text;
 }
 
+// The NAME of "attribute:NAME", unless a file is called that.
+std::optional<std::string> AttributeIn(const std::string& weights) {
+  constexpr std::string_view kPrefix = "attribute:";
+  std::error_code error;
+  if (!weights.starts_with(kPrefix) || std::filesystem::exists(weights, error)) return std::nullopt;
+  return ValidUtf8(weights.substr(kPrefix.size()));
+}
+
 }  // namespace
 
 std::string Filename(const std::string& path) { return path == "-" ? "" : ValidUtf8(path); }
 
 absl::Status ReadSideFiles(Options& options, Cancellation* cancellation) {
-  if (!options.weights_path.empty()) {
+  if (const std::optional<std::string> attribute = AttributeIn(options.weights_path)) {
+    if (attribute->empty()) {
+      return absl::InvalidArgumentError("--weights: expected a name, as in attribute:price");
+    }
+    options.ranked.mutable_weights()->set_attribute(*attribute);
+  } else if (!options.weights_path.empty()) {
     v1::Document& document = *options.ranked.mutable_weights()->mutable_document();
     ASSIGN_OR_RETURN(*document.mutable_data(), ReadSideFile(options.weights_path, cancellation));
     document.set_filename(Filename(options.weights_path));

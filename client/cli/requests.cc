@@ -129,7 +129,8 @@ v1::StreamOptions StreamOptionsOf(const Options& options) {
 
 std::string DescribeRows(const Options& options) {
   v1::EnumerateByWeightRequest ranked = options.ranked;
-  if (ranked.has_weights()) ranked.mutable_weights()->mutable_document()->clear_filename();
+  if (ranked.weights().has_document())
+    ranked.mutable_weights()->mutable_document()->clear_filename();
   if (ranked.has_max_cost()) ranked.clear_max_cost_decimal();
   if (ranked.has_min_cost()) ranked.clear_min_cost_decimal();
   const int format = options.format.has_value() ? static_cast<int>(*options.format) : -1;

@@ -10,7 +10,7 @@ modelstream_layer(rpc
           narrator.cc query_handlers.cc reactors.cc read_expression.cc read_globals.cc read_operators.cc read_literal.cc
           read_network.cc read_probabilities.cc count_handlers.cc count_page.cc read_query.cc
           read_candidates.cc read_theory.cc row_codec.cc server.cc session_handlers.cc
-          subjects.cc tls_files.cc tokens.cc
+          read_attribute.cc read_variables.cc subjects.cc tls_files.cc tokens.cc
           unix_listener.cc version1_subjects.cc wire.cc
   USES modelstream_scheduler modelstream_sessions modelstream_proto gRPC::grpc++_reflection
        nlohmann_json::nlohmann_json prometheus-cpp::pull spdlog::spdlog)

@@ -1,6 +1,5 @@
 #include "server/rpc/read_literal.h"
 
-#include <algorithm>
 #include <cstdlib>
 #include <utility>
 
@@ -59,35 +58,6 @@ absl::StatusOr<Var> ReadNumber(int64_t number, Var count) {
   return Invalid("there is no variable ", number,
                  count == 0 ? "; the theory has none"
                             : absl::StrCat("; the variables are 1..", count.value()));
-}
-
-absl::StatusOr<std::vector<Var>> ReadVariables(const v1::VariableSet& set, Var count,
-                                               const Names& names) {
-  std::vector<std::pair<Var, Var>> runs;
-  if (set.all() && count > 0) runs.emplace_back(0, count - 1);
-  for (const int32_t number : set.numbers()) {
-    ASSIGN_OR_RETURN(const Var var, ReadNumber(number, count));
-    runs.emplace_back(var, var);
-  }
-  for (const std::string& name : set.names()) {
-    ASSIGN_OR_RETURN(const Var var, names.Find(name));
-    runs.emplace_back(var, var);
-  }
-  for (const v1::VariableRange& range : set.ranges()) {
-    ASSIGN_OR_RETURN(const Var first, ReadNumber(range.first(), count));
-    ASSIGN_OR_RETURN(const Var last, ReadNumber(range.last(), count));
-    if (first > last) return Invalid("the range ", first + 1, "..", last + 1, " runs backwards");
-    runs.emplace_back(first, last);
-  }
-  std::ranges::sort(runs);
-  std::vector<Var> vars;
-  for (const auto& [first, last] : runs) {
-    for (Var var = vars.empty() ? first : std::max<Var>(first, vars.back() + 1); var <= last;
-         ++var) {
-      vars.push_back(var);
-    }
-  }
-  return vars;
 }
 
 std::string Mention(const Names& names, Var var) {

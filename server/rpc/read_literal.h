@@ -28,10 +28,6 @@ absl::Status Within(const std::string& field, const absl::Status& status);
 // `number` counts from 1, up to `count`.
 absl::StatusOr<Var> ReadNumber(int64_t number, Var count);
 
-// Ascending, among the first `count` variables.
-absl::StatusOr<std::vector<Var>> ReadVariables(const v1::VariableSet& set, Var count,
-                                               const Names& names);
-
 // Its name in quotes, or else its number.
 std::string Mention(const Names& names, Var var);
 

@@ -8,8 +8,10 @@
 #include "server/formats/weights.h"
 #include "server/rpc/cost_bounds.h"
 #include "server/rpc/messages.h"
+#include "server/rpc/read_attribute.h"
 #include "server/rpc/read_literal.h"
 #include "server/rpc/read_probabilities.h"
+#include "server/rpc/read_variables.h"
 #include "server/theory/cost_table.h"
 #include "server/theory/status_macros.h"
 
@@ -28,11 +30,12 @@ std::vector<Var> Booleans(const Theory& theory, std::vector<Var> vars) {
   return booleans;
 }
 
-absl::StatusOr<std::vector<Var>> ReadSet(const v1::VariableSet& set, const Theory& theory,
+absl::StatusOr<std::vector<Var>> ReadSet(const v1::VariableSet& set, const Opened& opened,
                                          const char* field) {
-  absl::StatusOr<std::vector<Var>> vars = ReadVariables(set, theory.num_visible(), theory.names);
+  // Without the query's conditions, which make no variable "used".
+  absl::StatusOr<std::vector<Var>> vars = ReadVariables(set, opened.session->subject.theory());
   RETURN_IF_ERROR(Within(field, vars.status()));
-  return Booleans(theory, *std::move(vars));
+  return Booleans(opened.subject->theory(), *std::move(vars));
 }
 
 absl::Status RequireTwoValued(const Theory& theory, std::span<const Var> booleans,
@@ -125,6 +128,14 @@ absl::StatusOr<std::vector<LiteralCost>> RequestReader::ReadCosts(const v1::Docu
 }
 
 absl::StatusOr<std::vector<LiteralCost>> RequestReader::ReadCosts(const v1::Weights& weights) {
+  if (!weights.attribute().empty()) {
+    if (weights.has_document() || !weights.costs().empty() || weights.cost_scale() != 0)
+      return Invalid("weights: give an attribute, or else costs or a document");
+    absl::StatusOr<Attribute> attribute = ReadAttribute(weights.attribute(), theory_);
+    RETURN_IF_ERROR(Within("weights", attribute.status()));
+    cost_scale_ = attribute->scale;
+    return std::move(attribute->values);
+  }
   if (weights.has_document()) {
     if (weights.costs().empty() && weights.cost_scale() == 0) return ReadCosts(weights.document());
     return Invalid("weights: give costs or a document, not both");
@@ -157,7 +168,7 @@ absl::StatusOr<ListingRequest> RequestReader::ReadCommon(const Request& request)
 absl::StatusOr<ListingRequest> RequestReader::Read(const v1::Query& query) {
   std::vector<Var> reported;
   if (query.has_projection()) {
-    ASSIGN_OR_RETURN(reported, ReadSet(query.projection(), theory_, "projection"));
+    ASSIGN_OR_RETURN(reported, ReadSet(query.projection(), opened_, "projection"));
   } else if (theory_.projection) {
     reported = Booleans(theory_, *theory_.projection);
   } else {
@@ -244,13 +255,13 @@ absl::StatusOr<ListingRequest> RequestReader::Read(const v1::EnumerateByWeightRe
 absl::StatusOr<ListingRequest> RequestReader::Read(const v1::EnumerateMinimalRequest& request) {
   ASSIGN_OR_RETURN(ListingRequest listing, ReadCommon(request));
   Minimality goal{.maximal = request.maximal()};
-  ASSIGN_OR_RETURN(goal.given, ReadSet(request.given(), theory_, "given"));
+  ASSIGN_OR_RETURN(goal.given, ReadSet(request.given(), opened_, "given"));
   ASSIGN_OR_RETURN(goal.containing,
                    ReadLiterals(request.containing(), "containing", filtered_, {}));
   if (request.max_size() < 0) return Invalid("max_size is negative; leave it unset for none");
   if (request.has_max_size()) goal.max_size = request.max_size();
   if (request.has_over()) {
-    ASSIGN_OR_RETURN(goal.over, ReadSet(request.over(), theory_, "over"));
+    ASSIGN_OR_RETURN(goal.over, ReadSet(request.over(), opened_, "over"));
     std::vector<Var> both;
     std::ranges::merge(goal.over, goal.given, std::back_inserter(both));
     if (const auto twice = std::ranges::adjacent_find(both); twice != both.end()) {

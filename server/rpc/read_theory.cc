@@ -13,6 +13,7 @@
 #include "server/rpc/read_literal.h"
 #include "server/rpc/read_network.h"
 #include "server/rpc/read_probabilities.h"
+#include "server/rpc/read_variables.h"
 #include "server/sessions/extend.h"
 #include "server/sessions/rescale.h"
 #include "server/sessions/soft_clauses.h"
@@ -224,12 +225,12 @@ absl::StatusOr<Theory> ReadStructured(const v1::Theory& message, const ReadLimit
   if (!theory.weighted) theory.cost_scale = 0;
   SetOrigins(std::move(origins), theory);
 
+  theory.names = std::move(names);
   if (message.has_projection()) {
-    absl::StatusOr<std::vector<Var>> vars = ReadVariables(message.projection(), count, names);
+    absl::StatusOr<std::vector<Var>> vars = ReadVariables(message.projection(), theory, base);
     RETURN_IF_ERROR(Within("projection", vars.status()));
     theory.projection = *std::move(vars);
   }
-  theory.names = std::move(names);
   ASSIGN_OR_RETURN(theory.metadata.weights, ReadOwnWeights(message, theory));
   return theory;
 }

@@ -13,7 +13,7 @@ from modelstream.v1 import query_pb2, stream_pb2, theory_pb2
 Variables = Iterable[SupportsIndex | str]
 # A mapping's key type is invariant, so a union there would refuse a plain dict[str, int].
 Literals = Iterable[SupportsIndex | str] | Mapping[Any, SupportsIndex | str]
-Weights = Mapping[Any, SupportsIndex | Decimal]
+Weights = Mapping[Any, SupportsIndex | Decimal] | str
 Probabilities = Mapping[Any, float | Decimal]
 Among = Literal["assumptions", "soft", "constraints"]
 Where = str | theory_pb2.Expression | Iterable[str | theory_pb2.Expression]
@@ -91,6 +91,9 @@ def variable_set(variables: Variables | None, what: str) -> theory_pb2.VariableS
         return None
     if isinstance(variables, str) and variables == "all":
         return theory_pb2.VariableSet(all=True)
+    if isinstance(variables, str) and (variables in ("used", "named", "concrete")
+                                       or "*" in variables or "?" in variables):
+        return theory_pb2.VariableSet(names=[variables])
     result = theory_pb2.VariableSet()
     for variable in items(variables, what):
         if isinstance(variable, str):
@@ -130,8 +133,11 @@ def literals(given: Literals, what: str) -> list[theory_pb2.Literal]:
 def weights(costs: Weights | None) -> theory_pb2.Weights | None:
     if costs is None:
         return None
+    if isinstance(costs, str) and costs.startswith("attribute:") and costs != "attribute:":
+        return theory_pb2.Weights(attribute=costs.removeprefix("attribute:"))
     if not isinstance(costs, Mapping):
-        raise TypeError(f"weights must map literals to costs, not be a {type(costs).__name__}")
+        raise TypeError('weights must map literals to costs, or be "attribute:NAME", not the '
+                        f"{type(costs).__name__} {costs!r:.40}")
     exact = [cost(each, "a cost") for each in costs.values()]
     scale = max(map(scale_of, exact), default=0)
     if scale > MAX_SCALE:

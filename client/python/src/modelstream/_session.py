@@ -76,6 +76,7 @@ class Session:
         """The rows, cheapest first, or highest first if the theory maximizes.
 
         `weights` maps literals to costs, in place of the theory's costs and direction.
+        `"attribute:price"` takes them from an attribute of a feature model.
         With `likeliest` or `min_probability`, the most probable row comes first. `probabilities`
         then maps literals to weights, in place of the theory's.
         """

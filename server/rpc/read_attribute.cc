@@ -1,0 +1,43 @@
+#include "server/rpc/read_attribute.h"
+
+#include <algorithm>
+
+#include "server/rpc/read_literal.h"
+#include "server/theory/cost_table.h"
+#include "server/theory/status_macros.h"
+
+namespace modelstream {
+namespace {
+
+std::string KnownAttributes(const std::vector<Attribute>& attributes) {
+  constexpr size_t kMostListed = 15;
+  if (attributes.empty()) return "the theory has none";
+  std::string list = "the theory has ";
+  for (size_t i = 0; i < std::min(attributes.size(), kMostListed); ++i) {
+    absl::StrAppend(&list, i == 0 ? "" : ", ", Quoted(attributes[i].name));
+  }
+  if (attributes.size() <= kMostListed) return list;
+  return absl::StrCat(list, " and ", attributes.size() - kMostListed, " more");
+}
+
+}  // namespace
+
+absl::StatusOr<Attribute> ReadAttribute(const std::string& name, const Theory& theory) {
+  const std::vector<Attribute>& attributes = theory.metadata.attributes;
+  const auto found = std::ranges::find(attributes, name, &Attribute::name);
+  if (found == attributes.end()) {
+    return Invalid("there is no numeric attribute ", Quoted(name), "; ",
+                   KnownAttributes(attributes));
+  }
+  if (!found->fault.empty()) {
+    return Invalid("the attribute ", Quoted(name), " cannot be a cost: ", found->fault);
+  }
+  CostTable table;
+  for (const auto [lit, cost] : found->values) {
+    RETURN_IF_ERROR(table.Add(theory.encoding ? theory.encoding->LitOf(lit.var(), 1) : lit, cost));
+  }
+  if (!table.fits()) return Invalid("the sum of ", Quoted(name), " could overflow 64 bits");
+  return Attribute{name, table.costs(), found->scale};
+}
+
+}  // namespace modelstream

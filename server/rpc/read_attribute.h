@@ -1,0 +1,15 @@
+// The costs that a feature model's attribute stands for.
+
+#pragma once
+
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/theory/theory.h"
+
+namespace modelstream {
+
+// With its values on the literals of the theory's formula.
+absl::StatusOr<Attribute> ReadAttribute(const std::string& name, const Theory& theory);
+
+}  // namespace modelstream

@@ -1,0 +1,14 @@
+// Which variables a theory speaks of.
+
+#pragma once
+
+#include <vector>
+
+#include "server/theory/theory.h"
+
+namespace modelstream {
+
+// Marks the visible variables that a constraint or a cost speaks of. `marks` has room for them.
+void MarkMentioned(const Theory& theory, std::vector<bool>& marks);
+
+}  // namespace modelstream
