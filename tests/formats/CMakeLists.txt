@@ -6,3 +6,7 @@ modelstream_test(formats
           opb_test.cc wcsp_keywords_test.cc weights_test.cc xcsp3_core_test.cc xcsp3_test.cc
           probabilities_test.cc
   USES modelstream_formats network_oracle LibArchive::LibArchive)
+
+modelstream_test(feature_models
+  SOURCES feature_models_test.cc featureide_test.cc products.cc reading.cc uvl_test.cc
+  USES modelstream_formats network_oracle)

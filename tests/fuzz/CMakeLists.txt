@@ -9,7 +9,7 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   # The main build only compiles the targets, so that they keep up with the code.
   add_library(fuzzers OBJECT
     checks.cc cursor_fuzzer.cc input_fuzzer.cc json_fuzzer.cc language_fuzzer.cc
-    reader_fuzzer.cc weights_fuzzer.cc)
+    reader_fuzzer.cc uvl_fuzzer.cc weights_fuzzer.cc)
   target_compile_definitions(fuzzers PRIVATE FUZZED_FORMAT=kDimacs)
   target_link_libraries(fuzzers PRIVATE modelstream_rpc network_oracle)
   return()
@@ -43,12 +43,13 @@ function(fuzzer name)
   target_link_libraries(${name}_fuzzer PRIVATE checks)
 endfunction()
 
-foreach(format Dimacs Wcnf Hypergraph Xcsp3 Wcsp Opb)
+foreach(format Dimacs Wcnf Hypergraph Xcsp3 Wcsp FeatureIde Opb)
   string(TOLOWER ${format} name)
   fuzzer(${name} reader_fuzzer.cc)
   target_compile_definitions(${name}_fuzzer PRIVATE FUZZED_FORMAT=k${format})
 endforeach()
 fuzzer(language language_fuzzer.cc)
+fuzzer(uvl uvl_fuzzer.cc)
 fuzzer(weights weights_fuzzer.cc)
 fuzzer(input input_fuzzer.cc)
 fuzzer(cursor cursor_fuzzer.cc ${root}/server/analysis/scopes.cc
@@ -66,7 +67,8 @@ add_custom_command(
 set(json_reader
   analysis/scopes.cc
   rpc/cost_bounds.cc rpc/read_expression.cc rpc/read_globals.cc rpc/read_literal.cc
-  rpc/read_network.cc rpc/read_operators.cc rpc/read_theory.cc sessions/envelope.cc
+  rpc/read_network.cc rpc/read_operators.cc rpc/read_theory.cc rpc/read_variables.cc
+  sessions/envelope.cc
   sessions/extend.cc sessions/narrow.cc sessions/rescale.cc sessions/soft_clauses.cc
   sessions/stored_expressions.cc sessions/stored_theory.cc sessions/unused_cells.cc
   sessions/version1_source.cc)

@@ -60,7 +60,7 @@ Label& Label::AddName(std::string_view name) {
 }
 
 void FewWarnings::Warn(const Place& at, const std::string& cause) {
-  constexpr int kMostOfOneKind = 5;
+  constexpr int kMostOfOneKind = 3;
   if (given_ > kMostOfOneKind) return;
   at.source->Warn(at.text, given_++ < kMostOfOneKind
                                ? cause

@@ -66,12 +66,23 @@ absl::Status Tree::ResolveName(const Rule& rule, Term& term) const {
   return rule.at.source->Error(term.at, "the tree has no feature " + Quoted(full) + nearest.Hint());
 }
 
+// Tools differ: some write sum(Feature, price), and others sum(price, Feature).
+void Tree::OrderArguments(Term& name, Term& next) const {
+  const bool aggregates = next.kind == Term::Kind::kTotal || next.kind == Term::Kind::kAverage;
+  if (aggregates && next.operands > 0 && !bearers_.contains(next.text) &&
+      bearers_.contains(name.text)) {
+    std::swap(name.text, next.text);
+  }
+}
+
 absl::Status Tree::Resolve(Rule& rule) const {
   using enum Term::Kind;
   std::vector<Term> terms;
   terms.reserve(rule.terms.size());
   std::vector<size_t> operands;
-  for (Term& term : rule.terms) {
+  for (size_t at = 0; at < rule.terms.size(); ++at) {
+    Term& term = rule.terms[at];
+    if (term.kind == kName && at + 1 < rule.terms.size()) OrderArguments(term, rule.terms[at + 1]);
     if (term.kind == kName) RETURN_IF_ERROR(ResolveName(rule, term));
     if (term.kind == kTotal || term.kind == kAverage) {
       if (!bearers_.contains(term.text)) {

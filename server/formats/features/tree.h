@@ -44,6 +44,7 @@ class Tree {
   explicit Tree(const Model& model) : model_(&model) {}
 
   absl::Status ResolveName(const Rule& rule, Term& term) const;
+  void OrderArguments(Term& name, Term& next) const;
 
   const Model* model_;
   absl::flat_hash_map<std::string_view, FeatureId> ids_;

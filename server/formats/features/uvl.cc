@@ -22,8 +22,9 @@ absl::StatusOr<Theory> ReadUvl(std::span<Source> sources, const ReadLimits& limi
   NetworkBuilder builder(sources[0], limits);
   std::vector<features::UvlFile> files;
   files.reserve(sources.size());
+  features::UvlWarnings warnings;
   for (Source& source : sources) {
-    ASSIGN_OR_RETURN(features::UvlFile file, features::ParseUvlFile(source, builder));
+    ASSIGN_OR_RETURN(features::UvlFile file, features::ParseUvlFile(source, builder, warnings));
     files.push_back(std::move(file));
   }
   ASSIGN_OR_RETURN(features::Model model, features::Compose(std::move(files), builder));

@@ -29,8 +29,12 @@ constexpr std::string_view kTypeWords[] = {"Boolean", "Integer", "Real", "String
 
 class FileParser {
  public:
-  FileParser(Source& source, NetworkBuilder& builder)
-      : source_(source), builder_(builder), tokens_(source.text()), file_{&source} {}
+  FileParser(Source& source, NetworkBuilder& builder, UvlWarnings& warnings)
+      : source_(source),
+        builder_(builder),
+        warnings_(warnings),
+        tokens_(source.text()),
+        file_{&source} {}
 
   absl::StatusOr<UvlFile> Parse() && {
     if (tokens_.Consume("namespace")) {
@@ -55,7 +59,7 @@ class FileParser {
       }
     }
     if (lines_.empty()) return source_.Error("the file has no features; it may be cut short");
-    RETURN_IF_ERROR(Nest(lines_, file_.model));
+    RETURN_IF_ERROR(Nest(lines_, file_.model, warnings_.empty_groups));
     return std::move(file_);
   }
 
@@ -105,7 +109,7 @@ class FileParser {
   }
 
   absl::Status TakeRule() {
-    ASSIGN_OR_RETURN(Rule rule, ParseUvlRule(tokens_, builder_, chains_));
+    ASSIGN_OR_RETURN(Rule rule, ParseUvlRule(tokens_, builder_, warnings_.chains));
     file_.model.rules.push_back(std::move(rule));
     return absl::OkStatus();
   }
@@ -243,18 +247,19 @@ class FileParser {
 
   Source& source_;
   NetworkBuilder& builder_;
+  UvlWarnings& warnings_;
   UvlTokens tokens_;
   UvlFile file_;
   size_t margin_ = 0;  // the indentation of the headings
   std::vector<TreeLine> lines_;
-  FewWarnings chains_;
 };
 
 }  // namespace
 
-absl::StatusOr<UvlFile> ParseUvlFile(Source& source, NetworkBuilder& builder) {
+absl::StatusOr<UvlFile> ParseUvlFile(Source& source, NetworkBuilder& builder,
+                                     UvlWarnings& warnings) {
   builder.TurnTo(source);
-  return FileParser(source, builder).Parse();
+  return FileParser(source, builder, warnings).Parse();
 }
 
 }  // namespace modelstream::features

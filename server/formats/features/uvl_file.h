@@ -23,6 +23,13 @@ struct UvlFile {
   Model model;
 };
 
-absl::StatusOr<UvlFile> ParseUvlFile(Source& source, NetworkBuilder& builder);
+// The files of one model share these.
+struct UvlWarnings {
+  FewWarnings chains;
+  FewWarnings empty_groups;
+};
+
+absl::StatusOr<UvlFile> ParseUvlFile(Source& source, NetworkBuilder& builder,
+                                     UvlWarnings& warnings);
 
 }  // namespace modelstream::features

@@ -44,7 +44,7 @@ absl::StatusOr<std::vector<size_t>> OwnersOf(std::span<const TreeLine> lines,
 
 }  // namespace
 
-absl::Status Nest(std::span<const TreeLine> lines, Model& model) {
+absl::Status Nest(std::span<const TreeLine> lines, Model& model, FewWarnings& empty_groups) {
   std::vector<uint32_t> numbers;  // among the features, or among the groups
   std::vector<Place> places;
   numbers.reserve(lines.size());
@@ -65,7 +65,6 @@ absl::Status Nest(std::span<const TreeLine> lines, Model& model) {
         "not both");
   }
   const std::vector<size_t>& owners = wide.ok() ? *wide : *narrow;
-  FewWarnings empty_groups;
   for (size_t i = 1; i < lines.size(); ++i) {
     if (!lines[i].is_group) {
       model.features[numbers[i]].group = numbers[owners[i]];

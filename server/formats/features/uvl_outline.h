@@ -18,6 +18,6 @@ struct TreeLine {
 // Sets each feature's group and each group's parent. The lines are those of the model's features
 // and groups, in order. A line belongs to the nearest one above it that is indented less. A tab
 // is 4 or 8 blanks, and a file that would be another tree with each is refused.
-absl::Status Nest(std::span<const TreeLine> lines, Model& model);
+absl::Status Nest(std::span<const TreeLine> lines, Model& model, FewWarnings& empty_groups);
 
 }  // namespace modelstream::features
