@@ -43,7 +43,7 @@ function(fuzzer name)
   target_link_libraries(${name}_fuzzer PRIVATE checks)
 endfunction()
 
-foreach(format Dimacs Wcnf Hypergraph Xcsp3 Wcsp FeatureIde Opb)
+foreach(format Dimacs Wcnf Hypergraph Xcsp3 Wcsp FeatureIde Opb OpenPsa)
   string(TOLOWER ${format} name)
   fuzzer(${name} reader_fuzzer.cc)
   target_compile_definitions(${name}_fuzzer PRIVATE FUZZED_FORMAT=k${format})
