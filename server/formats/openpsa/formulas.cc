@@ -177,18 +177,16 @@ class FormulaTranslator final : public Evaluator<Expr> {
 }  // namespace
 
 absl::StatusOr<std::vector<const Definition*>> FindTopGates(const Model& model) {
-  FormulaChecker checker(model);
   std::vector<const Definition*> gates;
   for (const Definition& event : model.definitions()) {
-    if (event.kind == Kind::kGate) {
-      gates.push_back(&event);
-    } else if (event.kind != Kind::kHouseEvent || !event.body) {
-      continue;
-    } else if (event.body.tag() != "constant" && event.body.tag() != "bool") {
+    if (event.kind == Kind::kGate) gates.push_back(&event);
+    if (event.kind != Kind::kHouseEvent || !event.body) continue;
+    if (event.body.tag() != "constant" && event.body.tag() != "bool") {
       return event.body.Error("cannot be the value of a house event; write <constant>");
     }
-    RETURN_IF_ERROR(checker.Evaluate(event).status());
   }
+  FormulaChecker checker(model);
+  for (const Definition* gate : gates) RETURN_IF_ERROR(checker.Evaluate(*gate).status());
   std::erase_if(gates, [&](const Definition* gate) { return checker.used(*gate); });
   return gates;
 }

@@ -11,7 +11,7 @@
 
 namespace modelstream::openpsa {
 
-// Checks every gate and house event, and returns the gates that no other uses.
+// Checks every gate, and returns the gates that no other uses.
 absl::StatusOr<std::vector<const Definition*>> FindTopGates(const Model& model);
 
 using EventExpression = std::function<absl::StatusOr<Expr>(const Definition& basic_event)>;
