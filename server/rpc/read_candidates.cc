@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "server/rpc/read_literal.h"
+#include "server/rpc/read_variables.h"
 #include "server/sessions/switches.h"
 #include "server/theory/status_macros.h"
 
@@ -46,7 +47,7 @@ std::string NameOfAssumption(const v1::Literal& literal) {
                       value.has_symbol() ? value.symbol() : absl::StrCat(value.integer()));
 }
 
-// The same, as a request for the minimal models of the theory with switches.
+// The same, as a request for the minimal models over all the switches.
 template <typename Request>
 v1::EnumerateMinimalRequest OverSwitches(const Request& request) {
   v1::EnumerateMinimalRequest minimal;
@@ -54,7 +55,7 @@ v1::EnumerateMinimalRequest OverSwitches(const Request& request) {
   v1::Query& query = *minimal.mutable_query() = request.query();
   query.clear_assumptions();
   query.clear_where();
-  if (query.projection().all()) query.clear_projection();
+  query.clear_projection();
   return minimal;
 }
 
@@ -64,22 +65,34 @@ absl::Status CheckIsSwitch(const char* field, Var var, std::span<const Var> swit
   return Invalid(field, ": here it speaks of candidates, and there is no candidate ", var + 1);
 }
 
-absl::StatusOr<Question> ReadOverSwitches(const v1::EnumerateMinimalRequest& request,
-                                          const Opened& opened, const ReadLimits& limits) {
-  ASSIGN_OR_RETURN(Question question, ReadQuestion(request, opened, limits));
-  const std::vector<Var>& switches = opened.subject->theory().projection.value();
-  Query& query = question.listing.query;
-  for (const Var var : query.columns.vars()) {
-    RETURN_IF_ERROR(CheckIsSwitch("projection", var, switches));
+// Leaves only the candidates of a projection. The others hold.
+absl::Status ChooseCandidates(const v1::VariableSet& projection, const Theory& theory,
+                              ListingRequest& listing) {
+  absl::StatusOr<std::vector<Var>> chosen = ReadVariables(projection, theory);
+  RETURN_IF_ERROR(Within("projection", chosen.status()));
+  Query& query = listing.query;
+  const Columns all = std::exchange(query.columns, Columns(*chosen));
+  for (const Var var : *chosen) RETURN_IF_ERROR(CheckIsSwitch("projection", var, all.vars()));
+  for (const Var var : all.vars()) {
+    if (!query.columns.reports(var)) query.assumptions.emplace_back(var, false);
   }
-  const auto& ranking = std::get<Minimality>(question.listing.selection).ranking;
+  std::get<Minimality>(listing.selection).over = *std::move(chosen);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Question> ReadOverSwitches(const v1::EnumerateMinimalRequest& request,
+                                          const v1::Query& query, const Opened& opened,
+                                          const ReadLimits& limits) {
+  ASSIGN_OR_RETURN(Question question, ReadQuestion(request, opened, limits));
+  ListingRequest& listing = question.listing;
+  const auto& ranking = std::get<Minimality>(listing.selection).ranking;
   if (ranking && ranking->weights) {
     for (const LiteralCost& weight : *ranking->weights) {
-      RETURN_IF_ERROR(CheckIsSwitch("weights", weight.lit.var(), switches));
+      RETURN_IF_ERROR(CheckIsSwitch("weights", weight.lit.var(), listing.query.columns.vars()));
     }
   }
-  for (const Var var : switches) {
-    if (!query.columns.reports(var)) query.assumptions.emplace_back(var, false);
+  if (query.has_projection() && !query.projection().all()) {
+    RETURN_IF_ERROR(ChooseCandidates(query.projection(), opened.subject->theory(), listing));
   }
   return question;
 }
@@ -113,7 +126,8 @@ absl::StatusOr<Opened> OpenCandidates(std::shared_ptr<const Session> session,
 
 absl::StatusOr<Question> ReadQuestion(const v1::EnumerateConflictsRequest& request,
                                       const Opened& opened, const ReadLimits& limits) {
-  ASSIGN_OR_RETURN(Question question, ReadOverSwitches(OverSwitches(request), opened, limits));
+  ASSIGN_OR_RETURN(Question question,
+                   ReadOverSwitches(OverSwitches(request), request.query(), opened, limits));
   question.listing.selection = Conflicts();
   return question;
 }
@@ -122,7 +136,7 @@ absl::StatusOr<Question> ReadQuestion(const v1::EnumerateRepairsRequest& request
                                       const Opened& opened, const ReadLimits& limits) {
   v1::EnumerateMinimalRequest minimal = OverSwitches(request);
   if (request.has_ranked()) *minimal.mutable_ranked() = request.ranked();
-  ASSIGN_OR_RETURN(Question question, ReadOverSwitches(minimal, opened, limits));
+  ASSIGN_OR_RETURN(Question question, ReadOverSwitches(minimal, request.query(), opened, limits));
   question.listing.patience = kStepsToCompileRepairs;
   return question;
 }

@@ -54,7 +54,7 @@ class ConflictsTest(CliTest):
         self.assertEqual(self.lines("conflicts", *among, "--where", "load > 90 & !brakes"),
                          ["line:5 line:7#5"])
         self.assertEqual(self.lines("repairs", *among, "--assume=road,motor", "--project",
-                                    "light,1"), ["light"])
+                                    "lig*,1"), ["light"])
         self.assertIn(b"no candidate 7",
                       self.cli("repairs", *among, "--project", "7", code=1).stderr)
 

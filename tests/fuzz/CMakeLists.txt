@@ -71,6 +71,7 @@ set(json_reader
   sessions/envelope.cc
   sessions/extend.cc sessions/narrow.cc sessions/rescale.cc sessions/soft_clauses.cc
   sessions/stored_expressions.cc sessions/stored_theory.cc sessions/unused_cells.cc
+  rpc/read_probabilities.cc sessions/stored_metadata.cc sessions/stored_origins.cc
   sessions/version1_source.cc)
 list(TRANSFORM json_reader PREPEND ${root}/server/)
 fuzzer(json json_fuzzer.cc ${json_reader} ${messages})
