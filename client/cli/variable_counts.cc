@@ -44,10 +44,13 @@ void ForEachLabelled(const v1::CountByVariableResponse& response, Quote quote, c
   for (int i = 0; i < response.counts_size(); ++i) visit(labels[places[i]], response.counts(i));
 }
 
-// Printable is slow on hundreds of digits.
-std::string AsNumber(const std::string& text) {
-  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-  return std::all_of(text.begin(), text.end(), is_digit) ? text : Printable(text);
+// The general ways to quote are slow on hundreds of digits.
+bool IsAllDigits(const std::string& text) {
+  return std::ranges::all_of(text, [](char c) { return c >= '0' && c <= '9'; });
+}
+std::string AsNumber(const std::string& text) { return IsAllDigits(text) ? text : Printable(text); }
+std::string AsJsonNumber(const std::string& text) {
+  return IsAllDigits(text) ? absl::StrCat("\"", text, "\"") : JsonString(text);
 }
 
 void AddNumbers(const v1::VariableCount& count, bool importance, std::vector<std::string>& cells) {
@@ -97,7 +100,7 @@ void WriteCountsAsJson(const v1::CountByVariableResponse& response, bool importa
                                     count.name().empty() ? "null" : JsonString(count.name()));
     if (response.has_domains())
       absl::StrAppend(&line, R"(,"value":)", CountedValue(count.value(), JsonString));
-    absl::StrAppend(&line, R"(,"count":)", JsonString(count.count()));
+    absl::StrAppend(&line, R"(,"count":)", AsJsonNumber(count.count()));
     const auto measures = MeasuresOf(count.importance());
     for (size_t i = 0; importance && i < measures.size(); ++i) {
       absl::StrAppend(&line, ",\"", kMeasureNames[i], "\":", JsonString(measures[i]));
