@@ -205,8 +205,9 @@ class Session:
             query=arguments.query(project, assume, where), weighted=weighted,
             minimal=counts.counted_rows(minimal, probabilities),
             probabilities=arguments.probabilities(probabilities)))
-        read = decimal.Decimal if weighted else counts.whole_number
-        return counts.by_variable(found, lambda each: read(each.count), has_domains)
+        if weighted:
+            return counts.by_variable(found, lambda each: decimal.Decimal(each.count), has_domains)
+        return counts.by_variable(found, lambda each: counts.whole_number(each.count), has_domains)
 
     def importance(self, *, project: Variables | None = None, assume: Literals = (),
                    where: Where = (), minimal: bool | Minimal = False,
