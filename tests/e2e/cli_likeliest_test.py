@@ -14,7 +14,7 @@ class RankedMinimalTest(CliTest):
         self.assertEqual(self.ones(*query), ["2.5\t2 3", "5\t1"])
         self.assertEqual(self.ones(*query, "--descending", "--jobs", 2), ["5\t1", "2.5\t2 3"])
         self.assertEqual(self.ones(*query, "--optimal"), ["2.5\t2 3"])
-        self.assertEqual(self.ones(*query, "--min-cost", 2.6), ["5\t1"])
+        self.assertEqual(self.ones(*query, "--min-cost", "2.6"), ["5\t1"])
         self.assertEqual(self.lines(*query, "--max-cost", 2), ["s UNKNOWN"])
 
     def test_soft_clauses_count(self) -> None:
