@@ -267,12 +267,10 @@ class Grammar {
     CLI::Option* const minimal = Flag("--minimal", "Count the rows that the command minimal lists",
                                       [this] { options_.listing = Listing::kMinimal; });
     const size_t first = command_->get_options().size();
-    AddListing(Listing::kMinimal);
+    AddMinimality(options_.minimal);
     const std::vector<CLI::Option*> options = command_->get_options();
     for (size_t i = first; i < options.size(); ++i) options[i]->needs(minimal);
-    command_->get_option("--probabilities")->remove_needs(minimal);
-    // Only --minimal selects that listing here.
-    command_->preparse_callback(nullptr);
+    AddProbabilities();
   }
 
   void AddAnswers() {

@@ -224,6 +224,7 @@ Proposal Listing::Propose(std::optional<Situation>& situation, Query query) {
     situation->order = position_.order;
     situation->rows_wanted = position_.exhausted() ? 0 : request_.limit;
     situation->most_patience = request_.patience;
+    situation->in_order = position_.in_order.has_value();
     situation->remainder = position_.remainder;
   };
   const std::string& earlier = position_.engine;

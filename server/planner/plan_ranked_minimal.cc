@@ -15,9 +15,11 @@
 namespace modelstream {
 namespace {
 
-// Without a circuit even the first row can be slow. So any limit is given the patience that this
-// many rows in no order would have.
-constexpr int64_t kRowsThatRankingIsWorth = 15'000;
+// The search starts more slowly than one in no order. So any limit waits for a circuit as long as
+// this many rows would.
+constexpr int64_t kRowsThatRankingIsWorth = 200;
+// Below this limit the wait is cut short, and the compilation runs again beside the search.
+constexpr int64_t kRowsForFullPatience = 50'000;
 
 struct RankedMinimalGoal {
   const Minimality& minimality;
@@ -33,6 +35,7 @@ Proposal ProposeUnordered(Situation& situation, const Minimality& minimality,
                           std::vector<std::string_view> engines) {
   const std::optional<int64_t> wanted = situation.rows_wanted;
   if (wanted > 0) situation.rows_wanted = std::max(*wanted, kRowsThatRankingIsWorth);
+  if (situation.in_order) situation.rows_wanted.reset();
   // It lists all rows, whatever the cursor leaves.
   Remainder remainder = std::exchange(situation.remainder, {});
   absl::StatusOr<Offer> offer = co_await ProposeMinimal(situation, minimality, std::move(engines));
@@ -103,6 +106,16 @@ Proposal ProposeClusteredRanking(Situation& situation, const RankedMinimalGoal& 
   co_return co_await ProposeRankedCircuit(situation, goal, "join-tree");
 }
 
+// The ranked circuit, with the whole budget and on another meter.
+Task<std::optional<Sorting::Engine>> CompileBeside(const Situation& first,
+                                                   const RankedMinimalGoal& goal, Meter& meter) {
+  Situation situation(first.subject(), first.query(), first.limits(), meter);
+  co_await situation.Prepare(goal.ranked.objective.soft_clauses());
+  const absl::StatusOr<Offer> offer = co_await ProposeCompiledRanking(situation, goal);
+  if (!offer.ok()) co_return std::nullopt;
+  co_return offer->finish;
+}
+
 // Whether the costs are too uneven for cores alone, and never rise as a model shrinks.
 bool SuitsFiltering(const RankedMinimalGoal& goal, const Columns& reported) {
   if (!goal.exact || !goal.ranked.prices || goal.ranked.columns.size() > reported.size())
@@ -145,6 +158,13 @@ Proposal ProposeCheapest(Situation& situation, const RankedMinimalGoal& goal) {
     sorting.unordered = unordered->finish;
     absl::StrAppend(&plan.reason, ", until ", unordered->plan.engine,
                     " has listed all to be sorted");
+  }
+  if (!situation.insists() && !situation.in_order && goal.exact &&
+      situation.rows_wanted.value_or(INT64_MAX) < kRowsForFullPatience) {
+    sorting.prepare = [&situation, goal](Meter& meter) {
+      return CompileBeside(situation, goal, meter);
+    };
+    plan.reason += ", or a circuit is ready";
   }
   co_return OfferSorting(goal, std::move(plan), std::move(sorting));
 }

@@ -54,6 +54,8 @@ class Situation {
   std::optional<int64_t> rows_wanted;
   // Caps what Patience gives, unless the situation insists.
   int64_t most_patience = INT64_MAX;
+  // Whether a resumed stream must go on in the same order, whatever its limit.
+  bool in_order = false;
   // What a cursor leaves of any stream but that of all rows.
   Remainder remainder;
   // The engine that a cursor is to be resumed with, or empty.

@@ -174,6 +174,34 @@ TEST(RankedMinimal, GoesOnFromTheSearchToTheSortedList) {
   }
 }
 
+// The limit is too small to wait for the circuit, which is ready before the search is done.
+TEST(RankedMinimal, GoesOnFromTheSearchToACircuit) {
+  Dice dice(1);
+  Theory theory;
+  theory.formula.num_vars = 22;
+  while (theory.formula.clauses.size() < 35) {
+    std::vector<Lit> edge = dice.Lits(4, 22);
+    for (Lit& lit : edge) lit = Lit(lit.var(), true);
+    theory.formula.AddClause(edge);
+  }
+  for (const int64_t dearest : {1, 1000}) {
+    Driver driver(theory);
+    ListingRequest request{driver.Whole(), WithIrregularCosts(driver.Whole(), dearest), 200};
+    const Outcome outcome = driver.List(request);
+    EXPECT_EQ(outcome.plan.engine, "search");
+    request.cursor = outcome.cursor;
+    request.limit.reset();
+    const Outcome rest = driver.List(request);
+    EXPECT_EQ(rest.plan.engine, "circuit");
+    EXPECT_LT(rest.steps, outcome.steps);
+    std::vector<Line> lines = outcome.lines;
+    lines.insert(lines.end(), rest.lines.begin(), rest.lines.end());
+    const Outcome whole = driver.List({driver.Whole("hitting-set"), request.selection});
+    EXPECT_EQ(CostsOf(lines), CostsOf(whole.lines));
+    EXPECT_EQ(Sorted(lines), Sorted(whole.lines));
+  }
+}
+
 TEST(RankedMinimal, SaysWhenTheRowsToSortDoNotFit) {
   Driver driver(Triples(20));
   driver.limits.stream_bytes = 1 << 20;

@@ -15,6 +15,8 @@
 namespace modelstream {
 namespace {
 
+constexpr int64_t kStepsPerContendersTurn = 2000;
+
 // An engine with a meter and a sink of its own. Its turns are fixed, so that which of two finishes
 // first does not depend on where the stream pauses.
 class Contender {
@@ -30,7 +32,7 @@ class Contender {
     const int64_t before = meter_.steps();
     rows_.LowerCeiling(ceiling);
     rows_.Open(most_rows);
-    meter_.BeginTurn(kStepsPerTurn);
+    meter_.BeginTurn(kStepsPerContendersTurn);
     if (task_.Resume()) end_ = task_.Take();
     outer_.Charge(1 + meter_.steps() - before);
     return rows_.Take();
@@ -43,8 +45,6 @@ class Contender {
   Remainder left() const { return tracker_.Now(); }
 
  private:
-  static constexpr int64_t kStepsPerTurn = 2000;
-
   Meter& outer_;
   Meter meter_;
   RowSink rows_;
@@ -234,6 +234,26 @@ void Relay(Contender& search, Problem problem, Tracker& tracker) {
   if (rows.penalty() >= rows.window().floor) tracker.stored() = search.left();
 }
 
+// Nothing if the search lists all rows first, or if the preparation gives up.
+Task<std::optional<Sorting::Engine>> SearchWhilePreparing(Contender& search, const Sorting& sorting,
+                                                          Problem problem, Tracker& tracker) {
+  Meter meter;
+  Task<std::optional<Sorting::Engine>> preparing = sorting.prepare(meter);
+  while (search.end() != absl::OkStatus()) {
+    co_await problem.meter.Checkpoint();
+    if (!search.end() && search.steps() <= meter.steps()) {
+      Relay(search, problem, tracker);
+      continue;
+    }
+    const int64_t before = meter.steps();
+    meter.BeginTurn(kStepsPerContendersTurn);
+    const bool finished = preparing.Resume();
+    problem.meter.Charge(1 + meter.steps() - before);
+    if (finished) co_return preparing.Take();
+  }
+  co_return std::nullopt;
+}
+
 }  // namespace
 
 Task<absl::Status> RankBySorting(Problem problem, Sorting sorting, Tracker& tracker) {
@@ -243,15 +263,28 @@ Task<absl::Status> RankBySorting(Problem problem, Sorting sorting, Tracker& trac
   std::optional<Contender> gatherer;
   std::optional<RowHeap> heap;
   if (sorting.search) search.emplace(problem, share, sorting.search, tracker.stored());
+  if (search && sorting.prepare) {
+    const std::optional<Sorting::Engine> better =
+        co_await SearchWhilePreparing(*search, sorting, problem, tracker);
+    if (better) {
+      search.reset();
+      if (const std::optional<Penalty> last = tracker.stored().penalty)
+        problem.rows.Restrict({*last, problem.rows.window().ceiling}, /*first_only=*/false);
+      co_await problem.meter.Checkpoint();
+      co_return co_await (*better)(problem, tracker);
+    }
+    if (search->end() == absl::OkStatus()) co_return absl::OkStatus();
+  }
   if (sorting.unordered && sorting.prices) {
     gatherer.emplace(problem, share, sorting.unordered, Remainder());
     heap.emplace(problem, sorting.priced, *sorting.prices);
   }
+  const int64_t head_start = search ? search->steps() : 0;
   absl::Status failure;
   while (search || gatherer) {
     co_await problem.meter.Checkpoint();
-    if (search && (!gatherer || search->steps() <= gatherer->steps())) {
-      Relay(*search, problem, tracker);
+    if (search && (!gatherer || search->steps() - head_start <= gatherer->steps())) {
+      if (!search->end()) Relay(*search, problem, tracker);
       if (!search->end()) continue;
       failure = *search->end();
       if (failure.ok()) break;

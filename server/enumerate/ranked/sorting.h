@@ -23,6 +23,9 @@ struct Sorting {
   // Each may be empty, but not both. The search keeps its tracker's penalty and path.
   Engine unordered;
   Engine search;
+  // If set, it runs beside the search before any gathering does. It may come up with a better
+  // engine, which then finishes the tracker.
+  std::function<Task<std::optional<Engine>>(Meter&)> prepare;
 
   // With `unordered`: the problem's columns, then any that unit propagation fixes from those.
   Columns priced;
