@@ -34,6 +34,11 @@ class Meter {
   void PassMilestone() { ++milestones_; }
   size_t milestones() const { return milestones_; }
 
+  // Says that the hard part is done, and the rest is a pass over its result. A race then lets this
+  // method run alone.
+  void BeginLastPass() { in_last_pass_ = true; }
+  bool in_last_pass() const { return in_last_pass_; }
+
   // A word for progress reports. It must be a literal.
   void set_phase(std::string_view phase) { phase_ = phase; }
   std::string_view phase() const { return phase_; }
@@ -44,6 +49,7 @@ class Meter {
   int64_t steps_ = 0;
   int64_t bytes_ = 0;
   size_t milestones_ = 0;
+  bool in_last_pass_ = false;
   int64_t turn_end_ = INT64_MAX;
   std::string_view phase_ = "planning";
 };

@@ -65,7 +65,7 @@ class Race {
   static constexpr int64_t kLagFactor = 4;
 
   struct Entrant {
-    int64_t progress() const { return handicap + spent / share; }
+    int64_t progress() const { return meter.in_last_pass() ? -1 : handicap + spent / share; }
     double burden() const { return 1.0 * meter.bytes() / share; }
 
     int share;

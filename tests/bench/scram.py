@@ -30,7 +30,7 @@ class Scram:
 
     def measure(self, tree: Path) -> ScramRun:
         analysis, heading = self._analyse(tree)
-        usages = []
+        usages: list[process.Usage] = []
         finished = True
         while finished and len(usages) < self._repeat:
             ended = process.run([*_command(tree), "-o", os.devnull], tree.parent, self._time_limit)

@@ -46,6 +46,7 @@ Task<std::optional<Circuit>> CompileBottomUp(const GateModel& model, const Colum
   bdds.reserve(functions.size());
   for (const ModuleBdd& function : functions) bdds.push_back(function.bdd);
   const DiagramSource source{model.fixed, columns, layout, store, bdds};
+  meter.BeginLastPass();
   co_return co_await CircuitOfBdds(source, meter);
 }
 
@@ -56,6 +57,7 @@ Task<std::optional<Circuit>> MinimizeBottomUp(const GateModel& model, const Colu
   DiagramStore store(meter);
   const std::vector<Diagram> zdds = co_await BuildZdds(layout, up, max_size, extent, store, meter);
   const DiagramSource source{model.fixed, columns, layout, store, zdds};
+  meter.BeginLastPass();
   co_return co_await CircuitOfZdds(source, up, meter);
 }
 

@@ -53,6 +53,8 @@ class DiagramStore {
   explicit DiagramStore(Meter& meter);
 
   const DiagramNode& operator[](Diagram diagram) const { return nodes_[diagram / 2]; }
+  // All diagrams are below this.
+  size_t size() const { return 2 * nodes_.size(); }
   // The diagram of this node, which is stored only once.
   Diagram Intern(const DiagramNode& node);
 

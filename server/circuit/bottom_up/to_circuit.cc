@@ -26,6 +26,7 @@ class Translator {
         builder_(source.columns.size()),
         skipped_(skipped),
         held_(meter),
+        places_(store_.size()),
         modules_(source.layout.graph.size()),
         ends_(source.layout.variables.size()) {}
 
@@ -64,9 +65,20 @@ class Translator {
   // Await it for each node.
   Pause Account() {
     meter_.Charge(60);
-    const int64_t tables = 3 * sizeof(std::pair<uint64_t, Product>) * (done_.size() + gaps_.size());
+    const int64_t tables = sizeof(uint32_t) * places_.size() + sizeof(Product) * done_.capacity() +
+                           3 * sizeof(std::pair<uint64_t, Product>) * gaps_.size();
     held_.Set(builder_.bytes() + tables);
     return meter_.Checkpoint();
+  }
+
+  // Null until they are remembered.
+  const Product* RowsOf(Diagram diagram) const {
+    return places_[diagram] == 0 ? nullptr : &done_[places_[diagram] - 1];
+  }
+  Product Remember(Diagram diagram, const Product& rows) {
+    done_.push_back(rows);
+    places_[diagram] = done_.size();
+    return rows;
   }
 
   // `rows` are those of the last module's diagram.
@@ -95,7 +107,6 @@ class Translator {
   const DiagramStore& store_;
   Meter& meter_;
   CircuitBuilder builder_;
-  absl::flat_hash_map<Diagram, Product> done_;
 
  private:
   void AddSkipped(Column column) {
@@ -129,6 +140,8 @@ class Translator {
 
   const std::optional<bool> skipped_;
   Holding held_;
+  LargeTable<uint32_t> places_;  // by diagram: in `done_`, from 1
+  std::vector<Product> done_;
   std::vector<uint32_t> modules_;         // by the vertex at its top
   std::vector<Level> ends_;               // by level: that of its module
   std::vector<Product> skipped_modules_;  // by module
@@ -149,7 +162,7 @@ class BddTranslator : Translator {
  private:
   // Over the levels from the diagram's own to the end of its module. It is not false.
   Task<Product> Rows(Diagram bdd) {
-    if (const auto known = done_.find(bdd); known != done_.end()) co_return known->second;
+    if (const Product* known = RowsOf(bdd)) co_return *known;
     if (bdd == kTrueBdd) co_return Product();
     co_await Account();
     const Level level = store_[bdd].level;
@@ -169,8 +182,8 @@ class BddTranslator : Translator {
       builder_.BundleBeyond(kMostChildren);
       branches[value ? 1 : 0] = builder_.Close();
     }
-    co_return done_[bdd] =
-        builder_.Either(column.value_or(Columns::kHidden), branches[0], branches[1]);
+    co_return Remember(
+        bdd, builder_.Either(column.value_or(Columns::kHidden), branches[0], branches[1]));
   }
 
   // A node with one live branch is folded into its parents, which would else pile up children.
@@ -200,7 +213,7 @@ class ZddTranslator : Translator {
 
   // Over the levels from the diagram's own to the end of its module. It has a set.
   Task<Product> Rows(Diagram zdd) {
-    if (const auto known = done_.find(zdd); known != done_.end()) co_return known->second;
+    if (const Product* known = RowsOf(zdd)) co_return *known;
     if (zdd == kEmptySet) co_return Product();
     co_await Account();
     const DiagramNode node = store_[zdd];
@@ -212,7 +225,7 @@ class ZddTranslator : Translator {
     const Product with = co_await Rows(node.high);
     const Branch high{node.high, with};
     const Product rows = co_await Decide(node.level, low, high);
-    co_return done_[zdd] = rows;
+    co_return Remember(zdd, rows);
   }
 
   // If the level has an input, it gets this value.
