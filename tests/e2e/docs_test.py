@@ -51,6 +51,10 @@ class DocsTest(harness.TestCase):
         for theory in shown:
             self.assertIn(theory, examples)
 
+    def test_the_feature_model_shown_is_the_example(self):
+        self.assertEqual(blocks(harness.ROOT / "docs/product-lines.md", "uvl"),
+                         [(harness.ROOT / "docs/examples/camper.uvl").read_text()])
+
     def test_the_server_starts_as_shown(self):
         start, add_token = blocks(harness.ROOT / "docs/operation.md", "sh")
         self.output_of(add_token + "openssl req -x509 -newkey ed25519 -noenc -subj /CN=test "

@@ -72,6 +72,12 @@ class CommandTest(CliTest):
         rows = self.ones("ranked", CAMPER, "--weights", "attribute:price", "--limit", 1)
         self.assertEqual(rows[0].split()[0], "7")
 
+    def test_only_files_that_are_handed_over_are_imported(self):
+        wheel = self.write("Wheel.uvl", "features\n Wheel\n  or\n   Bell\n   Lamp\n")
+        bike = self.write("bike.uvl", "imports\n Wheel as w\nfeatures\n B\n  optional\n   w.Wheel")
+        self.assertEqual(self.lines("count", bike, wheel), ["4"])
+        self.check_refused("was not handed over", "count", bike)
+
 
 class PythonTest(python_case.TestCase):
     def test_projections_and_attributes(self):
