@@ -121,7 +121,7 @@ absl::StatusOr<Opened> OpenCandidates(std::shared_ptr<const Session> session,
   ASSIGN_OR_RETURN(auto subject, Derive(narrowed.session, key, [&] {
                      return WithSwitches(theory, chosen, assumptions, narrowed.assumptions, limits);
                    }));
-  return Opened{.session = narrowed.session, .subject = std::move(subject)};
+  return Opened{.session = narrowed.session, .subject = std::move(subject), .renumbered = true};
 }
 
 absl::StatusOr<Question> ReadQuestion(const v1::EnumerateConflictsRequest& request,

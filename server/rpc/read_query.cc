@@ -33,7 +33,8 @@ std::vector<Var> Booleans(const Theory& theory, std::vector<Var> vars) {
 absl::StatusOr<std::vector<Var>> ReadSet(const v1::VariableSet& set, const Opened& opened,
                                          const char* field) {
   // Without the query's conditions, which make no variable "used".
-  absl::StatusOr<std::vector<Var>> vars = ReadVariables(set, opened.session->subject.theory());
+  const Subject& stated = opened.renumbered ? *opened.subject : opened.session->subject;
+  absl::StatusOr<std::vector<Var>> vars = ReadVariables(set, stated.theory());
   RETURN_IF_ERROR(Within(field, vars.status()));
   return Booleans(opened.subject->theory(), *std::move(vars));
 }

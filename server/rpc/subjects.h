@@ -21,6 +21,8 @@ struct Opened {
   std::shared_ptr<const Subject> subject;
   // The conditions, if they did not become constraints.
   std::vector<Lit> assumptions;
+  // Whether the subject numbers and names its variables anew, as it does for candidates.
+  bool renumbered = false;
 };
 
 // The session's derived subject with this key. Holding it keeps the session in use.
