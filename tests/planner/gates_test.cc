@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <bit>
 #include <numeric>
 
 #include "absl/strings/str_join.h"
@@ -35,6 +36,18 @@ Circuit SmallRowsOf(const Circuit& circuit, bool up, int64_t most, Meter& meter)
   Row every(circuit.num_columns());
   for (Column column = 0; column < circuit.num_columns(); ++column) every.Set(column, true);
   return KeepSmallRows(circuit, every, up, most, {INT64_MAX / 2, 1 << 30}, meter).Finish().value();
+}
+
+Columns EveryVariableOf(const Theory& theory) {
+  std::vector<Var> vars(theory.num_visible());
+  std::iota(vars.begin(), vars.end(), 0);
+  return Columns(vars);
+}
+
+GateModel GatesOfWhole(const Theory& theory) {
+  Meter meter;
+  const Formula formula = Simplify(theory.formula, {}, meter).Finish();
+  return StatedGates(theory, formula, EveryVariableOf(theory), meter).Finish().value();
 }
 
 TEST(StatedGates, GiveExactlyTheRowsAndTheSmallMinimalOnes) {
@@ -80,12 +93,9 @@ TEST(StatedGates, GiveSmallMinimalRowsWhereTheWholeDiagramIsOutOfReach) {
     }
   }
   const Driver driver(absl::StrJoin(edges, " | "));
-  std::vector<Var> vars(driver.theory().num_visible());
-  std::iota(vars.begin(), vars.end(), 0);
-  const Columns columns(vars);
+  const Columns columns = EveryVariableOf(driver.theory());
   Meter meter;
-  const Formula formula = Simplify(driver.theory().formula, {}, meter).Finish();
-  const GateModel model = StatedGates(driver.theory(), formula, columns, meter).Finish().value();
+  const GateModel model = GatesOfWhole(driver.theory());
   const auto within_budget = [&](Extent extent) {
     const Race<Circuit>::Method minimize = [&](Meter& own) {
       return MinimizeBottomUp(model, columns, true, 2, extent, VariableOrder::kDepthFirst, own);
@@ -94,6 +104,38 @@ TEST(StatedGates, GiveSmallMinimalRowsWhereTheWholeDiagramIsOutOfReach) {
   };
   EXPECT_FALSE(within_budget(Extent::kWhole));
   EXPECT_EQ(CountRows(within_budget(Extent::kTruncated).value(), meter).Finish(), edges.size());
+}
+
+// "An odd number of edges have both ends true" makes over a million nodes, of which few stay in use.
+TEST(StatedGates, FreeTheDiagramsThatNoGateNeeds) {
+  constexpr int kVertices = 26;
+  Dice dice(2);
+  std::vector<std::string> edges;
+  std::array<uint32_t, kVertices> neighbours{};
+  for (int a = 0; a < kVertices; ++a) {
+    for (int b = 0; b < a; ++b) {
+      if (dice.OneIn(3)) continue;
+      edges.push_back(absl::StrCat("(x", a, " & x", b, ")"));
+      neighbours[a] |= 1U << b;
+      neighbours[b] |= 1U << a;
+    }
+  }
+  // In Gray code, each set differs from the one before in one vertex.
+  int64_t expected = 0;
+  for (uint32_t i = 1, odd = 0; i < 1U << kVertices; ++i) {
+    odd ^= std::popcount(neighbours[std::countr_zero(i)] & (i ^ (i >> 1))) % 2;
+    expected += odd;
+  }
+  const Driver driver(absl::StrJoin(edges, " ^ "));
+  const Columns columns = EveryVariableOf(driver.theory());
+  const GateModel model = GatesOfWhole(driver.theory());
+  const Race<Circuit>::Method compile = [&](Meter& own) {
+    return CompileBottomUp(model, columns, true, VariableOrder::kDepthFirst, own);
+  };
+  Meter meter;
+  const auto circuit = RunWithin<Circuit>({INT64_MAX, 32 << 20}, meter, compile).Finish();
+  ASSERT_TRUE(circuit);
+  EXPECT_EQ(CountRows(*circuit, meter).Finish(), expected);
 }
 
 }  // namespace

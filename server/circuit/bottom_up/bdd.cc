@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/circuit/bottom_up/walk.h"
+
 namespace modelstream {
 namespace {
 
@@ -55,6 +57,17 @@ struct Function {
   bool may_fall = false;
 };
 
+void CollectGarbage(std::span<const uint32_t> readers_to_come, std::span<Function> functions,
+                    std::span<ModuleBdd> modules, DiagramStore& store) {
+  std::vector<Diagram*> roots;
+  roots.reserve(functions.size() + modules.size());
+  for (Vertex vertex = 0; vertex < functions.size(); ++vertex) {
+    if (readers_to_come[vertex] > 0) roots.push_back(&functions[vertex].bdd);
+  }
+  for (ModuleBdd& module : modules) roots.push_back(&module.bdd);
+  store.Collect(roots);
+}
+
 }  // namespace
 
 Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up,
@@ -62,6 +75,7 @@ Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up,
                                        Meter& meter) {
   const GateGraph& graph = layout.graph;
   std::vector<Function> functions(graph.size());
+  std::vector<uint32_t> readers_to_come = CountReaders(graph, meter);
   std::vector<ModuleBdd> bdds;
   std::vector<Diagram> operands;
   const Conjunction conjunction{store, most_true ? 1U : 0U};
@@ -78,6 +92,7 @@ Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up,
       }
     }
     for (const Vertex gate : module.gates) {
+      if (store.wants_collection()) CollectGarbage(readers_to_come, functions, bdds, store);
       Function& function = functions[gate];
       operands.clear();
       for (const Wire wire : graph.operands(gate)) {
@@ -85,6 +100,7 @@ Task<std::vector<ModuleBdd>> BuildBdds(const Layout& layout, bool up,
         function.may_rise |= operand.may_rise;
         function.may_fall |= operand.may_fall;
         operands.push_back(operand.bdd);
+        --readers_to_come[wire.vertex];
       }
       // From the bottom up, so that each operand is put on top of what is there.
       std::ranges::stable_sort(operands, std::greater(),

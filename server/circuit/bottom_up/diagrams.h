@@ -1,11 +1,12 @@
 // Ordered decision diagrams: the store of their nodes, and the recursion that all operations share.
 //
-// The recursion keeps its own stack, so it can pause and no diagram is too deep for it. Nodes are
-// never freed, and a node's branches come before it.
+// The recursion keeps its own stack, so it can pause and no diagram is too deep for it. A node's
+// branches come before it.
 
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -58,6 +59,12 @@ class DiagramStore {
   // The diagram of this node, which is stored only once.
   Diagram Intern(const DiagramNode& node);
 
+  // Whether enough nodes have been made for a collection to pay.
+  bool wants_collection() const { return nodes_.size() >= collect_at_; }
+  // Frees the nodes that no root leads to, and renumbers the roots. Only between operations, and
+  // only if both arguments of each are diagrams.
+  void Collect(std::span<Diagram* const> roots);
+
   // Computes a memoised recursion. Each operation has tags of its own, from 1, so that a tag can be
   // a third argument. `Operation` has the functions
   //   bool Settle(call, result), which may rewrite its arguments, and says if it knows the result;
@@ -89,6 +96,7 @@ class DiagramStore {
   }
   static uint32_t HashOf(const DiagramNode& node) { return Mix(node.low, node.high, node.level); }
   void Grow();
+  void FillSlots();
 
   // Makes the call, and goes on until the stack is empty. Returns false, with the next call, if it
   // stops short of that so that the task can pause.
@@ -103,6 +111,7 @@ class DiagramStore {
   LargeTable<uint32_t> slots_;
   LargeTable<Result> results_;
   std::vector<Frame> stack_;
+  size_t collect_at_;
 };
 
 template <typename Operation>
