@@ -175,10 +175,12 @@ class Grammar {
     } else if (listing == Listing::kRanked) {
       AddRanking(options_.ranked);
       AddLikelihood();
+      AddProbabilities();
     } else if (listing == Listing::kMinimal) {
       AddMinimality(options_.minimal);
       AddOptionalRanking();
       AddLikelihood();
+      AddProbabilities();
     } else if (listing == Listing::kConflicts || listing == Listing::kRepairs) {
       AddCandidates();
       if (listing == Listing::kRepairs) AddOptionalRanking();
@@ -206,7 +208,6 @@ class Grammar {
           "Only rows that are at least this probable; implies --likeliest", [this](Text t) {
             options_.likeliest.emplace().set_min_probability(Checked(ParseProbability(t)));
           });
-    AddProbabilities();
   }
 
   void AddRanking(v1::EnumerateByWeightRequest& ranked) {
@@ -268,6 +269,8 @@ class Grammar {
                                       [this] { options_.listing = Listing::kMinimal; });
     const size_t first = command_->get_options().size();
     AddMinimality(options_.minimal);
+    AddOptionalRanking();
+    AddLikelihood();
     const std::vector<CLI::Option*> options = command_->get_options();
     for (size_t i = first; i < options.size(); ++i) options[i]->needs(minimal);
     AddProbabilities();
