@@ -66,6 +66,14 @@ TEST(FeatureIde, DepthNeedsNoStack) {
   EXPECT_EQ(Read(FeatureIdeModel(tree)).theory.num_visible(), kDepth);
 }
 
+TEST(FeatureIde, TrueAndFalseAreConstantsUnlessTheyAreFeatures) {
+  const std::string rule = "<disj><var>A</var><var>false</var></disj>";
+  EXPECT_THAT(Products(Read(FeatureIdeModel(kTwoOptions, rule)).theory),
+              ElementsAre("R A", "R A B"));
+  const std::string tree = "<alt name='R'><feature name='A'/><feature name='false'/></alt>";
+  EXPECT_THAT(Products(Read(FeatureIdeModel(tree, rule)).theory), ElementsAre("R A", "R false"));
+}
+
 TEST(FeatureIde, Refusals) {
   ExpectRefused(FeatureIdeModel(""), "has no <struct>");
   ExpectRefused(FeatureIdeModel("<feature/>"), "has no name");

@@ -20,6 +20,13 @@ std::vector<std::string> UvlProducts(const std::string& text) {
   return Products(reading.theory);
 }
 
+// For a model with a typed feature that may be missing.
+std::vector<std::string> WarnedProducts(const std::string& text) {
+  const Reading reading = Read(text);
+  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("as well when you ask about it")));
+  return Products(reading.theory);
+}
+
 // The lines are those of one group below the root R.
 std::string UvlModel(const std::string& group, const std::vector<std::string>& lines,
                      const std::string& rules = "") {
@@ -96,15 +103,15 @@ TEST(Uvl, TypedFeatures) {
   EXPECT_THAT(UvlProducts(UvlModel("mandatory", {"Integer n {values [8, -2, 16], max 10}"})),
               ElementsAre("R n=-2", "R n=8"));
   for (const char* bounds : {"n >= 1 & n <= 2", "n => n == 1 | n == 2", "!(n < 1 | n > 2)"}) {
-    EXPECT_THAT(UvlProducts(UvlModel("optional", {"Integer n"}, bounds)),
+    EXPECT_THAT(WarnedProducts(UvlModel("optional", {"Integer n"}, bounds)),
                 ElementsAre("R n n.value=1", "R n n.value=2", "R n.value=1"))
         << bounds;
   }
   EXPECT_THAT(
-      UvlProducts(UvlModel("optional", {"Integer n {min 1, max 2}", "A"}, "A & n + A == 1")),
+      WarnedProducts(UvlModel("optional", {"Integer n {min 1, max 2}", "A"}, "A & n + A == 1")),
       ElementsAre("R n.value=1 A"));
-  EXPECT_THAT(UvlProducts(UvlModel("optional", {"Integer n"}, "n > 1 & n < 0")),
-              ElementsAre("R n.value=0"));
+  EXPECT_THAT(WarnedProducts(UvlModel("optional", {"Integer n"}, "n > 1 & n < 0")),
+              ElementsAre("R n.value=-1"));
   EXPECT_THAT(UvlProducts(UvlModel("mandatory", {"String c", "String d {values ['red', 'tan']}"},
                                    "c == 'red' | c == 'navy'\n c != d & len(c) == 3")),
               ElementsAre("R c=red d=tan"));
@@ -122,6 +129,57 @@ TEST(Uvl, TypedFeatures) {
   ExpectRefused(UvlModel("optional", {"A cardinality [1..2]", " or", "  B"}),
                 "the cardinality of \"A\"");
   ExpectRefused(UvlModel("optional", {"A cardinality [1..*]"}), "the cardinality of \"A\"");
+}
+
+TEST(Uvl, RulesBoundOnlyTheOpenSidesOfADomain) {
+  const auto domain = [](const std::string& feature, const std::string& rules) {
+    return *DomainOf(Read(UvlModel("mandatory", {feature}, rules)).theory, 1);
+  };
+  EXPECT_EQ(domain("Integer n {min 1, max 9}", "n >= 2 & n <= 5").range, (Range{1, 9}));
+  EXPECT_EQ(domain("Integer n {min 1}", "n >= 2 & n <= 5").range, (Range{1, 5}));
+  EXPECT_EQ(domain("Integer n {max 9}", "n >= 2 & n <= 5").range, (Range{2, 9}));
+  EXPECT_EQ(domain("Integer n {min 5}", "n < 3").range, (Range{5, 5}));
+  EXPECT_EQ(domain("Integer n", "n >= 7 & n <= 5").range, (Range{5, 7}));
+  EXPECT_THAT(domain("String c {values ['red', 'tan', 'red']}", "c != 'tan'").symbols,
+              ElementsAre("red", "tan"));
+  EXPECT_THAT(domain("String c", "c == 'a' & c == 'b'").symbols, ElementsAre("a", "b"));
+  EXPECT_THAT(WarnedProducts(UvlModel("optional", {"Integer n {min 1, max 9}"}, "n == 5")),
+              ElementsAre("R n n.value=5", "R n.value=1"));
+}
+
+TEST(Uvl, OneRuleBoundsSeveralFeatures) {
+  EXPECT_THAT(WarnedProducts(UvlModel("optional", {"P", " mandatory", "  Integer w", "  Integer h"},
+                                      "P => (w > 0 & w < 4 & h > 0 & h < 3)")),
+              SizeIs(7));
+  EXPECT_THAT(UvlProducts(UvlModel("mandatory", {"Integer n", "String c"},
+                                   "n == 1 & c == 'a' | n == 3 & c == 'b'")),
+              ElementsAre("R n=1 c=a", "R n=3 c=b"));
+}
+
+TEST(Uvl, AFeatureWithNoCopyIsNotSelected) {
+  const auto with = [](const std::string& rule) {
+    return UvlProducts(UvlModel("mandatory", {"A cardinality [0..2] {f}"}, rule));
+  };
+  EXPECT_THAT(with("!A"), ElementsAre("R A=0"));
+  for (const char* rule : {"A", "A >= 1", "A.f"})
+    EXPECT_THAT(with(rule), ElementsAre("R A=1", "R A=2")) << rule;
+  const std::vector<std::string> below = {"P", " mandatory", "  A cardinality [0..2]"};
+  EXPECT_THAT(WarnedProducts(UvlModel("optional", below, "!A")),
+              ElementsAre("R A.count=1", "R P A.count=1"));
+  EXPECT_THAT(WarnedProducts(UvlModel("optional", below, "A >= 2")),
+              ElementsAre("R A.count=1", "R P A A.count=2"));
+  EXPECT_THAT(UvlProducts(UvlModel("mandatory", {"A cardinality [0..1]", " optional", "  B"})),
+              ElementsAre("R", "R A", "R A B"));
+  EXPECT_THAT(UvlProducts(UvlModel("optional", {"A cardinality [0]"})), ElementsAre("R"));
+  EXPECT_THAT(UvlProducts(UvlModel("mandatory", {"Integer n cardinality [1] {values [2, 4]}"})),
+              ElementsAre("R n=2", "R n=4"));
+}
+
+TEST(Uvl, AStringMayEndInABackslash) {
+  const std::vector<std::string> lines = {R"(A {dir 'C:\', p 1, all ['\', "D:\" ]})",
+                                          R"(B {note "a \"b\", c", s 'it\'s', dir 'D:\\', p 2})"};
+  EXPECT_THAT(UvlProducts(UvlModel("or", lines, R"((A.dir == 'C:\' & sum(p) == 3))")),
+              ElementsAre("R A B"));
 }
 
 TEST(Uvl, EachEdgeGroupAndRuleIsALabelledConstraint) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "server/formats/decimal.h"
 #include "server/theory/status_macros.h"
 
@@ -71,6 +72,30 @@ std::optional<FeatureId> SubjectOf(std::span<const Term> terms) {
   return subject;
 }
 
+// The features whose value is one side of a comparison, ascending.
+std::vector<FeatureId> ComparedFeatures(std::span<const Term> terms) {
+  std::vector<FeatureId> compared;
+  std::vector<const Term*> stack;
+  for (const Term& term : terms) {
+    for (uint32_t left = term.operands; left > 0; --left, stack.pop_back()) {
+      if (term.kind == Term::Kind::kCompare && stack.back()->kind == Term::Kind::kValue)
+        compared.push_back(stack.back()->feature);
+    }
+    stack.push_back(&term);
+  }
+  std::ranges::sort(compared);
+  compared.erase(std::unique(compared.begin(), compared.end()), compared.end());
+  return compared;
+}
+
+// Adds the finite ends of the ranges.
+void AddEnds(const ValueSet& values, std::vector<Range>& ends) {
+  for (const auto [low, high] : values) {
+    if (low > INT64_MIN) ends.push_back({low, low});
+    if (high < INT64_MAX) ends.push_back({high, high});
+  }
+}
+
 bool DependsOnSelection(const Term& term) {
   using enum Term::Kind;
   return term.kind == kSelected || term.kind == kAttribute || term.kind == kTotal ||
@@ -85,21 +110,26 @@ class DomainFinder {
     if (std::ranges::count(rule.terms, Term::Kind::kValue, &Term::kind) == 0)
       return absl::OkStatus();
     for (const Term& term : rule.terms) {
-      if (term.kind == Term::Kind::kValue) used_.try_emplace(term.feature, ValueSet{kEveryValue});
+      if (term.kind == Term::Kind::kValue) used_.try_emplace(term.feature);
     }
     std::vector<Term> terms;
     const std::vector<std::span<const Term>> conjuncts = Conjuncts(rule.terms);
     for (const std::span<const Term> conjunct : conjuncts) {
       terms.insert(terms.end(), conjunct.begin(), conjunct.end());
+      for (const FeatureId id : ComparedFeatures(conjunct)) {
+        ASSIGN_OR_RETURN(const ValueSet allowed, Allowed(conjunct, id, rule.at));
+        ValueSet& values = used_[id].allowed;
+        RETURN_IF_ERROR(rule.at.Spend(values.size(), builder_));
+        values = Both(values, allowed);
+      }
       const std::optional<FeatureId> subject = SubjectOf(conjunct);
-      if (!subject) continue;
-      ASSIGN_OR_RETURN(const ValueSet allowed, Allowed(conjunct, *subject, rule.at));
-      ValueSet& values = used_[*subject];
-      RETURN_IF_ERROR(rule.at.Spend(values.size(), builder_));
-      values = Both(values, allowed);
-      if (std::ranges::any_of(conjunct, DependsOnSelection)) continue;
+      if (!subject || std::ranges::any_of(conjunct, DependsOnSelection)) continue;
+      // Where no copy is one of the feature's values, the conjunct speaks of that one too.
+      const FeatureId guard = tree_[*subject].is_counted() && tree_.AllowsNoCopy(*subject)
+                                  ? tree_.ParentOf(*subject)
+                                  : *subject;
       const std::string_view at = conjunct.back().at;
-      terms.insert(terms.end(), {{.kind = Term::Kind::kSelected, .at = at, .feature = *subject},
+      terms.insert(terms.end(), {{.kind = Term::Kind::kSelected, .at = at, .feature = guard},
                                  {Term::Kind::kNot, 1, at},
                                  {Term::Kind::kOr, 2, at}});
     }
@@ -114,17 +144,14 @@ class DomainFinder {
     const auto used = used_.find(id);
     const bool is_used = used != used_.end();
     if (feature.type == Feature::Type::kBoolean && !feature.copies) return nullptr;
+    RETURN_IF_ERROR(CheckCardinality(id));
     ASSIGN_OR_RETURN(const ValueSet declared,
-                     feature.copies ? Copies(id, *feature.copies) : Declared(feature));
-    if (feature.type == Feature::Type::kBoolean && !is_used && declared == ValueSet{{1, 1}})
-      return nullptr;
+                     feature.is_counted() ? Copies(id) : Declared(feature));
+    if (feature.is_counted() && !is_used && declared.back().high <= 1) return nullptr;
     if (declared.empty())
       return feature.at.Error("the attributes of " + Quoted(feature.name) + " leave it no value");
-    ValueSet values = is_used ? Both(declared, used->second) : declared;
-    // The rules themselves then keep the feature from being selected.
-    if (values.empty())
-      values = {IsFinite(declared) ? Range{declared[0].low, declared[0].low}
-                                   : Range{NumberOf(""), NumberOf("")}};
+    const ValueSet values =
+        is_used && !IsFinite(declared) ? Bounded(feature, declared, used->second) : declared;
     if (feature.type != Feature::Type::kReal && IsFinite(values)) return Listed(feature, values);
     if (is_used) return feature.at.Error(WhyUnusable(feature));
     open_ended_.Warn(feature.at,
@@ -134,6 +161,13 @@ class DomainFinder {
   }
 
  private:
+  // What the rules say of a feature's value.
+  struct Use {
+    ValueSet allowed = {kEveryValue};
+    // The strings that it is compared with, or the integers at which a comparison changes.
+    std::vector<Range> constants;
+  };
+
   // What is known of a subterm when the subject is selected.
   struct Estimate {
     ValueSet may_hold = {kEveryValue};
@@ -144,6 +178,26 @@ class DomainFinder {
 
   static bool IsFinite(const ValueSet& values) {
     return values.front().low > INT64_MIN && values.back().high < INT64_MAX;
+  }
+
+  // Closes the open sides of `declared`, as far as the rules do.
+  ValueSet Bounded(const Feature& feature, const ValueSet& declared, const Use& use) {
+    const bool of_texts = feature.type == Feature::Type::kString;
+    ValueSet values = Both(declared, use.allowed);
+    if (values.empty()) {
+      // The rules keep the feature from being selected. Only among these values is it clear which
+      // of them are to blame.
+      values = use.constants;
+      AddEnds(declared, values);
+      const int64_t any = of_texts ? NumberOf("") : 0;
+      if (values.empty()) values.push_back({any, any});
+      values = Normalized(std::move(values), kEveryValue);
+    }
+    if (of_texts) return values;
+    const int64_t low = declared.front().low;
+    const int64_t high = declared.back().high;
+    return {
+        {low > INT64_MIN ? low : values.front().low, high < INT64_MAX ? high : values.back().high}};
   }
 
   static std::string WhyUnusable(const Feature& feature) {
@@ -191,7 +245,7 @@ class DomainFinder {
       case kText:
         return of_texts ? Estimate{.constant = Decimal{NumberOf(term.text)}} : Estimate{};
       case kValue:
-        return {.is_subject = true};
+        return {.is_subject = term.feature == subject};
       case kSelected:
         return tree_.Within(subject, term.feature) || tree_.IsAlwaysSelected(term.feature)
                    ? Estimate{.may_fail = {}}
@@ -208,7 +262,15 @@ class DomainFinder {
             term.comparison != Comparison::kEqual && term.comparison != Comparison::kNotEqual;
         if (!number || !operands[mirrored ? 1 : 0].is_subject || (of_texts && orders)) return {};
         const ValueSet values = Comparing(term.comparison, *number, mirrored);
-        return {values, Others(values)};
+        const ValueSet others = Others(values);
+        std::vector<Range>& constants = used_[subject].constants;
+        if (of_texts) {
+          constants.push_back({number->units, number->units});
+        } else {
+          AddEnds(values, constants);
+          AddEnds(others, constants);
+        }
+        return {values, others};
       }
       case kNot:
         return {operands[0].may_fail, operands[0].may_hold};
@@ -239,21 +301,24 @@ class DomainFinder {
             Others(Normalized(std::move(must_hold), kEveryValue))};
   }
 
-  // Copies that cannot differ are only counted.
-  absl::StatusOr<ValueSet> Copies(FeatureId id, Range copies) const {
+  // Copies are only counted, so they must not be able to differ.
+  absl::Status CheckCardinality(FeatureId id) const {
     const Feature& feature = tree_[id];
-    if (!tree_.IsMandatory(id)) copies.low = std::max<int64_t>(copies.low, 1);
-    if (copies == Range{1, 1} && feature.type == Feature::Type::kBoolean) return ValueSet{copies};
+    const int64_t most = feature.copies.value_or(Range{1, 1}).high;
+    if (most <= 1) return absl::OkStatus();
     const bool has_numbers =
         std::ranges::count(feature.attributes, Value::Kind::kNumber, &Value::kind) > 0;
-    if (!tree_.IsLeaf(id) || has_numbers || feature.type != Feature::Type::kBoolean ||
-        copies.high == INT64_MAX || copies.low > copies.high) {
-      return feature.at.Error(
-          "the cardinality of " + Quoted(feature.name) +
-          " is not supported: a feature that can be repeated needs an upper bound, "
-          "and no type, numeric attributes or features below it");
-    }
-    return ValueSet{copies};
+    if (tree_.IsLeaf(id) && !has_numbers && feature.is_counted() && most < INT64_MAX)
+      return absl::OkStatus();
+    return feature.at.Error("the cardinality of " + Quoted(feature.name) +
+                            " is not supported: a feature that can be repeated needs an upper "
+                            "bound, and no type, numeric attributes or features below it");
+  }
+
+  ValueSet Copies(FeatureId id) const {
+    Range copies = tree_[id].copies.value_or(Range{1, 1});
+    if (copies.low == 0 && copies.high > 0 && !tree_.IsCountedFromZero(id)) copies.low = 1;
+    return {copies};
   }
 
   absl::StatusOr<ValueSet> Declared(const Feature& feature) {
@@ -290,19 +355,26 @@ class DomainFinder {
     const bool of_texts = feature.type == Feature::Type::kString;
     const Range hull{values.front().low, values.back().high};
     Domain domain;
-    // Gaps that rules make are left to those rules.
-    if (!of_texts && (feature.copies || feature.Find("values") == nullptr)) {
+    const Value* const list = feature.Find("values");
+    if (!of_texts && (feature.is_counted() || list == nullptr)) {
       if (hull.size() > Domain::kMostValues)
         return feature.at.Error(Quoted(feature.name) + " has more than 2^63 values");
       domain.range = hull;
       return std::make_shared<const Domain>(std::move(domain));
     }
-    for (const auto [low, high] : values) {
-      for (int64_t value = low; value <= high; ++value) {
-        if (of_texts) {
-          domain.symbols.push_back(texts_[value]);
-        } else {
-          domain.integers.push_back(value);
+    if (of_texts && list != nullptr) {
+      // In the author's order, which their numbers need not have.
+      absl::flat_hash_set<std::string_view> listed;
+      std::ranges::copy_if(list->items, std::back_inserter(domain.symbols),
+                           [&](const std::string& item) { return listed.insert(item).second; });
+    } else {
+      for (const auto [low, high] : values) {
+        for (int64_t value = low; value <= high; ++value) {
+          if (of_texts) {
+            domain.symbols.push_back(texts_[value]);
+          } else {
+            domain.integers.push_back(value);
+          }
         }
       }
     }
@@ -313,7 +385,7 @@ class DomainFinder {
 
   const Tree& tree_;
   NetworkBuilder& builder_;
-  absl::flat_hash_map<FeatureId, ValueSet> used_;  // what the rules allow
+  absl::flat_hash_map<FeatureId, Use> used_;
   absl::flat_hash_map<std::string, int64_t> numbers_;
   std::vector<std::string> texts_;
   FewWarnings open_ended_;

@@ -1,7 +1,8 @@
 // Finds the values that each typed feature can have when it is selected.
 //
-// They come from its attributes min, max and values, from its cardinality, and from each conjunct
-// of a rule that compares it, and no other typed feature, with constants.
+// They come from its attributes min, max and values, or from its cardinality. Only a side that
+// those leave open is bounded by the rules that compare the feature with constants: a rule that
+// became part of a domain could not be blamed for a conflict.
 
 #pragma once
 

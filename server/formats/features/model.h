@@ -46,6 +46,8 @@ struct Feature {
   enum class Type : uint8_t { kBoolean, kInteger, kReal, kString };
 
   const Value* Find(std::string_view attribute) const;
+  // Whether its value is its number of copies.
+  bool is_counted() const { return copies && type == Type::kBoolean; }
 
   std::string name;
   Place at;

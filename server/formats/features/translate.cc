@@ -58,20 +58,24 @@ class ModelTranslator {
   absl::Status AddVariables(FeatureId id, const std::shared_ptr<const Domain>& domain) {
     const Feature& feature = tree_[id];
     FeatureVariables& added = variables_.emplace_back(FeatureVariables{make_.Constant(1)});
-    if (domain != nullptr && id > 0 && tree_.IsAlwaysSelected(id)) {
-      ASSIGN_OR_RETURN(added.value, AddVariable(domain, feature.name, feature.at));
+    const bool from_zero = tree_.IsCountedFromZero(id);
+    if (domain != nullptr && id > 0 && (tree_.IsAlwaysSelected(id) || from_zero)) {
+      ASSIGN_OR_RETURN(const Var value, AddVariable(domain, feature.name, feature.at));
+      added.value = value;
+      if (from_zero) added.selected = make_.In(builder_.Variable(value), {{1, INT64_MAX}});
       return absl::OkStatus();
     }
     ASSIGN_OR_RETURN(const Var selection, AddVariable(nullptr, feature.name, feature.at));
     added = {builder_.Variable(selection), selection};
     if (domain == nullptr) return absl::OkStatus();
 
-    const std::string name = feature.name + (feature.copies ? ".count" : ".value");
+    const std::string name = feature.name + (feature.is_counted() ? ".count" : ".value");
     if (tree_.Has(name))
       return feature.at.Error("the value of this feature needs the name " + Quoted(name) +
                               ", which is taken");
     ASSIGN_OR_RETURN(const Var value, AddVariable(domain, name, feature.at));
     added.value = value;
+    WarnOfTwoVariables(feature, name);
     // Otherwise a product without the feature would come once for each value.
     const int64_t first = domain->symbolic() ? 0 : domain->IntegerAt(0);
     const Expr is_first = make_.In(make_.PlainVariable(value, domain.get()), {{first, first}});
@@ -80,6 +84,20 @@ class ModelTranslator {
     label.Add(domain->symbolic() ? "'" + domain->symbols[0] + "'" : std::to_string(first));
     statements_.push_back({make_.Or({added.selected, is_first}), label.Take(), feature.at});
     return absl::OkStatus();
+  }
+
+  // In the file's rules, one name stands for both.
+  void WarnOfTwoVariables(const Feature& feature, const std::string& value_name) {
+    if (std::exchange(warned_of_two_variables_, true)) return;
+    const std::string name = Quoted(feature.name);
+    feature.at.source->Warn(
+        feature.at.text,
+        absl::StrCat("in queries and rows, ", name,
+                     " says only whether the feature is selected, and ", Quoted(value_name),
+                     " holds its value. A product without the feature shows the first value, so "
+                     "assume ",
+                     name,
+                     " as well when you ask about it. The same goes for other such features"));
   }
 
   void StateTree() {
@@ -92,6 +110,12 @@ class ModelTranslator {
       if (tree_.IsMandatory(id)) StateEdge(model_.ParentOf(id), id, tree_[id].at);
     }
     for (size_t i = 0; i < members.size(); ++i) StateGroup(model_.groups[i], members[i]);
+    for (FeatureId id = 0; id < tree_.size(); ++id) {
+      const Feature& feature = tree_[id];
+      if (feature.copies != Range{0, 0}) continue;
+      statements_.push_back({make_.Not(variables_[id].selected),
+                             Label().Add("!").AddName(feature.name).Take(), feature.at});
+    }
   }
 
   void StateEdge(FeatureId from, FeatureId to, const Place& at) {
@@ -139,6 +163,7 @@ class ModelTranslator {
   ExpressionBuilder& make_;
   std::vector<FeatureVariables> variables_;
   std::vector<Statement> statements_;
+  bool warned_of_two_variables_ = false;
 };
 
 }  // namespace

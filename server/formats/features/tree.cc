@@ -31,9 +31,23 @@ absl::StatusOr<Tree> Tree::Of(const Model& model) {
   return tree;
 }
 
-bool Tree::IsMandatory(FeatureId id) const {
+bool Tree::InMandatoryGroup(FeatureId id) const {
   const std::optional<uint32_t> group = (*this)[id].group;
-  return !group || model_->groups[*group].kind == Group::Kind::kMandatory;
+  return group && model_->groups[*group].kind == Group::Kind::kMandatory;
+}
+
+bool Tree::IsMandatory(FeatureId id) const {
+  return id == 0 || (InMandatoryGroup(id) && !AllowsNoCopy(id));
+}
+
+bool Tree::AllowsNoCopy(FeatureId id) const {
+  const std::optional<Range>& copies = (*this)[id].copies;
+  return copies && copies->low == 0 && InMandatoryGroup(id);
+}
+
+bool Tree::IsCountedFromZero(FeatureId id) const {
+  const std::optional<Range>& copies = (*this)[id].copies;
+  return copies && copies->high > 1 && AllowsNoCopy(id) && always_[ParentOf(id)];
 }
 
 std::span<const FeatureId> Tree::BearersWithin(std::string_view attribute, FeatureId top) const {

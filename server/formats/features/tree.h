@@ -28,7 +28,14 @@ class Tree {
   // Whether `id` is `top` or lies below it.
   bool Within(FeatureId id, FeatureId top) const { return top <= id && id < ends_[top]; }
   bool IsLeaf(FeatureId id) const { return ends_[id] == id + 1; }
+  FeatureId ParentOf(FeatureId id) const { return model_->ParentOf(id); }
+  // Whether its parent needs it.
   bool IsMandatory(FeatureId id) const;
+  // Whether it stands in a mandatory group, but its cardinality lets it be missing.
+  bool AllowsNoCopy(FeatureId id) const;
+  // Whether it does so below a feature that is always selected, and can be repeated. One number
+  // then says both whether and how often it is selected.
+  bool IsCountedFromZero(FeatureId id) const;
   // Whether it is the root, or mandatory below such a feature.
   bool IsAlwaysSelected(FeatureId id) const { return always_[id]; }
 
@@ -43,6 +50,7 @@ class Tree {
  private:
   explicit Tree(const Model& model) : model_(&model) {}
 
+  bool InMandatoryGroup(FeatureId id) const;
   absl::Status ResolveName(const Rule& rule, Term& term) const;
   void OrderArguments(Term& name, Term& next) const;
 

@@ -76,13 +76,23 @@ void UvlTokens::SkipIgnored(bool at_line_start) {
   indentation_ = indentation_.substr(0, indentation_.find('/'));
 }
 
-// 0 if the quotes are not closed. Descriptions, which stand within braces, have line breaks and
-// escaped quotes.
+// 0 if the quotes are not closed. UVL has no escapes, but descriptions, which stand within braces,
+// have line breaks and escaped quotes all the same. So a quote after a backslash closes the string
+// only if what follows could follow a string, and it is not the second of a pair.
 size_t UvlTokens::QuotedLength() const {
+  const char quote = rest_[0];
+  const std::string_view followers = quote == '"' ? ",]" : ",])&|=!<";
+  bool in_pair = false;
   for (size_t i = 1; i + 1 < rest_.size(); ++i) {
-    if (rest_[i] == rest_[0]) return i + 1;
+    if (rest_[i] == quote) return i + 1;
     if (open_brackets_ == 0 && rest_[i] == '\n') break;
-    if (open_brackets_ > 0 && rest_[i] == '\\' && !rest_.substr(i + 2).starts_with('}')) ++i;
+    if (open_brackets_ == 0 || rest_[i] != '\\') continue;
+    if (rest_[++i] != quote) continue;
+    const size_t next = rest_.find_first_not_of(" \t\r\n", i + 1);
+    if (next == rest_.npos) break;
+    if (rest_[next] == '}' || (!in_pair && followers.find(rest_[next]) != followers.npos))
+      return i + 1;
+    in_pair = !in_pair;
   }
   return 0;
 }
