@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <utility>
 
+#include "absl/strings/str_replace.h"
 #include "server/rpc/read_literal.h"
 #include "server/rpc/read_variables.h"
 #include "server/sessions/switches.h"
@@ -65,11 +66,29 @@ absl::Status CheckIsSwitch(const char* field, Var var, std::span<const Var> swit
   return Invalid(field, ": here it speaks of candidates, and there is no candidate ", var + 1);
 }
 
+// The readers of names and numbers take the switches for variables, and count the others with them.
+absl::Status InTermsOfCandidates(const absl::Status& status) {
+  if (!absl::IsInvalidArgument(status)) return status;
+  const absl::string_view message = status.message();
+  return Invalid(absl::StrReplaceAll(message.substr(0, message.rfind("; the variables ")),
+                                     {{"no variable", "no candidate"},
+                                      {"no literal", "no candidate"},
+                                      {"this theory has no names", "the candidates have no names"},
+                                      {"this theory has none", "the candidates have none"}}));
+}
+
 // Leaves only the candidates of a projection. The others hold.
 absl::Status ChooseCandidates(const v1::VariableSet& projection, const Theory& theory,
                               ListingRequest& listing) {
+  for (const std::string& name : projection.names()) {
+    if ((name == "used" || name == "concrete") && !theory.names.Find(name).ok()) {
+      return Invalid("projection: ", Quoted(name),
+                     " selects variables, but here the projection selects candidates; give their "
+                     "numbers, names or patterns, or leave it out");
+    }
+  }
   absl::StatusOr<std::vector<Var>> chosen = ReadVariables(projection, theory);
-  RETURN_IF_ERROR(Within("projection", chosen.status()));
+  RETURN_IF_ERROR(Within("projection", InTermsOfCandidates(chosen.status())));
   Query& query = listing.query;
   const Columns all = std::exchange(query.columns, Columns(*chosen));
   for (const Var var : *chosen) RETURN_IF_ERROR(CheckIsSwitch("projection", var, all.vars()));
@@ -83,8 +102,14 @@ absl::Status ChooseCandidates(const v1::VariableSet& projection, const Theory& t
 absl::StatusOr<Question> ReadOverSwitches(const v1::EnumerateMinimalRequest& request,
                                           const v1::Query& query, const Opened& opened,
                                           const ReadLimits& limits) {
-  ASSIGN_OR_RETURN(Question question, ReadQuestion(request, opened, limits));
-  ListingRequest& listing = question.listing;
+  if (!request.ranked().weights().attribute().empty()) {
+    return Invalid(
+        "weights: an attribute gives the costs of features, but repairs are ranked by the costs of "
+        "removing candidates; give weights that name the candidates");
+  }
+  absl::StatusOr<Question> question = ReadQuestion(request, opened, limits);
+  RETURN_IF_ERROR(InTermsOfCandidates(question.status()));
+  ListingRequest& listing = question->listing;
   const auto& ranking = std::get<Minimality>(listing.selection).ranking;
   if (ranking && ranking->weights) {
     for (const LiteralCost& weight : *ranking->weights) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "server/sessions/narrow.h"
 #include "server/sessions/relax.h"
@@ -21,15 +22,26 @@ struct Candidate {
   int64_t cost = 1;
 };
 
-std::string NameOfOrigin(const Origin& origin, const Theory& theory) {
+// Which of the network's constraints are groups of a gcnf file.
+absl::flat_hash_set<uint32_t> GroupsAmong(const OriginList& soft) {
+  absl::flat_hash_set<uint32_t> groups;
+  for (const OriginList::Run& run : soft.runs()) {
+    if (run.first.part != Origin::Part::kConstraint) continue;
+    for (uint32_t i = 0; i < run.count; ++i) groups.insert(run[i].index);
+  }
+  return groups;
+}
+
+std::string NameOfOrigin(const Origin& origin, const Theory& theory,
+                         const absl::flat_hash_set<uint32_t>& groups) {
   Constraint written{.line = origin.line, .label = origin.label};
   if (origin.part == Origin::Part::kConstraint) {
     written = theory.network->constraints[origin.index];
+    // Its label is its number in the file, which need not be its number as a candidate.
+    if (groups.contains(origin.index)) return "group:" + written.label;
   } else if (origin.part == Origin::Part::kSoftConstraint) {
     written = theory.network->soft_constraints[origin.index].constraint;
   }
-  // A group is labelled with its number.
-  if (written.label == absl::StrCat(origin.number)) return "";
   return written.label.empty() && written.line > 0 ? absl::StrCat("line:", written.line)
                                                    : written.label;
 }
@@ -51,14 +63,15 @@ absl::StatusOr<int64_t> WeightOfOrigin(const Origin& origin, const Theory& theor
   return weight;
 }
 
-absl::StatusOr<std::vector<Candidate>> CandidatesOf(const OriginList& parts, bool soft,
+absl::StatusOr<std::vector<Candidate>> CandidatesOf(const Origins& origins, bool soft,
                                                     const Theory& theory) {
+  const absl::flat_hash_set<uint32_t> groups = GroupsAmong(origins.soft);
   std::vector<Candidate> candidates;
-  for (const OriginList::Run& run : parts.runs()) {
+  for (const OriginList::Run& run : (soft ? origins.soft : origins.hard).runs()) {
     for (uint32_t i = 0; i < run.count; ++i) {
       const Origin origin = run[i];
       if (!candidates.empty() && candidates.back().number == origin.number) continue;
-      candidates.push_back({origin.number, NameOfOrigin(origin, theory)});
+      candidates.push_back({origin.number, NameOfOrigin(origin, theory, groups)});
       if (!soft) continue;
       ASSIGN_OR_RETURN(candidates.back().cost, WeightOfOrigin(origin, theory));
     }
@@ -158,7 +171,7 @@ absl::StatusOr<Theory> WithSwitches(const Theory& theory, Among among,
   std::vector<Candidate> candidates;
   std::optional<Relaxed> relaxed;
   if (!assumed) {
-    ASSIGN_OR_RETURN(candidates, CandidatesOf(parts, soft, theory));
+    ASSIGN_OR_RETURN(candidates, CandidatesOf(origins, soft, theory));
     ASSIGN_OR_RETURN(relaxed, Relax(theory, parts, limits));
   }
   SwitchedFormula formula(relaxed ? relaxed->theory : theory,

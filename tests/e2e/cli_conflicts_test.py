@@ -67,7 +67,8 @@ class ConflictsTest(CliTest):
         self.expect("a.wcnf", WISHES, ["line:4"], "--assume=1,3", "--among", "constraints")
         groups = "p gcnf 2 4 9\n{9} 1 0\n{0} -1 -2 0\n{4} 2 0\n{9} 1 2 0\n"
         self.expect("a.gcnf", groups, ["4 9"], "--format", "ones")
-        self.expect("a.gcnf", groups, ["4 9"])
+        self.expect("a.gcnf", groups, ["group:4 group:9"])
+        self.expect("a.gcnf", groups, ["line:3 group:4 group:9"], "--among", "constraints")
         wbo = "soft: 9 ;\n[9] +1 x1 >= 1 ;\n[2] +1 x2 >= 1 ;\n+1 ~x1 +1 ~x2 >= 1 ;\n"
         self.expect("a.wbo", wbo, ["line:3"])
         self.expect("a.wbo", wbo, ["1 2"], "--assume=x2", "--among", "constraints",
@@ -97,6 +98,28 @@ class ConflictsTest(CliTest):
         self.assertEqual(
             self.lines("conflicts", model, "--assume=Map,-Radio", "--among", "constraints"),
             ['"Map => Radio"'])
+
+    def test_rules_that_bound_a_feature_are_blamed(self) -> None:
+        rules = "constraints\n n >= 2\n n <= 5\n"
+        for bounds in ("", "{min 1}", "{min 1, max 9}"):
+            text = f"features\n R\n  mandatory\n   Integer n {bounds}\n{rules}"
+            model = self.write("void.uvl", text + " n >= 7\n")
+            self.assertEqual(self.lines("conflicts", model), ['"n <= 5" "n >= 7"'])
+            self.assertCountEqual(self.lines("repairs", model), ['"n <= 5"', '"n >= 7"'])
+        self.expect("car.uvl", text, ['"n <= 5"'], "--assume=n=7", "--among", "constraints")
+
+    def test_refusals_speak_of_candidates(self) -> None:
+        query = ["repairs", str(self.bicycle), "--assume=road,motor", "--ranked"]
+        for option, value, words in (
+                ("--project", "used", '"used" selects variables'),
+                ("--project", "concrete", '"concrete" selects variables'),
+                ("--project", "cargo", 'no candidate is named "cargo"'),
+                ("--project", "c*", "no candidate's name matches"),
+                ("--project", "999", "no candidate 999\n"),
+                ("--weights", "attribute:price", "costs of removing candidates"),
+                ("--weights", self.write("a.txt", "road 1\ncargo 2\n"), "no candidate is named"),
+                ("--weights", self.write("b.txt", "1 1\n999 2\n"), "no candidate")):
+            self.assertIn(words, self.cli(*query, option, value, code=1).stderr.decode())
 
     def test_a_condition_is_no_candidate(self) -> None:
         for where in ("!$1 & !$2", "!$1 & ($2 -> $1)", "9*$1 + 2*$2 + 3*$3 + ($2 ^ $3) = 4"):
