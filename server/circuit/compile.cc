@@ -51,23 +51,29 @@ bool HasLongClause(const Formula& formula) {
   return false;
 }
 
-// The stated gates of a theory whose constraints are few and deeply nested.
-Task<std::optional<GateModel>> NestedGates(const Theory* theory, const Formula& formula,
-                                           const Columns& columns, CompilerSettings settings,
-                                           Budget budget, Meter& meter) {
-  if (!settings.by_diagrams || theory == nullptr || !theory->network) co_return std::nullopt;
+// Whether a theory's constraints are few and deep, as a fault tree's is.
+bool IsNested(const Theory* theory, CompilerSettings settings) {
+  if (theory == nullptr || !theory->network) return false;
   const Network& network = *theory->network;
   const size_t gates = std::ranges::count_if(network.expressions.nodes, [](const auto& node) {
     return node.op == Op::kAnd || node.op == Op::kOr || node.op == Op::kXor || node.op == Op::kIn;
   });
-  meter.Charge(network.expressions.size());
   const size_t constraints = network.constraints.size() + network.boolean.clauses.size();
-  if (gates < settings.gates_of_nested_constraint * constraints ||
-      kMethodBytesPerLiteral * formula.size() > budget.bytes) {
-    co_return std::nullopt;
-  }
+  return gates >= settings.gates_of_nested_constraint * constraints;
+}
+
+bool HasComparison(const Theory* theory) {
+  return theory != nullptr && theory->network &&
+         std::ranges::count(theory->network->expressions.nodes, Op::kIn, &Expressions::Node::op) >
+             0;
+}
+
+Task<std::optional<GateModel>> StatedGatesWithin(Budget budget, const Theory& theory,
+                                                 const Formula& formula, const Columns& columns,
+                                                 Meter& meter) {
+  if (kMethodBytesPerLiteral * formula.size() > budget.bytes) co_return std::nullopt;
   const Race<GateModel>::Method translate = [&](Meter& own) {
-    return StatedGates(*theory, formula, columns, own);
+    return StatedGates(theory, formula, columns, own);
   };
   co_return co_await RunWithin<GateModel>(budget, meter, translate);
 }
@@ -89,7 +95,9 @@ class Compilation {
     constexpr int kQuickShare = 2;
     const int64_t late =
         (settings_.head_start + kEasyStepsPerLiteral * formula_.size()) / kQuickShare;
-    nested_ = co_await NestedGates(theory_, formula_, columns_, settings_, budget_, meter);
+    if (settings_.by_diagrams && IsNested(theory_, settings_)) {
+      nested_ = co_await StatedGatesWithin(budget_, *theory_, formula_, columns_, meter);
+    }
     const int64_t early = nested_ ? late / 2 : 0;
     const int64_t steps = kDecompositionSteps + kDecompositionStepsPerLiteral * formula_.size();
     const bool has_sums = settings_.by_layers && theory_ != nullptr && !theory_->linears.empty();
@@ -222,9 +230,12 @@ Task<std::optional<mpz_class>> CountByCompiling(const Formula& formula, const Co
 Task<std::optional<GateModel>> GatesForMinimizing(const Formula& formula, const Columns& columns,
                                                   CompilerSettings settings, Budget budget,
                                                   Meter& meter, const Theory* theory) {
-  std::optional<GateModel> nested =
-      co_await NestedGates(theory, formula, columns, settings, budget, meter);
-  if (nested) co_return nested;
+  // The clauses of a sum hide that it is monotone, which makes minimising it far harder.
+  if (IsNested(theory, settings) || HasComparison(theory)) {
+    std::optional<GateModel> stated =
+        co_await StatedGatesWithin(budget, *theory, formula, columns, meter);
+    if (stated) co_return stated;
+  }
   meter.Charge(formula.clauses.size());
   if (!(HasHiddenVariables(formula, columns) || HasLongClause(formula)) ||
       kMethodBytesPerLiteral * formula.size() > budget.bytes) {

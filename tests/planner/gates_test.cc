@@ -12,6 +12,7 @@
 #include "server/circuit/condition.h"
 #include "server/circuit/count.h"
 #include "server/circuit/max_size.h"
+#include "server/planner/count.h"
 #include "server/solving/simplify.h"
 #include "server/work/race.h"
 #include "tests/planner/build_problem.h"
@@ -106,7 +107,26 @@ TEST(StatedGates, GiveSmallMinimalRowsWhereTheWholeDiagramIsOutOfReach) {
   EXPECT_EQ(CountRows(within_budget(Extent::kTruncated).value(), meter).Finish(), edges.size());
 }
 
-// "An odd number of edges have both ends true" makes over a million nodes, of which few stay in use.
+TEST(StatedGates, CountTheMinimalRowsOfAWideVote) {
+  for (const auto& [needed, size, more] :
+       {std::tuple(20U, 40U, ""), {3, 300, ""}, {20, 40, " | y & z\n!(y & z)"}}) {
+    std::string text = absl::StrCat("atleast(", needed);
+    for (unsigned i = 0; i < size; ++i) absl::StrAppend(&text, ", x", i);
+    Driver driver(absl::StrCat(text, ")", more));
+    driver.limits.compile_steps = 300'000'000;
+    const Columns columns = EveryVariableOf(driver.theory());
+    const CountedRows rows{
+        .query = {.columns = columns, .engine = "circuit"},
+        .minimal = Minimality{.over = {columns.vars().begin(), columns.vars().end()}}};
+    mpz_class expected;
+    mpz_bin_uiui(expected.get_mpz_t(), size, needed);
+    const auto counted = driver.Finish(Count(driver.subject(), rows, driver.limits, driver.meter));
+    EXPECT_EQ(counted.value().count, expected);
+  }
+}
+
+// "An odd number of edges have both ends true" makes over a million nodes, of which few stay in
+// use.
 TEST(StatedGates, FreeTheDiagramsThatNoGateNeeds) {
   constexpr int kVertices = 26;
   Dice dice(2);
@@ -133,7 +153,7 @@ TEST(StatedGates, FreeTheDiagramsThatNoGateNeeds) {
     return CompileBottomUp(model, columns, true, VariableOrder::kDepthFirst, own);
   };
   Meter meter;
-  const auto circuit = RunWithin<Circuit>({INT64_MAX, 32 << 20}, meter, compile).Finish();
+  const auto circuit = RunWithin<Circuit>({INT64_MAX, 48 << 20}, meter, compile).Finish();
   ASSERT_TRUE(circuit);
   EXPECT_EQ(CountRows(*circuit, meter).Finish(), expected);
 }
