@@ -29,7 +29,7 @@ target_sources(modelstream_formats PRIVATE
 target_sources(modelstream_formats PRIVATE
   openpsa/basic_events.cc openpsa/calculator.cc openpsa/common_cause.cc openpsa/declarations.cc
   openpsa/document.cc openpsa/evaluator.cc openpsa/failure_laws.cc openpsa/formulas.cc
-  openpsa/functions.cc openpsa/model.cc openpsa/openpsa.cc)
+  openpsa/functions.cc openpsa/includes.cc openpsa/model.cc openpsa/openpsa.cc)
 target_sources(modelstream_formats PRIVATE
   features/attributes.cc features/conditions.cc features/domains.cc features/featureide.cc
   features/fractions.cc features/model.cc features/translate.cc features/tree.cc features/uvl.cc

@@ -32,6 +32,7 @@ class Xml {
   Element root() const { return document_.document_element(); }
 
   std::string_view Name(Element element) const { return View(element.name()); }
+  std::string_view Name(pugi::xml_attribute attribute) const { return View(attribute.name()); }
   std::optional<std::string_view> Attribute(Element element, const char* name) const;
 
   // Refuses any attribute but these and id, class and note, as it could change the meaning.

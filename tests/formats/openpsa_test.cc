@@ -85,7 +85,7 @@ std::string NamesIn(const Theory& theory) {
 std::map<std::string, double> Probabilities(const Theory& theory) {
   std::map<std::string, double> by_name;
   for (const auto& [lit, weight] : theory.metadata.weights) {
-    EXPECT_TRUE(lit.positive());
+    if (!lit.positive()) continue;
     by_name[std::string(theory.names.Of(lit.var()))] = static_cast<double>(weight.value());
   }
   return by_name;
@@ -274,6 +274,11 @@ TEST(OpenPsa, ResolvesPrivateNamesAndPaths) {
   };
   EXPECT_EQ(NamesIn(Read(model("A.out T.B.out pump A.C.seal T.A.C.shared")).theory),
             "T.A.pump shared T.B.pump pump T.A.C.seal");
+  const std::string inner = Named("component", "C", Gate("top", Uses("a")));
+  const std::string outer =
+      Named("fault-tree", "T", "<define-basic-event name='a' role='private'/>" + inner);
+  EXPECT_EQ(NamesIn(Read(Mef(outer)).theory), "T.a");
+  EXPECT_EQ(NamesIn(Read(Mef(outer + Events("a"))).theory), "a");
   ExpectRefused(model("seal"), R"("seal" is private; call it "T.A.C.seal")");
   ExpectRefused(model("A.nothing"), R"(the event "A.nothing" is not defined)");
   EXPECT_EQ(NamesIn(ReadTree({model("pump")}, {.top = "T.B.out"})->theory), "T.B.pump shared");
@@ -364,6 +369,134 @@ TEST(OpenPsa, EvaluatesPeriodicTests) {
   EXPECT_THAT(down("0.0003 0.002 0.001 120 760 0.01 70 0 0.9 0 8760"), Near(0.5895756));
   EXPECT_THAT(down("0.001 0 0.5 730 8759 0.01 70 1 1 0.02 8760"), Near(0.9998445));
   EXPECT_THAT(down("1e-5 0 0.01 120 8700 0 70 0 0.9 0 8760"), Near(1));
+}
+
+TEST(OpenPsa, RoundingDoesNotMoveATimeAcrossATest) {
+  EXPECT_THAT(ValueOf(In("periodic-test", Floats("0.001 87.6 87.6") + kTime)),
+              Near(0.0838727456553458));
+  // In tenths of an hour, every time is a whole number and nothing is rounded.
+  const auto down = [](int form, int period, int time, const std::string& unit) {
+    const std::string per = unit.empty() ? "e-1" : "";
+    const auto rate = [&](const char* digits) { return Floats(digits + per); };
+    const auto span = [&](int tenths) { return Floats(absl::StrCat(tenths, unit)); };
+    std::string arguments = rate("0.001");
+    if (form > 5) arguments += rate("0.002");
+    if (form > 4) arguments += rate("0.05");
+    arguments += span(period) + In("add", span(1) + span(6));
+    if (form > 5) arguments += Floats("0.1") + span(3) + Floats(form == 11 ? "1 0.9 0" : "0 0.9 0");
+    return ValueOf(In("periodic-test", arguments + span(time)));
+  };
+  for (const int form : {4, 5, 11, 12}) {
+    for (const int period : {11, 73, 876}) {
+      for (int test = 0; test < 20; ++test) {
+        for (const int time : {7 + test * period, 10 + test * period}) {
+          EXPECT_THAT(down(form, period, time, "e-1"), Near(down(form, period, time, "")))
+              << form << " " << period << " " << time;
+        }
+      }
+    }
+  }
+}
+
+TEST(OpenPsa, KeepsTheDigitsOfExtremeProbabilities) {
+  const std::pair<std::string, double> cases[] = {
+      {In("exponential", Floats("0.005") + kTime), std::exp(-43.8)},
+      {In("ite", Floats("1") + "<parameter name='p'/>" + Floats("0")), std::exp(-50)},
+      {In("Weibull", Floats("1 2 0 8")), std::exp(-64)},
+      {In("GLM", Floats("0.5 1 1e-25 100")), 1e-25},
+      {In("periodic-test", Floats("1 100 100 160")), std::exp(-60)},
+      {In("periodic-test", Floats("1 1e30 100 100 160")), std::exp(-60)}};
+  const std::string parameter = Named("parameter", "p", In("exponential", Floats("1 50")));
+  for (const auto& [expression, complement] : cases) {
+    const Metadata metadata = Read(WithProbability(expression, parameter)).theory.metadata;
+    ASSERT_EQ(metadata.weights.size(), 2) << expression;
+    EXPECT_FALSE(metadata.weights[1].lit.positive());
+    EXPECT_THAT(static_cast<double>(metadata.weights[1].weight.value()), Near(complement));
+  }
+  for (const std::string& tiny : {Floats("1e-4500"), In("mul", Floats("1e-2200 1e-2200"))}) {
+    EXPECT_THAT(Read(WithProbability(tiny)).warnings, ElementsAre(HasSubstr("counts as 0")));
+  }
+  EXPECT_THAT(Read(WithProbability(Floats("0"))).warnings, IsEmpty());
+}
+
+TEST(OpenPsa, WarnsOfMixedUnitsOfTime) {
+  const auto warnings = [](const std::string& rate, const std::string& time,
+                           const std::string& use = "") {
+    return Read(WithProbability(
+                    In("exponential", "<parameter name='r' " + use + "/><parameter name='t'/>"),
+                    In("define-parameter name='r' " + rate, Floats("0.01")) +
+                        In("define-parameter name='t' " + time, Floats("10"))))
+        .warnings;
+  };
+  const auto mixed = ElementsAre(HasSubstr("units are not converted"));
+  EXPECT_THAT(warnings("unit='years-1'", "unit='hours'"),
+              ElementsAre(HasSubstr(R"("t" is in "hours", but "r" is in "years-1")")));
+  EXPECT_THAT(warnings("unit='hours-1'", "unit='years'"), mixed);
+  EXPECT_THAT(warnings("unit='fit'", "unit='hours'"), mixed);
+  EXPECT_THAT(warnings("", "unit='hours'", "unit='years-1'"), mixed);
+  EXPECT_THAT(warnings("unit='years-1'", "unit='years'"), IsEmpty());
+  EXPECT_THAT(warnings("unit='float'", "unit='years'"), IsEmpty());
+}
+
+TEST(OpenPsa, IgnoresNoAttributeInSilence) {
+  const std::string model = Mef(
+      Gate("top", In("or", Uses("a b h"))) + Named("house-event", "h", "<constant value='true'/>") +
+      Named("parameter", "p", In("ite", "<bool value='true'/>" + kTime + Floats("1"))) +
+      Named("basic-event", "a",
+            In("switch", In("case", "<parameter name='p'/><int value='1'/>") + Floats("0"))) +
+      In("define-CCF-group name='g' model='MGL'",
+         In("members", "<basic-event name='b'/><basic-event name='c'/>") +
+             In("distribution", Floats("0.1")) + In("factors", Factors("0.1"))) +
+      Named("fault-tree", "T", Named("component", "C", "")) + In("model-data", ""));
+  for (size_t at = 0; at != model.npos; at = model.find('<', at + 1)) {
+    if (model[at + 1] == '/') continue;
+    const size_t end = model.find_first_of(" />", at);
+    const std::string tag = model.substr(at + 1, end - at - 1);
+    SCOPED_TRACE(tag);
+    const auto with = [&](const char* attributes) {
+      return std::string(model).insert(end, attributes);
+    };
+    EXPECT_THAT(Read(with(" xmlns='a' xmlns:xsi='b' xsi:type='c' id='d'")).warnings, IsEmpty());
+    const std::string subject = R"(the attribute "rol" of <)" + tag + "> is ";
+    if (tag == "opsa-mef" || tag == "define-fault-tree" || tag == "define-component" ||
+        tag == "model-data") {
+      EXPECT_THAT(Read(with(" rol='private'")).warnings,
+                  ElementsAre(HasSubstr(subject + "ignored")));
+    } else {
+      ExpectRefused(with(" rol='private'"), subject + "not supported");
+    }
+  }
+  const auto beta = [](const std::string& level) {
+    return WithGroup("beta-factor", "a b c", In("factor level='" + level + "'", Floats("0.1")));
+  };
+  EXPECT_EQ(Probabilities(Read(beta("2")).theory), Probabilities(Read(beta("3")).theory));
+  ExpectRefused(beta("banana"), "expected a whole number");
+  ExpectRefused(beta("1"), "has level 1");
+  ExpectRefused(OverAbc("<basic-event name='a' type='gate'/>"), R"(cannot have the type "gate")");
+  ExpectRefused(WithGroup("MGL", "a b'\ttype='gate", Factors("0.1")), "only a basic event can");
+  ExpectRefused(WithProbability("<int value='0.5'/>"), "expected a whole number in <int>");
+  ExpectRefused(Mef("<define-basic-event name='a' name='b'/>"), "is given twice");
+  ExpectRefused(Mef("<define-fault-tree name='a' name='b'/>"), "is given twice");
+}
+
+TEST(OpenPsa, EachIncludeNeedsAFileOfItsOwn) {
+  const auto including = [](const std::string& paths) {
+    return Each("<include file='", paths, "'/>");
+  };
+  const auto read = [&](const std::string& paths, std::vector<InputFile> files) {
+    files.push_back({Mef(including(paths) + Gate("top", Uses("a")) + Events("a")), "m/top.xml"});
+    return ReadFiles(std::move(files), {}, {}).status();
+  };
+  const std::string empty = Mef("");
+  ExpectError(read("sub/top.xml", {}), R"(give "sub/top.xml" too)");
+  ExpectError(read("top.xml", {}), "names the file that it is in");
+  ExpectError(read("a/d.xml b/d.xml", {{empty, "d.xml"}}), R"(give "b/d.xml" too)");
+  ExpectError(read("a/d.xml b/d.xml", {{empty, "m/b/d.xml"}}), R"(give "a/d.xml" too)");
+  EXPECT_TRUE(read("sub/top.xml", {{empty, "top.xml"}}).ok());
+  EXPECT_TRUE(read("a/d.xml b/d.xml", {{empty, "d.xml"}, {empty, "d.xml.gz"}}).ok());
+  EXPECT_TRUE(
+      read("d.xml ./d.xml a/e.xml", {{empty, "d.xml"}, {Mef(including("../d.xml")), "m/a/e.xml"}})
+          .ok());
 }
 
 TEST(OpenPsa, TakesTheMissionTime) {

@@ -42,12 +42,23 @@ absl::StatusOr<Expr> BasicEvents::Add(const Definition& event) {
   return AddVariable(event.FullName(), probabilities_[event.index], event);
 }
 
-absl::StatusOr<Expr> BasicEvents::AddVariable(std::string name, std::optional<Real> probability,
+absl::StatusOr<Expr> BasicEvents::AddVariable(std::string name,
+                                              const std::optional<Quantity>& probability,
                                               const Definition& blamed) {
   builder_.TurnTo(blamed.node.document->source);
   ASSIGN_OR_RETURN(const Var var,
                    builder_.AddVariable(nullptr, std::move(name), blamed.node.written_name()));
-  if (probability) weights_.push_back({Lit(var, true), Weight::Of(*probability)});
+  if (!probability) return builder_.Variable(var);
+  const Weight weight = Weight::Of(probability->value);
+  weights_.push_back({Lit(var, true), weight});
+  if (probability->complement > 0) {
+    weights_.push_back({Lit(var, false), Weight::Of(probability->complement)});
+  }
+  if (weight.digits == 0 && probability->value > 0 && !std::exchange(warned_of_underflow_, true)) {
+    blamed.node.Warn(absl::StrCat("a probability of ", Quoted(blamed.FullName()),
+                                  " has digits below 1e-", Weight::kMostExponent,
+                                  ", so it counts as 0, as does any other that has"));
+  }
   return builder_.Variable(var);
 }
 
@@ -90,7 +101,9 @@ absl::StatusOr<Expr> BasicEvents::CauseOf(const MemberSet& set, std::optional<Re
   if (name.size() >= Names::kMaxBytes && set.size() == members.size()) {
     name = absl::StrCat("[", group.FullName(), ".all");
   }
-  ASSIGN_OR_RETURN(const Expr cause, AddVariable(name + "]", probability, group));
+  std::optional<Quantity> quantity;
+  if (probability) quantity = Quantity{*probability};
+  ASSIGN_OR_RETURN(const Expr cause, AddVariable(name + "]", quantity, group));
   return known.causes[set] = cause;
 }
 

@@ -37,7 +37,7 @@ class BasicEvents {
     std::optional<Expr> cause_of_all;
   };
 
-  absl::StatusOr<Expr> AddVariable(std::string name, std::optional<Real> probability,
+  absl::StatusOr<Expr> AddVariable(std::string name, const std::optional<Quantity>& probability,
                                    const Definition& blamed);
   absl::StatusOr<Expr> AddMember(const Definition& member);
   absl::StatusOr<Expr> CauseOf(const MemberSet& set, std::optional<Real> probability,
@@ -45,10 +45,11 @@ class BasicEvents {
 
   const Model& model_;
   NetworkBuilder& builder_;
-  std::vector<std::optional<Real>> probabilities_;  // by definition
+  std::vector<std::optional<Quantity>> probabilities_;  // by definition
   absl::flat_hash_map<const Definition*, Group> groups_;
   absl::flat_hash_map<const Definition*, uint32_t> places_;  // of the members, in their groups
   std::vector<LiteralWeight> weights_;
+  bool warned_of_underflow_ = false;
 };
 
 }  // namespace modelstream::openpsa

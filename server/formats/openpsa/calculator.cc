@@ -17,6 +17,8 @@ namespace {
 constexpr double kHoursInAYear = 8760;
 // A computed probability may pass 0 or 1 by so much.
 constexpr Real kRoundingSlack = 1e-17L;
+// Above this, one less a weight has fewer digits than an answer shows.
+constexpr Real kNearlyCertain = 0.99L;
 
 // A long double tells apart all decimals of Weight::kMostDigits, so they become exact weights.
 absl::StatusOr<Quantity> ReadNumeral(Node node) {
@@ -25,10 +27,13 @@ absl::StatusOr<Quantity> ReadNumeral(Node node) {
   if (!IsDecimal(word)) return source.Error(word, "expected a number, found " + Quoted(word));
   Quantity number;
   const char* const start = word.data() + (word[0] == '+' ? 1 : 0);
-  if (std::from_chars(start, word.data() + word.size(), number.value).ec == std::errc()) {
-    return number;
+  if (std::from_chars(start, word.data() + word.size(), number.value).ec != std::errc()) {
+    return source.Error(word, "the number " + Quoted(word) + " is out of range");
   }
-  return source.Error(word, "the number " + Quoted(word) + " is out of range");
+  if (node.tag() == "int" && number.value != std::trunc(number.value)) {
+    return source.Error(word, "expected a whole number in <int>, found " + Quoted(word));
+  }
+  return number;
 }
 
 // The children of a switch are cases but for the last, and those of a histogram bins but for the
@@ -63,7 +68,7 @@ absl::StatusOr<Quantity> Call(Node node, std::span<const Quantity> arguments) {
     RETURN_IF_ERROR(CheckPairs(node, "bin", node.element.first_child()));
   }
   RETURN_IF_ERROR(node.CheckArguments(count, function->least, function->most));
-  RETURN_IF_ERROR(node.document->xml.CheckAttributes(node.element));
+  RETURN_IF_ERROR(node.CheckAttributes());
   std::vector<Real> values;
   values.reserve(count);
   for (const Quantity& argument : arguments) {
@@ -71,7 +76,9 @@ absl::StatusOr<Quantity> Call(Node node, std::span<const Quantity> arguments) {
     values.push_back(argument.value);
   }
   const Real value = function->apply(values);
-  return std::isfinite(value) ? Quantity{value} : Quantity{0, node, function->needs};
+  if (!std::isfinite(value)) return Quantity{0, node, function->needs};
+  const bool loses_digits = function->complement != nullptr && value > kNearlyCertain;
+  return Quantity{.value = value, .complement = loses_digits ? function->complement(values) : 0};
 }
 
 absl::Status CheckUnit(Node reference, std::optional<std::string_view> defined) {
@@ -79,6 +86,14 @@ absl::Status CheckUnit(Node reference, std::optional<std::string_view> defined) 
   if (!unit || !defined || unit == defined) return absl::OkStatus();
   return reference.Error(absl::StrCat("asks for ", Quoted(*unit), ", but the value is in ",
                                       Quoted(*defined), ", and units are not converted"));
+}
+
+// What a time or a rate is measured by, or nothing for any other unit.
+std::string_view TimeUnitOf(std::string_view unit) {
+  constexpr std::string_view kUnits[] = {"seconds", "minutes", "hours", "days",
+                                         "weeks",   "months",  "years", "fit"};
+  if (unit.ends_with("-1")) unit.remove_suffix(2);
+  return std::ranges::find(kUnits, unit) == std::end(kUnits) ? std::string_view() : unit;
 }
 
 }  // namespace
@@ -90,6 +105,8 @@ absl::StatusOr<const Definition*> Calculator::Referent(Node node, const Scope* s
   if (node.tag() != "parameter") return nullptr;
   ASSIGN_OR_RETURN(const Definition* parameter, model_.Resolve(node, scope, Kind::kParameter));
   RETURN_IF_ERROR(CheckUnit(node, parameter->node.Attribute("unit")));
+  RETURN_IF_ERROR(node.CheckAttributes({"name", "unit"}));
+  NoteUnit(node, node.Attribute("unit"), parameter);
   return parameter;
 }
 
@@ -106,6 +123,7 @@ absl::StatusOr<std::optional<Quantity>> Calculator::Apply(Node node,
   const std::string owner = node.tag() == "case" ? "switch" : "histogram";
   if (node.element.parent().name() != owner) return node.Error("belongs in <" + owner + ">");
   RETURN_IF_ERROR(node.CheckArguments(arguments.size(), 2, 2));
+  RETURN_IF_ERROR(node.CheckAttributes());
   return std::optional<Quantity>();
 }
 
@@ -113,26 +131,31 @@ absl::StatusOr<Quantity> Calculator::Compute(Node node, std::span<const Quantity
   const std::string_view tag = node.tag();
   if (tag == "float" || tag == "int") {
     RETURN_IF_ERROR(node.CheckArguments(arguments.size(), 0, 0));
-    RETURN_IF_ERROR(node.document->xml.CheckAttributes(node.element, {"value"}));
+    RETURN_IF_ERROR(node.CheckAttributes({"value"}));
     return ReadNumeral(node);
   }
   if (tag == "bool" || tag == "constant") {
     RETURN_IF_ERROR(node.CheckArguments(arguments.size(), 0, 0));
+    RETURN_IF_ERROR(node.CheckAttributes({"value"}));
     ASSIGN_OR_RETURN(const bool truth, node.Truth());
     return Quantity{truth ? 1.0L : 0.0L};
   }
   if (tag == "system-mission-time" || tag == "mission-time") {
     RETURN_IF_ERROR(node.CheckArguments(arguments.size(), 0, 0));
     RETURN_IF_ERROR(CheckUnit(node, "hours"));
+    RETURN_IF_ERROR(node.CheckAttributes({"unit"}));
+    NoteUnit(node, "hours", nullptr);
     uses_mission_time_ = true;
     return Quantity{Weight::Typed(mission_time_.value_or(kHoursInAYear)).value()};
   }
   if (tag == "ite") {
     RETURN_IF_ERROR(node.CheckArguments(arguments.size(), 3, 3));
+    RETURN_IF_ERROR(node.CheckAttributes());
     return FirstThatHolds(arguments);
   }
   if (tag == "switch") {
     RETURN_IF_ERROR(CheckPairs(node, "case", node.element.last_child()));
+    RETURN_IF_ERROR(node.CheckAttributes());
     return FirstThatHolds(arguments);
   }
   if (tag == "extern-function" || tag == "test-initiating-event" ||
@@ -142,8 +165,25 @@ absl::StatusOr<Quantity> Calculator::Compute(Node node, std::span<const Quantity
   return Call(node, arguments);
 }
 
-absl::StatusOr<std::optional<Real>> Calculator::Probability(Node node, const char* what,
-                                                            const Definition& owner) {
+void Calculator::NoteUnit(Node node, std::optional<std::string_view> unit,
+                          const Definition* parameter) {
+  if (!unit || warned_of_units_) return;
+  const std::string_view time_unit = TimeUnitOf(*unit);
+  if (time_unit.empty() || time_unit == time_unit_) return;
+  std::string user =
+      absl::StrCat(parameter != nullptr ? Quoted(parameter->FullName()) : "the mission time",
+                   " is in ", Quoted(*unit));
+  if (time_unit_.empty()) {
+    time_unit_ = time_unit;
+    time_unit_user_ = std::move(user);
+    return;
+  }
+  node.Warn(absl::StrCat("units are not converted: ", user, ", but ", time_unit_user_));
+  warned_of_units_ = true;
+}
+
+absl::StatusOr<std::optional<Quantity>> Calculator::Probability(Node node, const char* what,
+                                                                const Definition& owner) {
   ASSIGN_OR_RETURN(const Quantity result, Evaluate(node, owner.scope));
   const auto subject = [&] { return absl::StrCat("the ", what, " of ", Quoted(owner.FullName())); };
   if (result.needs != nullptr) {
@@ -155,11 +195,11 @@ absl::StatusOr<std::optional<Real>> Calculator::Probability(Node node, const cha
       result.fault.Warn(absl::StrCat("<", result.fault.element.name(), "> is not evaluated, so ",
                                      subject(), " is missing, as is any other that uses one"));
     }
-    return std::optional<Real>();
+    return std::optional<Quantity>();
   }
   const Real nearest = std::clamp<Real>(result.value, 0, 1);
   if (std::abs(nearest - result.value) <= (node.tag() == "float" ? 0 : kRoundingSlack)) {
-    return std::optional(nearest);
+    return std::optional(Quantity{.value = nearest, .complement = result.complement});
   }
   return node.document->source.Error(
       node.tag(),
@@ -167,19 +207,10 @@ absl::StatusOr<std::optional<Real>> Calculator::Probability(Node node, const cha
 }
 
 absl::Status Calculator::Finish() {
-  const Definition* not_in_hours = nullptr;
   for (const Definition& parameter : model_.definitions()) {
     if (parameter.kind != Kind::kParameter) continue;
     RETURN_IF_ERROR(Evaluate(parameter).status());
-    const std::optional<std::string_view> unit = parameter.node.Attribute("unit");
-    if (not_in_hours == nullptr && (unit == "years" || unit == "years-1" || unit == "fit")) {
-      not_in_hours = &parameter;
-    }
-  }
-  if (uses_mission_time_ && not_in_hours != nullptr) {
-    not_in_hours->node.Warn(absl::StrCat(
-        "units are not converted: ", Quoted(not_in_hours->FullName()), " is in ",
-        Quoted(*not_in_hours->node.Attribute("unit")), ", but the mission time is in hours"));
+    NoteUnit(parameter.node, parameter.node.Attribute("unit"), &parameter);
   }
   if (mission_time_ && !uses_mission_time_) {
     model_.definitions().front().node.document->source.Warn(

@@ -19,6 +19,7 @@ absl::StatusOr<GroupParts> SplitGroup(Node group) {
   GroupParts found;
   ASSIGN_OR_RETURN(const std::vector<Node> parts, group.Parts());
   for (const Node part : parts) {
+    if (part.tag() != "factor") RETURN_IF_ERROR(part.CheckAttributes());
     if (part.tag() == "factor") {
       found.factors.push_back(part);
     } else if (part.tag() == "factors") {
@@ -36,6 +37,7 @@ absl::StatusOr<GroupParts> SplitGroup(Node group) {
   if (found.factors.empty()) return group.Error("needs <factor>");
   for (const Node factor : found.factors) {
     if (factor.tag() != "factor") return factor.Error("is not supported in <factors>");
+    RETURN_IF_ERROR(factor.CheckAttributes({"level"}));
   }
   return found;
 }
@@ -62,7 +64,9 @@ absl::StatusOr<std::optional<Real>> ProbabilityIn(Node holder, const char* what,
                                                   const Definition& group, Calculator& calculator) {
   ASSIGN_OR_RETURN(const Node body, holder.Body());
   if (!body) return holder.Error("needs a value");
-  return calculator.Probability(body, what, group);
+  ASSIGN_OR_RETURN(const std::optional<Quantity> probability,
+                   calculator.Probability(body, what, group));
+  return probability ? std::optional(probability->value) : std::nullopt;
 }
 
 // These two give the shares of a member's failures that come with 0, 1, 2, ... other members.
@@ -123,6 +127,13 @@ absl::StatusOr<CommonCauseGroup> ReadGroup(const Definition& group, const Model&
                      SortByLevel(parts.factors, kind == "MGL" ? 2 : 1, std::ssize(members)));
   } else if (parts.factors.size() > 1) {
     return parts.factors[1].Error("is one too many: a beta-factor group has one");
+  } else if (const Node factor = parts.factors[0]; factor.Attribute("level")) {
+    // Files have both, for the cause that fails all members.
+    ASSIGN_OR_RETURN(const int64_t level, factor.Count("level"));
+    if (level != 2 && level != std::ssize(members)) {
+      return factor.Error(
+          absl::StrCat("has level ", level, ", but a beta factor's is 2 or the number of members"));
+    }
   }
 
   ASSIGN_OR_RETURN(const std::optional<Real> total,

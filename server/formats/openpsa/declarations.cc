@@ -6,6 +6,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
+#include "server/formats/openpsa/includes.h"
 #include "server/formats/openpsa/openpsa.h"
 #include "server/theory/status_macros.h"
 
@@ -46,18 +47,17 @@ absl::StatusOr<bool> IsPrivate(Node node, bool inherited) {
   return node.document->source.Error(*role, "expected public or private, found " + Quoted(*role));
 }
 
-// Without folders, and without ".xml" and a compression suffix after it.
-std::string_view Stem(std::string_view path) {
-  path.remove_prefix(path.find_last_of("/\\") + 1);
-  return path.substr(0, path.rfind(".xml"));
+absl::Status CheckAttributesOf(Node definition, Kind kind) {
+  if (kind == Kind::kParameter) return definition.CheckAttributes({"name", "role", "unit"});
+  if (kind == Kind::kGroup) return definition.CheckAttributes({"name", "role", "model"});
+  return definition.CheckAttributes({"name", "role"});
 }
 
 class DeclarationReader {
  public:
-  DeclarationReader(const std::deque<Document>& documents, NetworkBuilder& builder, Model& model)
-      : builder_(builder), model_(model) {
-    for (const Document& document : documents) given_.insert(Stem(document.source.filename()));
-  }
+  DeclarationReader(NetworkBuilder& builder, Model& model) : builder_(builder), model_(model) {}
+
+  const std::vector<Node>& includes() const { return includes_; }
 
   absl::Status Read(Document& document) {
     builder_.TurnTo(document.source);
@@ -66,6 +66,7 @@ class DeclarationReader {
     if (!IsOpenPsaRoot(root.tag())) {
       return root.Error("is the root, but an Open-PSA file has <opsa-mef>");
     }
+    RETURN_IF_ERROR(WarnOfAttributes(root, {"name"}));
     return ReadContainer(root, model_.root(), /*is_private=*/false, /*depth=*/0);
   }
 
@@ -93,8 +94,10 @@ class DeclarationReader {
         RETURN_IF_ERROR(Define(part, defining->second, scope, hidden));
       } else if (tag == "define-fault-tree" || tag == "define-component") {
         ASSIGN_OR_RETURN(const std::string_view name, part.Name());
+        RETURN_IF_ERROR(WarnOfAttributes(part, {"name", "role"}));
         RETURN_IF_ERROR(ReadContainer(part, model_.Open(scope, name), hidden, depth + 1));
       } else if (tag == "model-data") {
+        RETURN_IF_ERROR(WarnOfAttributes(part, {"name", "role"}));
         RETURN_IF_ERROR(ReadContainer(part, scope, hidden, depth + 1));
       } else {
         RETURN_IF_ERROR(PassOver(part));
@@ -105,6 +108,7 @@ class DeclarationReader {
 
   absl::Status Define(Node node, Kind kind, const Scope* scope, bool is_private) {
     ASSIGN_OR_RETURN(const std::string_view name, node.Name());
+    RETURN_IF_ERROR(CheckAttributesOf(node, kind));
     RETURN_IF_ERROR(builder_.Spend(kCellsPerDefinition, node.written_name()));
     ASSIGN_OR_RETURN(const Node body, kind == Kind::kGroup ? Node() : node.Body());
     if (!body && kind == Kind::kGate) return node.Error("needs a formula");
@@ -116,10 +120,14 @@ class DeclarationReader {
   }
 
   absl::Status DefineMember(Node member, const Definition& group) {
-    if (member.tag() != "basic-event" && member.tag() != "event") {
+    if ((member.tag() != "basic-event" && member.tag() != "event") ||
+        member.Attribute("type").value_or("basic-event") != "basic-event") {
       return member.Error("cannot be a member of a common-cause group; only a basic event can");
     }
     ASSIGN_OR_RETURN(const std::string_view name, member.Name());
+    RETURN_IF_ERROR(member.CheckAttributes({"name", "type"}));
+    ASSIGN_OR_RETURN(const std::vector<Node> parts, member.Parts());
+    RETURN_IF_ERROR(member.CheckArguments(parts.size(), 0, 0));
     Definition* event = model_.Find(name, group.scope, Kind::kBasicEvent);
     if (event == nullptr || (group.is_private && event->scope != group.scope)) {
       ASSIGN_OR_RETURN(
@@ -153,21 +161,22 @@ class DeclarationReader {
           "is not supported: substitutions, such as delete terms and recovery rules, change the "
           "cut sets; remove it, and state a delete term with --where");
     }
-    if (tag == "include" || tag.ends_with(":include")) return CheckIncluded(node);
+    if (tag == "include" || tag.ends_with(":include")) {
+      includes_.push_back(node);
+      return absl::OkStatus();
+    }
     return node.Error(absl::StrCat("is not supported in <", node.element.parent().name(), ">"));
   }
 
-  // Nothing is fetched, so the file must be one of those that were given.
-  absl::Status CheckIncluded(Node node) const {
-    if (node.element.parent() != node.document->xml.root()) {
-      return node.Error(
-          "is supported only directly in <opsa-mef>; put the file's text in its place");
+  // Tools put versions and the like on containers, so these are not refused.
+  absl::Status WarnOfAttributes(Node container, NameList known) {
+    constexpr size_t kMostWarnings = 8;
+    for (const std::string_view name : container.UnknownAttributes(known)) {
+      if (ignored_.size() == kMostWarnings || !ignored_.insert(name).second) continue;
+      container.document->source.Warn(name, absl::StrCat("the attribute ", Quoted(name), " of <",
+                                                         container.element.name(), "> is ignored"));
     }
-    ASSIGN_OR_RETURN(const std::string_view path,
-                     node.Required(node.tag() == "include" ? "file" : "href"));
-    if (given_.contains(Stem(path))) return absl::OkStatus();
-    return node.Error("is not followed, as only the files that you give are read; give " +
-                      Quoted(path) + " too");
+    return container.CheckRepeats(known);
   }
 
   void WarnOnce(Node node, const char* warning) {
@@ -176,17 +185,19 @@ class DeclarationReader {
 
   NetworkBuilder& builder_;
   Model& model_;
-  absl::flat_hash_set<std::string_view> given_;  // the files' stems
+  std::vector<Node> includes_;
   std::vector<const Definition*> groups_;
   absl::flat_hash_set<std::string_view> warned_;
+  absl::flat_hash_set<std::string_view> ignored_;  // attributes that were warned of
 };
 
 }  // namespace
 
 absl::Status ReadDeclarations(std::deque<Document>& documents, NetworkBuilder& builder,
                               Model& model) {
-  DeclarationReader reader(documents, builder, model);
+  DeclarationReader reader(builder, model);
   for (Document& document : documents) RETURN_IF_ERROR(reader.Read(document));
+  RETURN_IF_ERROR(CheckIncludes(reader.includes(), documents));
   return reader.DefineMembers();
 }
 

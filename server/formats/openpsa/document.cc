@@ -1,5 +1,6 @@
 #include "server/formats/openpsa/document.h"
 
+#include "absl/algorithm/container.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "server/formats/scanner.h"
@@ -57,6 +58,37 @@ absl::StatusOr<Node> Node::Body() const {
     return parts[1].Error(absl::StrCat("is one too many: <", element.name(), "> holds only one"));
   }
   return parts.empty() ? Node() : parts[0];
+}
+
+std::vector<std::string_view> Node::UnknownAttributes(NameList known) const {
+  constexpr std::string_view kHarmless[] = {"id", "class", "note", "label", "description", "xmlns"};
+  std::vector<std::string_view> unknown;
+  for (const pugi::xml_attribute attribute : element.attributes()) {
+    const std::string_view name = document->xml.Name(attribute);
+    // One with a prefix belongs to another vocabulary, such as xsi.
+    if (name.find(':') != name.npos || absl::c_linear_search(kHarmless, name)) continue;
+    if (!absl::c_linear_search(known, name)) unknown.push_back(name);
+  }
+  return unknown;
+}
+
+absl::Status Node::CheckAttributes(NameList known) const {
+  const std::vector<std::string_view> unknown = UnknownAttributes(known);
+  if (unknown.empty()) return CheckRepeats(known);
+  return document->source.Error(
+      unknown[0], absl::StrCat("the attribute ", Quoted(unknown[0]), " of <", element.name(),
+                               "> is not supported"));
+}
+
+absl::Status Node::CheckRepeats(NameList attributes) const {
+  for (const pugi::xml_attribute attribute : element.attributes()) {
+    const std::string_view name = document->xml.Name(attribute);
+    if (absl::c_linear_search(attributes, name) &&
+        element.attribute(attribute.name()) != attribute) {
+      return document->source.Error(name, "the attribute " + Quoted(name) + " is given twice");
+    }
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Node::CheckArguments(size_t count, size_t least, size_t most) const {

@@ -46,6 +46,11 @@ struct Node {
   // The only one of those, or no node if there is none.
   absl::StatusOr<Node> Body() const;
 
+  // The attributes that are not `known`, and may have been meant to change the model.
+  std::vector<std::string_view> UnknownAttributes(NameList known) const;
+  // Refuses those, and a known one that is given twice.
+  absl::Status CheckAttributes(NameList known = {}) const;
+  absl::Status CheckRepeats(NameList attributes) const;
   absl::Status CheckArguments(size_t count, size_t least, size_t most) const;
 
   // The cause is given after the tag in angle brackets.

@@ -8,20 +8,27 @@ namespace modelstream::openpsa {
 
 using Real = long double;
 
-Real Exponential(Real rate, Real time);
+// They sum to 1. Both are given, as either may be too small to be found from the other.
+struct Chances {
+  Real down;
+  Real up;
+};
+
+Chances Exponential(Real rate, Real time);
 
 // The format's GLM: it may have failed on demand at time 0, and is repaired as soon as it fails.
-Real Repairable(Real on_demand, Real rate, Real repair_rate, Real time);
+Chances Repairable(Real on_demand, Real rate, Real repair_rate, Real time);
 
 // `scale` and `shape` are positive.
-Real Weibull(Real scale, Real shape, Real shift, Real time);
+Chances Weibull(Real scale, Real shape, Real shift, Real time);
 
-// A component whose failures stay hidden until a test finds them.
+// A component whose failures stay hidden until a test finds them. A time that is within a
+// double's rounding of the start or the end of a test counts as that moment.
 struct PeriodicTest {
   // Takes time logarithmic in the number of tests.
-  Real DownAt(Real time) const;
+  Chances At(Real time) const;
   // The same if tests and repairs take no time. At the moment of a test, it has not yet happened.
-  Real DownAtWithInstantRepair(Real time) const;
+  Chances AtWithInstantRepair(Real time) const;
 
   Real rate;
   Real rate_in_test = 0;

@@ -45,29 +45,28 @@ absl::StatusOr<Operation> ReadOperation(Node node, size_t arguments) {
   if (syntax == std::end(kConnectives)) return node.Error("is not a connective or an event");
   RETURN_IF_ERROR(node.CheckArguments(arguments, syntax->least, syntax->most));
   Operation operation{syntax->connective, syntax->negated, {0, INT64_MAX}};
-  const Xml& xml = node.document->xml;
   Range& range = operation.true_arguments;
   switch (syntax->connective) {
     case Connective::kConstant: {
       ASSIGN_OR_RETURN(const bool truth, node.Truth());
       operation.negated = !truth;
-      RETURN_IF_ERROR(xml.CheckAttributes(node.element, {"value"}));
+      RETURN_IF_ERROR(node.CheckAttributes({"value"}));
       break;
     }
     case Connective::kAtLeast: {
       ASSIGN_OR_RETURN(range.low, node.Count("min"));
-      RETURN_IF_ERROR(xml.CheckAttributes(node.element, {"min"}));
+      RETURN_IF_ERROR(node.CheckAttributes({"min"}));
       break;
     }
     case Connective::kCardinality: {
       ASSIGN_OR_RETURN(range.low, node.Count("min"));
       ASSIGN_OR_RETURN(range.high, node.Count("max"));
       if (range.low > range.high) return node.Error("has a min above its max");
-      RETURN_IF_ERROR(xml.CheckAttributes(node.element, {"min", "max"}));
+      RETURN_IF_ERROR(node.CheckAttributes({"min", "max"}));
       break;
     }
     default:
-      RETURN_IF_ERROR(xml.CheckAttributes(node.element));
+      RETURN_IF_ERROR(node.CheckAttributes());
   }
   return operation;
 }
@@ -82,7 +81,8 @@ std::optional<Kind> KindOfEvent(std::string_view word) {
 absl::StatusOr<const Definition*> ReferredEvent(Node node, const Scope* scope, const Model& model) {
   std::optional<Kind> kind = KindOfEvent(node.tag());
   if (!kind && node.tag() != "event") return nullptr;
-  if (const std::optional<std::string_view> type = kind ? std::nullopt : node.Attribute("type")) {
+  if (const std::optional<std::string_view> type = node.Attribute("type")) {
+    if (kind && type != node.tag()) return node.Error("cannot have the type " + Quoted(*type));
     kind = KindOfEvent(*type);
     if (!kind) {
       return node.document->source.Error(
@@ -103,7 +103,7 @@ class FormulaChecker final : public Evaluator<std::monostate> {
   absl::StatusOr<const Definition*> Referent(Node node, const Scope* scope) override {
     ASSIGN_OR_RETURN(const Definition* event, ReferredEvent(node, scope, model_));
     if (event == nullptr) return event;
-    RETURN_IF_ERROR(node.document->xml.CheckAttributes(node.element, {"name", "type"}));
+    RETURN_IF_ERROR(node.CheckAttributes({"name", "type"}));
     used_[event->index] = true;
     return event;
   }

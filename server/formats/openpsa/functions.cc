@@ -13,6 +13,7 @@ namespace modelstream::openpsa {
 namespace {
 
 constexpr Real kNoValue = std::numeric_limits<Real>::quiet_NaN();
+constexpr Chances kNoChances = {kNoValue, kNoValue};
 
 template <typename Operator>
 Real FoldLeft(Reals x) {
@@ -27,11 +28,21 @@ Real OfTwo(Reals x) {
 bool NoneNegative(Reals x) { return std::ranges::min(x) >= 0; }
 bool AllPositive(Reals x) { return std::ranges::min(x) > 0; }
 
-Real OfPeriodicTest(Reals x) {
-  if (!NoneNegative(x)) return kNoValue;
+Chances OfExponential(Reals x) { return NoneNegative(x) ? Exponential(x[0], x[1]) : kNoChances; }
+
+Chances OfRepairable(Reals x) {
+  return NoneNegative(x) && x[0] <= 1 ? Repairable(x[0], x[1], x[2], x[3]) : kNoChances;
+}
+
+Chances OfWeibull(Reals x) {
+  return NoneNegative(x) && AllPositive(x.first(2)) ? Weibull(x[0], x[1], x[2], x[3]) : kNoChances;
+}
+
+Chances OfPeriodicTest(Reals x) {
+  if (!NoneNegative(x)) return kNoChances;
   if (x.size() == 4) {
     const PeriodicTest law{.rate = x[0], .period = x[1], .first_test = x[2]};
-    return law.period > 0 ? law.DownAtWithInstantRepair(x[3]) : kNoValue;
+    return law.period > 0 ? law.AtWithInstantRepair(x[3]) : kNoChances;
   }
   const PeriodicTest law =
       x.size() == 5
@@ -39,7 +50,7 @@ Real OfPeriodicTest(Reals x) {
           : PeriodicTest{x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7] != 0, x[8], x[9]};
   const bool valid = law.period > 0 && law.test_duration <= law.period &&
                      std::max({law.broken_by_test, law.detection, law.bad_restart}) <= 1;
-  return valid ? law.DownAt(x.back()) : kNoValue;
+  return valid ? law.At(x.back()) : kNoChances;
 }
 
 // Of the mean, an error factor and its confidence level; or of the logarithm's mean and deviation.
@@ -63,23 +74,22 @@ Real MeanOfHistogram(Reals x) {
   return moment / mass;
 }
 
+template <Chances (*kLaw)(Reals)>
+constexpr Function FailureLaw(std::string_view tag, size_t least, size_t most, const char* needs) {
+  const auto down = [](Reals x) { return kLaw(x).down; };
+  const auto up = [](Reals x) { return kLaw(x).up; };
+  return {tag, least, most, down, needs, up};
+}
+
 constexpr Function kFunctions[] = {
-    {"exponential", 2, 2,
-     [](Reals x) { return NoneNegative(x) ? Exponential(x[0], x[1]) : kNoValue; },
-     "a rate and a time that are not negative"},
-    {"GLM", 4, 4,
-     [](Reals x) {
-       return NoneNegative(x) && x[0] <= 1 ? Repairable(x[0], x[1], x[2], x[3]) : kNoValue;
-     },
-     "a probability, then two rates and a time that are not negative"},
-    {"Weibull", 4, 4,
-     [](Reals x) {
-       return NoneNegative(x) && AllPositive(x.first(2)) ? Weibull(x[0], x[1], x[2], x[3])
-                                                         : kNoValue;
-     },
-     "a positive scale and shape, then two times that are not negative"},
-    {"periodic-test", 4, 11, OfPeriodicTest,
-     "no negative argument, no probability above 1, and a positive period that the test fits in"},
+    FailureLaw<OfExponential>("exponential", 2, 2, "a rate and a time that are not negative"),
+    FailureLaw<OfRepairable>("GLM", 4, 4,
+                             "a probability, then two rates and a time that are not negative"),
+    FailureLaw<OfWeibull>("Weibull", 4, 4,
+                          "a positive scale and shape, then two times that are not negative"),
+    FailureLaw<OfPeriodicTest>("periodic-test", 4, 11,
+                               "no negative argument, no probability above 1, and a positive "
+                               "period that the test fits in"),
 
     {"uniform-deviate", 2, 2, [](Reals x) { return x[0] <= x[1] ? (x[0] + x[1]) / 2 : kNoValue; },
      "its lower bound first"},

@@ -21,6 +21,8 @@ struct Function {
   Real (*apply)(Reals arguments);
   // What the arguments must be for it to have one.
   const char* needs = "arguments that give it a finite value";
+  // For a failure law, one less its value, with all the digits.
+  Real (*complement)(Reals arguments) = nullptr;
 };
 
 // Null if there is none. A histogram's arguments are its lower bound, then the upper bound and the
