@@ -22,6 +22,16 @@ add_subdirectory(sessions)
 add_subdirectory(rpc)
 add_subdirectory(bench)
 
+# These take far longer to optimise than they would save, most of all under a sanitizer.
+set(unoptimized admission_test client_test feature_models_test formats_test sessions_test stream_test)
+if(MODELSTREAM_SANITIZE)
+  list(APPEND unoptimized modelstream_cli modelstream_client modelstream_formats modelstream_proto
+    modelstream_rpc modelstream_sessions)
+endif()
+foreach(target IN LISTS unoptimized)
+  target_compile_options(${target} PRIVATE -O0)
+endforeach()
+
 # The end-to-end tests build it as a project of its own. This tells the linter how.
 add_library(example OBJECT EXCLUDE_FROM_ALL ../docs/examples/cpp/cheapest.cc)
 target_link_libraries(example PRIVATE modelstream::client)

@@ -76,8 +76,8 @@ class DimacsReader {
                    "a line, so remove it if that is meant");
     }
     if (group == 0 && !file_.at_comparison()) {
-      (is_xor ? AddWrittenXor : AddWrittenClause)(lits, lines_.LineOf(at.data()), plain_.formula,
-                                                  origins_.hard);
+      (is_xor ? AddWrittenXor : AddWrittenClause)(lits, lines_.LineOf(std::to_address(at.begin())),
+                                                  plain_.formula, origins_.hard);
       return absl::OkStatus();
     }
     ASSIGN_OR_RETURN(const Expr condition, ConditionOf(lits, is_xor));

@@ -34,6 +34,7 @@ class Source {
   void Warn(const char* at, const std::string& cause);
 
   // The same at the start of `word`, which is a view of text().
+  size_t LineOf(std::string_view word) const { return LineOf(std::to_address(word.begin())); }
   absl::Status Error(std::string_view word, const std::string& cause,
                      absl::StatusCode code = absl::StatusCode::kInvalidArgument) const {
     return Error(std::to_address(word.begin()), cause, code);

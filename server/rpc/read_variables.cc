@@ -66,7 +66,8 @@ class Selector {
       // Then several variables have this name.
       if (name == text) return not_found;
       if (!name.empty() && MatchesPattern(pattern, name, steps_)) chosen_[var] = matched = true;
-      if ((steps_ -= kStepsPerName) < 0) {
+      steps_ -= kStepsPerName;
+      if (steps_ < 0) {
         return absl::ResourceExhaustedError(
             "the patterns take too long to match; give fewer or simpler ones");
       }

@@ -18,7 +18,7 @@ absl::StatusOr<Tree> Tree::Of(const Model& model) {
       const Place& other = tree[first->second].at;
       return feature.at.Error(absl::StrCat("the feature ", Quoted(feature.name),
                                            " is already in the tree, on line ",
-                                           other.source->LineOf(other.text.data())));
+                                           other.source->LineOf(other.text)));
     }
     tree.ends_.push_back(id + 1);
     tree.always_.push_back(id == 0 || (tree.IsMandatory(id) && tree.always_[model.ParentOf(id)]));

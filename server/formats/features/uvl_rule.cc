@@ -85,7 +85,7 @@ class RuleParser {
     }
     if (brackets_ > 0) {
       ApplyTighterThan(Binding::kBracket);
-      const size_t line = source_.LineOf(open_.back().term.at.data());
+      const size_t line = source_.LineOf(open_.back().term.at);
       return Unexpected(source_, tokens_.Peek(),
                         "an operator, or \")\" for the bracket on line " + std::to_string(line));
     }

@@ -72,7 +72,7 @@ void UvlTokens::SkipIgnored(bool at_line_start) {
     rest_.remove_prefix(length);
   }
   if (!at_line_start) return;
-  indentation_ = {line, rest_.data()};
+  indentation_ = {line, std::to_address(rest_.begin())};
   indentation_ = indentation_.substr(0, indentation_.find('/'));
 }
 

@@ -45,7 +45,9 @@ class UvlTokens {
   // The blanks that start the line of the next token.
   std::string_view indentation() const { return indentation_; }
   // From `start`, which is a token, to the end of the one last taken.
-  std::string_view Since(std::string_view start) const { return {start.data(), taken_to_}; }
+  std::string_view Since(std::string_view start) const {
+    return {std::to_address(start.begin()), taken_to_};
+  }
 
  private:
   void SkipIgnored(bool at_line_start);

@@ -45,7 +45,7 @@ absl::StatusOr<Definition*> Model::Define(const Definition& definition) {
   return added.node.document->source.Error(
       added.node.written_name(),
       absl::StrCat(Quoted(added.name), " is defined twice: it is also the ", Noun(first->kind),
-                   " on line ", earlier.source.LineOf(first->node.tag().data()),
+                   " on line ", earlier.source.LineOf(first->node.tag()),
                    &earlier == added.node.document ? "" : " of another file"));
 }
 
