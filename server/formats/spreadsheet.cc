@@ -10,7 +10,7 @@
 namespace modelstream {
 namespace {
 
-Cell MakeCell(std::string_view raw, size_t column) {
+SheetCell MakeCell(std::string_view raw, size_t column) {
   raw = Trimmed(raw);
   const char* const at = std::to_address(raw.begin());
   if (raw.size() < 2 || raw.front() != '"' || raw.back() != '"') {
@@ -36,13 +36,13 @@ size_t CellLength(std::string_view rest, char separator) {
 
 }  // namespace
 
-std::vector<Cell> SplitCells(std::string_view line, char separator) {
+std::vector<SheetCell> SplitCells(std::string_view line, char separator) {
   // Bounds the memory that one long line can take.
   constexpr size_t kMaxCells = 256;
-  std::vector<Cell> cells;
+  std::vector<SheetCell> cells;
   size_t column = 0;
   const auto add = [&](std::string_view raw) {
-    Cell cell = MakeCell(raw, column++);
+    SheetCell cell = MakeCell(raw, column++);
     if (!cell.text.empty()) cells.push_back(std::move(cell));
   };
   line = Trimmed(line);

@@ -9,7 +9,7 @@
 
 namespace modelstream {
 
-struct Cell {
+struct SheetCell {
   std::string text;  // trimmed, and without its quotes
   const char* at;    // in the line
   size_t column;
@@ -27,7 +27,7 @@ constexpr bool SplitsAtBlanks(char separator) {
 
 // The cells that are not empty, up to a few hundred. Quotes follow RFC 4180, within one line; a
 // quote that does not enclose a whole cell is an ordinary character.
-std::vector<Cell> SplitCells(std::string_view line, char separator);
+std::vector<SheetCell> SplitCells(std::string_view line, char separator);
 
 // Whether the cell is what a failed formula leaves, such as "#N/A".
 bool IsFormulaError(std::string_view cell);

@@ -14,7 +14,7 @@ namespace {
 struct ColumnSample {
   size_t column = 0;
   std::string heading;
-  Cell number;  // its first
+  SheetCell number;  // its first
   size_t numbers = 0;
   size_t literals = 0;
   size_t names = 0;  // literals that are not numbers
@@ -31,7 +31,7 @@ class LayoutFinder {
     has_title_ = !headings.empty();
     has_headings_ = headings.size() > 1 && aligned;
     if (!has_headings_) return;
-    for (const Cell& cell : headings) ColumnOf(cell).heading = cell.text;
+    for (const SheetCell& cell : headings) ColumnOf(cell).heading = cell.text;
     last_ = headings.back().column;
   }
 
@@ -65,13 +65,13 @@ class LayoutFinder {
 
   bool Mostly(size_t cells) const { return 2 * cells > sampled_; }
 
-  ColumnSample& ColumnOf(const Cell& cell) {
+  ColumnSample& ColumnOf(const SheetCell& cell) {
     return columns_.try_emplace(cell.column, ColumnSample{.column = cell.column}).first->second;
   }
 
   bool IsData(const WeightRow& row) const {
     const bool known = FindWeightColumns(row, rows_.quantity()).has_value();
-    return std::ranges::any_of(row, [&](const Cell& cell) {
+    return std::ranges::any_of(row, [&](const SheetCell& cell) {
       return (LooksNumeric(cell.text) && !IsHeadingOf(rows_.quantity(), cell.text)) ||
              (!known && literals_.Parse(cell.text).ok());
     });
@@ -97,7 +97,7 @@ class LayoutFinder {
     WeightRows ahead = rows_;
     for (std::optional<WeightRow> row; sampled_ < kSampledRows && (row = ahead.Next());) {
       ragged_ |= sampled_++ > 0 && row->size() != columns_.size();
-      for (const Cell& cell : *row) {
+      for (const SheetCell& cell : *row) {
         ColumnSample& column = ColumnOf(cell);
         const bool is_number = IsNumeral(cell.text);
         const bool is_literal = literals_.Parse(cell.text).ok();

@@ -44,7 +44,7 @@ bool IsWeightsComment(std::string_view line, const WeightRow& row) {
 std::optional<WeightColumns> FindWeightColumns(const WeightRow& headings, Quantity quantity) {
   std::vector<size_t> literals;
   std::vector<size_t> costs;
-  for (const Cell& cell : headings) {
+  for (const SheetCell& cell : headings) {
     if (IsLiteralHeading(cell.text)) literals.push_back(cell.column);
     if (IsHeadingOf(quantity, cell.text)) costs.push_back(cell.column);
   }
@@ -78,7 +78,7 @@ WeightRow WeightRows::Split(std::string_view line) const {
   if (!columns_) return row;
   WeightRow picked;
   for (const size_t column : {columns_->literal, columns_->cost}) {
-    const auto cell = std::ranges::find(row, column, &Cell::column);
+    const auto cell = std::ranges::find(row, column, &SheetCell::column);
     if (cell != row.end()) picked.push_back(*cell);
   }
   if (picked.size() == 2 && row.back().column > columns_->last) picked.push_back(row.back());
@@ -106,8 +106,8 @@ std::optional<WeightRow> WeightRows::Next() {
 void WeightRows::SkipHeadings() {
   WeightRows ahead = *this;
   while (const std::optional<WeightRow> row = ahead.Next()) {
-    const Cell& first = row->front();
-    const Cell& last = row->back();
+    const SheetCell& first = row->front();
+    const SheetCell& last = row->back();
     if (LooksNumeric(first.text) || (row->size() > 1 && LooksNumeric(last.text))) return;
     columns_ = FindWeightColumns(*row, quantity_);
     if (columns_) {

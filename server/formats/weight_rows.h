@@ -11,7 +11,7 @@
 
 namespace modelstream {
 
-using WeightRow = std::vector<Cell>;
+using WeightRow = std::vector<SheetCell>;
 
 // Where the two columns that matter are, and the last that a row may fill.
 struct WeightColumns {
@@ -46,7 +46,7 @@ class WeightRows {
   std::optional<WeightRow> Next();
 
  private:
-  bool IsLiteral(const Cell& cell) const { return literals_->Parse(cell.text).ok(); }
+  bool IsLiteral(const SheetCell& cell) const { return literals_->Parse(cell.text).ok(); }
   WeightRow Split(std::string_view line) const;
   void SkipHeadings();
 

@@ -24,7 +24,7 @@ class CostColumn {
   CostColumn(const Source& source, const CostParser& numbers)
       : source_(source), numbers_(numbers) {}
 
-  absl::Status Add(const ValueLiteral& literal, Lit lit, const Cell& cell) {
+  absl::Status Add(const ValueLiteral& literal, Lit lit, const SheetCell& cell) {
     const absl::StatusOr<Decimal> number = numbers_.Parse(cell.text);
     if (!number.ok()) return source_.Error(cell.at, std::string(number.status().message()));
     const std::optional<int64_t> cost = number->UnitsAt(numbers_.scale());
@@ -62,7 +62,7 @@ class ProbabilityColumn {
   ProbabilityColumn(const Source& source, const CostParser& numbers)
       : source_(source), numbers_(numbers) {}
 
-  absl::Status Add(const ValueLiteral& literal, Lit /*lit*/, const Cell& cell) {
+  absl::Status Add(const ValueLiteral& literal, Lit /*lit*/, const SheetCell& cell) {
     const absl::StatusOr<Weight> weight = numbers_.ParseProbability(cell.text);
     if (!weight.ok()) return source_.Error(cell.at, std::string(weight.status().message()));
     weights_.push_back({literal, *weight});
@@ -133,7 +133,7 @@ class WeightsReader {
     return Refuse(row[0], cause);
   }
 
-  absl::Status Refuse(const Cell& cell, const std::string& cause) const {
+  absl::Status Refuse(const SheetCell& cell, const std::string& cause) const {
     return source_.Error(cell.at, cause);
   }
 

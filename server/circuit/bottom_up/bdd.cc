@@ -13,7 +13,7 @@ struct Conjunction {
   static constexpr uint32_t kNoneLeft = 1;
   static constexpr uint32_t kAnyNumber = UINT32_MAX;
 
-  static bool Settle(Call& call, Diagram& result) {
+  static bool Settle(DiagramCall& call, Diagram& result) {
     auto& [a, b, tag] = call;
     if (tag == kNoneLeft) {
       result = a & b & 1;

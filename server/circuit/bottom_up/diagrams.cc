@@ -62,7 +62,7 @@ void DiagramStore::Collect(std::span<Diagram* const> roots) {
   FillSlots();
   for (const auto& [call, value] : std::exchange(results_, LargeTable<Result>(results_.size()))) {
     if (call.tag == 0 || !is_live(call.a) || !is_live(call.b) || !is_live(value)) continue;
-    const Call same{moved(call.a), moved(call.b), call.tag};
+    const DiagramCall same{moved(call.a), moved(call.b), call.tag};
     ResultFor(same) = {same, moved(value)};
   }
   meter_.Charge(slots_.size() + roots.size());

@@ -28,8 +28,8 @@ struct DiagramNode {
   Diagram high;
 };
 
-struct Call {
-  bool operator==(const Call&) const = default;
+struct DiagramCall {
+  bool operator==(const DiagramCall&) const = default;
 
   uint32_t a = 0;
   uint32_t b = 0;
@@ -71,18 +71,18 @@ class DiagramStore {
   //   Expansion Expand(a, b); and
   //   Diagram Join(level, low, high).
   template <typename Operation>
-  Task<Diagram> Apply(Operation operation, Call call);
+  Task<Diagram> Apply(Operation operation, DiagramCall call);
 
  private:
   static constexpr int64_t kStepsPerCall = 12;
 
   // A cache with one place for each key.
   struct Result {
-    Call call;
+    DiagramCall call;
     Diagram value;
   };
   struct Frame {
-    Call call;
+    DiagramCall call;
     Expansion expansion;
     bool has_low = false;
     Diagram low;
@@ -91,7 +91,7 @@ class DiagramStore {
   static uint64_t Mix(uint64_t a, uint64_t b, uint64_t c) {
     return ((a << 32 | b) * 0x9e3779b97f4a7c15 + c * 0xc2b2ae3d27d4eb4f) >> 32;
   }
-  Result& ResultFor(Call call) {
+  Result& ResultFor(DiagramCall call) {
     return results_[Mix(call.a, call.b, call.tag) & (results_.size() - 1)];
   }
   static uint32_t HashOf(const DiagramNode& node) { return Mix(node.low, node.high, node.level); }
@@ -101,7 +101,7 @@ class DiagramStore {
   // Makes the call, and goes on until the stack is empty. Returns false, with the next call, if it
   // stops short of that so that the task can pause.
   template <typename Operation>
-  bool Run(Operation& operation, Call& next, Diagram& result);
+  bool Run(Operation& operation, DiagramCall& next, Diagram& result);
 
   Meter& meter_;
   Holding held_;
@@ -115,7 +115,7 @@ class DiagramStore {
 };
 
 template <typename Operation>
-Task<Diagram> DiagramStore::Apply(Operation operation, Call call) {
+Task<Diagram> DiagramStore::Apply(Operation operation, DiagramCall call) {
   Diagram value;
   stack_.clear();
   while (!Run(operation, call, value)) co_await meter_.Checkpoint();
@@ -123,9 +123,9 @@ Task<Diagram> DiagramStore::Apply(Operation operation, Call call) {
 }
 
 template <typename Operation>
-bool DiagramStore::Run(Operation& operation, Call& next, Diagram& result) {
+bool DiagramStore::Run(Operation& operation, DiagramCall& next, Diagram& result) {
   constexpr int kCallsAtOnce = 256;
-  Call call = next;
+  DiagramCall call = next;
   for (int calls = 1; calls <= kCallsAtOnce; ++calls) {
     Diagram value;
     if (!operation.Settle(call, value)) {

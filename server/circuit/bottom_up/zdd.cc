@@ -27,7 +27,7 @@ struct FamilyOperation {
 struct Difference : FamilyOperation {
   static constexpr uint32_t kTag = 1;
 
-  bool Settle(Call& call, Diagram& result) const {
+  bool Settle(DiagramCall& call, Diagram& result) const {
     auto& [a, b, tag] = call;
     if (a > kEmptySet) SkipAbove(a, b);
     result = a == b ? kNoSet : Diagram(a);
@@ -45,7 +45,7 @@ struct Difference : FamilyOperation {
 struct NonSupersets : FamilyOperation {
   static constexpr uint32_t kTag = 2;
 
-  bool Settle(Call& call, Diagram& result) const {
+  bool Settle(DiagramCall& call, Diagram& result) const {
     auto& [a, b, tag] = call;
     if (a > kEmptySet) SkipAbove(a, b);
     result = a == b || b == kEmptySet ? kNoSet : Diagram(a);
@@ -63,7 +63,7 @@ struct NonSupersets : FamilyOperation {
 struct SmallSets : FamilyOperation {
   static constexpr uint32_t kTag = 3;
 
-  static bool Settle(Call call, Diagram& result) {
+  static bool Settle(DiagramCall call, Diagram& result) {
     const auto [a, bound, tag] = call;
     result = bound == 0 || (bound == 1 && a != kEmptySet) ? kNoSet : Diagram(a);
     return bound <= 1 || a <= kEmptySet;

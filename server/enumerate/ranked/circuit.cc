@@ -56,7 +56,7 @@ class RankedCircuit::Walks {
         co_await PricedCircuit::Of(circuit, ranked_.prices_, problem_.max_bytes, problem_.meter);
     CO_RETURN_IF_ERROR(priced.status());
     TieOrder order(*priced, ranked_.by_levels_, columns_, problem_.formula, soft_clauses_);
-    std::optional<std::vector<Turn>> way = order.WayTo(tracker.stored().path);
+    std::optional<std::vector<TieStep>> way = order.WayTo(tracker.stored().path);
     if (!way) {
       const RegionRanker rank = [&](std::span<const Lit> region, Tracker& inner) {
         return FinishRegion(circuit, region, inner);
@@ -84,7 +84,7 @@ class RankedCircuit::Walks {
     co_return co_await Finish(part, tracker);
   }
 
-  Task<absl::Status> Walk(const PricedCircuit& priced, std::span<const Turn> way,
+  Task<absl::Status> Walk(const PricedCircuit& priced, std::span<const TieStep> way,
                           bool& last_of_cost) const {
     const Penalty unit = ranked_.unit_;
     const uint64_t top = ranked_.top_ - (priced.least() - ranked_.prices_.base) / unit;

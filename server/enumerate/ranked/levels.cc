@@ -139,10 +139,10 @@ class LevelWalker {
         endings_(map, problem.rows.num_columns(), problem.order),
         stem_(endings_.width()) {}
 
-  Task<> List(uint64_t level, std::span<const Turn> way) {
+  Task<> List(uint64_t level, std::span<const TieStep> way) {
     co_await problem_.meter.Checkpoint();
     walk_.Begin(map_.root(), level, map_.priced().cheapest());
-    for (const Turn& turn : way) {
+    for (const TieStep& turn : way) {
       if (!walk_.Take(turn.detour)) break;
     }
     // The row without detours is not the walk's, and has its place as those with some have.
@@ -205,7 +205,7 @@ class LevelWalker {
 // Lists the levels from `level` up to `last`, which sets of so many words must be wide enough for.
 template <size_t kWords>
 Task<> ListLevels(Problem problem, const PricedCircuit& priced, Penalty unit, size_t words,
-                  uint64_t level, uint64_t last, std::span<const Turn> way) {
+                  uint64_t level, uint64_t last, std::span<const TieStep> way) {
   DetourMap<kWords> map(priced, words);
   co_await map.Build(unit, problem.meter);
   LevelWalker<kWords> walker(problem, map);
@@ -222,7 +222,7 @@ Task<> ListLevels(Problem problem, const PricedCircuit& priced, Penalty unit, si
 }  // namespace
 
 Task<absl::Status> ListByLevels(Problem problem, const PricedCircuit& priced, Penalty unit,
-                                uint64_t top, std::span<const Turn> way) {
+                                uint64_t top, std::span<const TieStep> way) {
   const Window& window = problem.rows.window();
   const Penalty to_floor = window.floor - std::min(window.floor, priced.least());
   uint64_t level = to_floor / unit + (to_floor % unit != 0 ? 1 : 0);

@@ -21,7 +21,7 @@ namespace modelstream {
 // Every surcharge is a multiple of `unit`, and no row's detours add up to more than `top` units.
 // The level at the floor of the sink's window starts where `way` leads.
 Task<absl::Status> ListByLevels(Problem problem, const PricedCircuit& priced, Penalty unit,
-                                uint64_t top, std::span<const Turn> way);
+                                uint64_t top, std::span<const TieStep> way);
 double ListByLevelsDelay(const Circuit& circuit, uint64_t top);
 
 }  // namespace modelstream

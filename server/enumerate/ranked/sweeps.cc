@@ -73,7 +73,7 @@ class Schedule {
 
 class Sweeper {
  public:
-  Sweeper(Problem problem, const PricedCircuit& priced, Penalty top, std::span<const Turn> way,
+  Sweeper(Problem problem, const PricedCircuit& priced, Penalty top, std::span<const TieStep> way,
           bool& last_of_cost)
       : problem_(problem),
         priced_(priced),
@@ -201,7 +201,7 @@ class Sweeper {
     const RowSink& rows = problem_.rows;
     if (rows.penalty() < rows.window().floor) return true;
     if (rows.penalty() == rows.window().floor) {
-      const auto fork = std::ranges::find_if(way_, [&](const Turn& turn) {
+      const auto fork = std::ranges::find_if(way_, [&](const TieStep& turn) {
         return ((row[turn.column / 64] & BitOf(turn.column)) != 0) != turn.value;
       });
       problem_.meter.Charge(fork - way_.begin());
@@ -214,7 +214,7 @@ class Sweeper {
   const Problem problem_;
   const PricedCircuit& priced_;
   const Penalty top_;
-  std::span<const Turn> way_;  // empty once the rows have got there
+  std::span<const TieStep> way_;  // empty once the rows have got there
   bool& last_of_cost_;
   const Schedule schedule_;
   CeilingWalk walk_;
@@ -236,7 +236,7 @@ class Sweeper {
 }  // namespace
 
 Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top,
-                                std::span<const Turn> way, bool& last_of_cost) {
+                                std::span<const TieStep> way, bool& last_of_cost) {
   const Window& window = problem.rows.window();
   if (priced.least() > window.ceiling || priced.least() + top < window.floor) {
     co_return absl::OkStatus();

@@ -25,7 +25,7 @@ namespace modelstream {
 // where `way` leads; those before, and all cheaper ones, are made and passed over. After each row,
 // `last_of_cost` says whether it is known to have no tie to come.
 Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top,
-                                std::span<const Turn> way, bool& last_of_cost);
+                                std::span<const TieStep> way, bool& last_of_cost);
 // In a stream that makes at most so many rows, which may be infinite.
 double ListBySweepsDelay(const Circuit& circuit, Penalty top, int64_t max_bytes, double rows);
 

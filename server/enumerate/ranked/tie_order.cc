@@ -63,8 +63,8 @@ GuidingPath TieOrder::After(const Row& row, Column shown) {
   return path;
 }
 
-std::optional<std::vector<Turn>> TieOrder::WayTo(const GuidingPath& path) const {
-  std::vector<Turn> way;
+std::optional<std::vector<TieStep>> TieOrder::WayTo(const GuidingPath& path) const {
+  std::vector<TieStep> way;
   Descend([&](Column column, bool usual) -> std::optional<bool> {
     if (way.size() == path.size()) return std::nullopt;
     const Lit lit = path.lits()[way.size()];

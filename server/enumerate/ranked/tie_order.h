@@ -16,7 +16,7 @@
 namespace modelstream {
 
 // One decision on the way to the place where a walk is to start.
-struct Turn {
+struct TieStep {
   Column column;
   bool value;
   bool detour;
@@ -39,7 +39,7 @@ class TieOrder {
   GuidingPath After(const Row& row, Column shown);
 
   // If the path leaves all rows from some place in this order on: the way there.
-  std::optional<std::vector<Turn>> WayTo(const GuidingPath& path) const;
+  std::optional<std::vector<TieStep>> WayTo(const GuidingPath& path) const;
 
  private:
   Row Completed(const Row& row, Column shown);
