@@ -12,6 +12,15 @@ namespace {
 bool IsZero(const mpz_class& number) { return sgn(number) == 0; }
 bool IsZero(const auto& number) { return number.is_zero(); }
 
+void DivideExactly(const mpz_class& a, const mpz_class& b, mpz_class& quotient) {
+  mpz_divexact(quotient.get_mpz_t(), a.get_mpz_t(), b.get_mpz_t());
+}
+template <typename Number>
+void DivideExactly(const Number& a, const Number& b, Number& quotient) {
+  quotient = a;
+  quotient /= b;
+}
+
 // Beyond the object itself.
 int64_t HeapBytes(const mpz_class& number) {
   return mpz_size(number.get_mpz_t()) * sizeof(mp_limb_t);
@@ -112,9 +121,8 @@ class Totals<Number>::Pass {
       meter_.Charge(1);
       if (IsZero(through)) continue;
       // What the rest of a row that comes here contributes.
-      rest = through;
+      DivideExactly(through, own_[id], rest);
       Release(through);
-      rest /= own_[id];
       for (const Product& branch : circuit_.nodes()[id].branches) {
         Evaluate(branch, branch_);
         branch_ *= rest;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
+#include "absl/types/span.h"
 #include "server/circuit/importance.h"
 #include "server/planner/count.h"
 #include "server/rpc/count_page.h"
@@ -99,9 +101,19 @@ Handling CountEachVariable(Backend backend, const CountQuestion& question, const
   const auto totals = co_await AddUp<Number>(backend, question, std::move(parts), response, meter);
   CO_RETURN_IF_ERROR(totals.status());
   response.set_total(Digits(totals->whole()));
-  page.Write(
-      [&](size_t entry, v1::VariableCount& count) { count.set_count(Digits(totals->part(entry))); },
-      response);
+  // Many variables have the same count, and its digits take longer to find than it did.
+  absl::flat_hash_map<absl::Span<const mp_limb_t>, const std::string*> written;
+  const auto fill = [&](size_t entry, v1::VariableCount& count) {
+    const Number& part = totals->part(entry);
+    if constexpr (std::is_same_v<Number, mpz_class>) {
+      const auto limbs =
+          absl::MakeSpan(mpz_limbs_read(part.get_mpz_t()), mpz_size(part.get_mpz_t()));
+      const auto [first, is_new] = written.try_emplace(limbs, count.mutable_count());
+      if (!is_new) return count.set_count(*first->second);
+    }
+    *count.mutable_count() = Digits(part);
+  };
+  page.Write(fill, response);
   co_return absl::OkStatus();
 }
 

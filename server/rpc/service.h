@@ -3,6 +3,7 @@
 #pragma once
 
 #include "modelstream/v1/service.grpc.pb.h"
+#include "server/rpc/arena_allocator.h"
 #include "server/rpc/gate.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/reactors.h"
@@ -29,7 +30,9 @@ class Service final : public WithRawStreams {
  public:
   Service(const ServerOptions& options, const Gate& gate, SessionStore& sessions,
           MemoryGuard& memory, Calls& calls)
-      : options_(options), gate_(gate), sessions_(sessions), memory_(memory), calls_(calls) {}
+      : options_(options), gate_(gate), sessions_(sessions), memory_(memory), calls_(calls) {
+    SetMessageAllocatorFor_CountByVariable(&counts_allocator_);
+  }
 
  private:
   using Context = grpc::CallbackServerContext;
@@ -165,6 +168,7 @@ class Service final : public WithRawStreams {
   SessionStore& sessions_;
   MemoryGuard& memory_;
   Calls& calls_;
+  ArenaAllocator<v1::CountByVariableRequest, v1::CountByVariableResponse> counts_allocator_;
 };
 
 }  // namespace modelstream

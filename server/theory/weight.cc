@@ -14,11 +14,11 @@ constexpr uint64_t kWeightDigitsEnd = 1'000'000'000'000'000'000;
 // So many digits are carried before rounding. They fit a Wide.
 constexpr int kCarriedDigits = 2 * Weight::kMostDigits;
 
-Wide PowerOfTen(int exponent) {
-  Wide power = 1;
-  while (exponent-- > 0) power *= 10;
-  return power;
-}
+constexpr auto kPowersOfTen = [] {
+  std::array<Wide, kCarriedDigits + 2> powers = {1};
+  for (size_t i = 1; i < powers.size(); ++i) powers[i] = 10 * powers[i - 1];
+  return powers;
+}();
 
 std::optional<Weight> RoundedWeight(Wide digits, int64_t exponent) {
   if (digits == 0) return Weight{.digits = 0};
@@ -40,7 +40,7 @@ std::optional<Weight> ParseScientific(std::string_view word) {
   }
   if (word.starts_with('+')) word.remove_prefix(1);
   if (word.empty() || word == ".") return std::nullopt;
-  const Wide full = PowerOfTen(kCarriedDigits);
+  const Wide full = kPowersOfTen[kCarriedDigits];
   Wide digits = 0;
   int64_t exponent = power;
   bool after_point = false;
@@ -77,14 +77,16 @@ Weight Weight::Of(long double value) { return WeightByText(value, kMostDigits - 
 Weight Weight::Typed(double value) { return WeightByText(value); }
 
 long double Weight::value() const {
-  const long double power = std::pow(10.0L, std::abs(exponent));
+  const size_t places = std::abs(exponent);
+  const long double power =
+      places < kPowersOfTen.size() ? kPowersOfTen[places] : std::pow(10.0L, places);
   return exponent < 0 ? digits / power : digits * power;
 }
 
 std::optional<Weight> Weight::Complement() const {
   if (exponent < -kCarriedDigits) return Weight();
   if (exponent > 0) return std::nullopt;
-  const Wide one = PowerOfTen(-exponent);
+  const Wide one = kPowersOfTen[-exponent];
   return digits <= one ? RoundedWeight(one - digits, exponent) : std::nullopt;
 }
 
@@ -96,7 +98,7 @@ std::optional<Weight> ParseCountingWeight(std::string_view word) {
   if (!above || !below || below->digits == 0) return std::nullopt;
   Wide digits = above->digits;
   int64_t exponent = above->exponent - below->exponent;
-  for (const Wide full = PowerOfTen(kCarriedDigits + 1); digits > 0 && digits < full; --exponent) {
+  for (const Wide full = kPowersOfTen.back(); digits > 0 && digits < full; --exponent) {
     digits *= 10;
   }
   return RoundedWeight(digits / below->digits, exponent);
