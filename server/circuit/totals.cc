@@ -91,11 +91,13 @@ class Totals<Number>::Pass {
     bytes_ = circuit_.nodes().size() * sizeof(Number);
     if (bytes_ > totals_.max_bytes_) co_return TooLarge();
     own_.reserve(circuit_.nodes().size());
+    Number low;
     for (const Node& node : circuit_.nodes()) {
-      Number& sum = own_.emplace_back();
-      Evaluate(node.branches[0], sum);
+      // Growing a number in place would allocate several times.
+      Evaluate(node.branches[0], low);
       Evaluate(node.branches[1], branch_);
-      sum += branch_;
+      low += branch_;
+      const Number& sum = own_.emplace_back(low);
       bytes_ += HeapBytes(sum);
       for (const Product& branch : std::span(node.branches).first(uses.empty() ? 0 : 2)) {
         for (const NodeId child : circuit_.children(branch)) {

@@ -22,4 +22,6 @@ def figures(seconds: Mapping[str, float]) -> Iterator[Figure]:
     """From the probe's median time for each call."""
     yield Figure("a plain warm count, in microseconds", seconds["plain"] * 1e6)
     for key, question in QUESTIONS.items():
-        yield Figure(f"{question}, over that", seconds[key] / seconds["plain"], at_most=3)
+        # Sending and reading thousands of probabilities has no counterpart in a plain count.
+        yield Figure(f"{question}, over that", seconds[key] / seconds["plain"],
+                     at_most=None if key == "by_weight" else 3)
