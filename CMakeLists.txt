@@ -29,6 +29,8 @@ if(MODELSTREAM_SANITIZE)
   add_link_options(-fsanitize=${MODELSTREAM_SANITIZE})
   # Checking each pointer takes a third of the build, and finds little that addresses do not.
   add_compile_options(-fno-sanitize=alignment,null,object-size,pointer-overflow,vptr)
+  # GCC gives this warning falsely for code that has checks in it.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 endif()
 
 find_package(Threads REQUIRED)
