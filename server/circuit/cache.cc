@@ -29,6 +29,7 @@ void CircuitCache::Record(Key key, std::shared_ptr<const Circuit> circuit, int64
   ++(circuit ? stats_.compiled : stats_.failed);
   Outcome outcome = Take(key);
   if (!circuit) outcome.failed_steps = std::max(outcome.failed_steps, steps);
+  if (circuit) outcome.enough_steps = std::min(outcome.enough_steps, steps);
   if (!outcome.circuit) outcome.circuit = std::move(circuit);
   Put(std::move(key), std::move(outcome));
 }

@@ -40,6 +40,7 @@ class CircuitCache {
   struct Outcome {
     std::shared_ptr<const Circuit> circuit;
     int64_t failed_steps = 0;
+    int64_t enough_steps = INT64_MAX;  // the least budget that is known to give the circuit
     // What queries have spent that this circuit would have spared them.
     int64_t steps_without = 0;
   };
@@ -56,7 +57,7 @@ class CircuitCache {
   void Forget(uint64_t owner);
 
   Outcome Find(const Key& key);
-  // Null stands for an attempt of so many steps that failed.
+  // So many steps were enough for the circuit, or were not if it is null.
   void Record(Key key, std::shared_ptr<const Circuit> circuit, int64_t steps);
   void AddStepsWithout(Key key, int64_t steps);
 

@@ -42,7 +42,8 @@ enum Field : uint64_t {
   kNoCompletions = 1 << 6,
   kInOrder = 1 << 7,
   kConditioned = 1 << 8,
-  kAllFields = (1 << 9) - 1,
+  kRowsSent = 1 << 9,
+  kAllFields = (1 << 10) - 1,
 };
 
 // A literal is the zigzag distance from the previous column, then its sign, then its mark. Only the
@@ -105,6 +106,7 @@ void AppendFields(const Position& position, const Columns& columns, std::string&
   append_path(remainder.completions, kCompletions, kNoCompletions);
   if (has(kInOrder, position.in_order.has_value())) AppendReplay(*position.in_order, bytes);
   has(kConditioned, position.conditioned);
+  if (has(kRowsSent, position.rows_sent.has_value())) AppendVarint(*position.rows_sent, bytes);
   if (fields == 0 && position.engine.empty()) return;
   AppendVarint(fields, out);
   absl::StrAppend(&out, bytes, position.engine);
@@ -184,6 +186,7 @@ absl::Status TakeFields(PositionReader& reader, Position& position) {
   remainder.completions = take_path(kCompletions, kNoCompletions);
   if (has(kInOrder)) position.in_order = reader.TakeReplay();
   position.conditioned = has(kConditioned);
+  if (has(kRowsSent)) position.rows_sent = reader.TakeNumber();
   position.engine = reader.TakeName();
   return absl::OkStatus();
 }

@@ -37,6 +37,9 @@ struct Position {
   // If set, the rows must go on in the order that they would have had without an interruption. For
   // an engine that has to run again for that, it counts the rows sent. Version 1 always has it.
   std::optional<Replay> in_order;
+  // In a ranking, how many rows have been sent, if any and if that is known. It bounds the wait for
+  // an engine that makes them again.
+  std::optional<uint64_t> rows_sent;
 
   // What made the rows so far. Only a replay depends on these; otherwise they are advice.
   std::string engine;

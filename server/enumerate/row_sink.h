@@ -48,21 +48,17 @@ class RowSink {
   // Write up to room() rows here, row_bytes() apart and with spare bits 0, then commit them.
   char* next() { return next_; }
   void Commit(size_t rows) {
-    PassOver(rows);
+    meter_.Charge(rows * steps_per_row_);
     if (filtering_) [[unlikely]] {
       rows = Filter(rows);
+      if (rows == 0) return;
     }
+    max_delay_ = delay();
+    last_row_at_ = meter_.steps();
     batch_.count += rows;
     next_ += rows * row_bytes_;
     room_ -= rows;
     if (room_ == 0) meter_.EndTurn();
-  }
-
-  // For rows that were made again but are not to be sent. They count as rows for the delay.
-  void PassOver(size_t rows) {
-    meter_.Charge(rows * steps_per_row_);
-    max_delay_ = delay();
-    last_row_at_ = meter_.steps();
   }
 
   // Columns beyond the sink's are dropped.
@@ -128,7 +124,7 @@ class RowSink {
   size_t size() const { return batch_.count; }
   RowBatch Take();
 
-  // The most steps before the first row, between two rows, or since the last.
+  // The most steps before the first row that was kept, between two, or since the last.
   int64_t delay() const { return std::max(max_delay_, meter_.steps() - last_row_at_); }
 
  private:

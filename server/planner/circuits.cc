@@ -59,8 +59,9 @@ class CircuitSource {
 
   // The whole circuit may take up to `most_steps`, if earlier queries have earned that.
   Task<SharedCircuit> Get(Method method, int64_t steps, int64_t most_steps) {
-    const int64_t earned = std::min(most_steps, EarnedSteps());
+    const int64_t earned = situation_.as_if_fresh ? 0 : std::min(most_steps, EarnedSteps());
     std::optional<bool>& conditioned = situation_.conditioned;
+    if (situation_.as_if_fresh) conditioned = false;
     std::shared_ptr<const Circuit> circuit;
     if (CanCondition() && conditioned.value_or(true)) {
       // A cursor that came from the whole circuit is worth the full budget. Otherwise it is not
@@ -118,15 +119,19 @@ class CircuitSource {
   Task<std::shared_ptr<const Circuit>> Cached(const Method& method, const Formula& formula,
                                               const CircuitCache::Key& key, int64_t steps) {
     const CircuitCache::Outcome known = cache_.Find(key);
-    if (known.circuit || known.failed_steps >= steps || steps < kLoadingSteps * formula.size()) {
+    const bool loads = steps >= kLoadingSteps * formula.size();
+    if (known.circuit && (!situation_.as_if_fresh || (loads && known.enough_steps <= steps))) {
       co_return known.circuit;
     }
+    if (known.failed_steps >= steps || !loads) co_return nullptr;
     situation_.meter().set_phase("compiling");
+    const int64_t began = situation_.meter().steps();
     const Budget budget{steps, situation_.limits().stream_bytes};
     std::optional<Circuit> circuit = co_await method(formula, budget);
     assert(!circuit || IsWellFormed(*circuit));
     std::shared_ptr<const Circuit> shared;
     if (circuit) shared = std::make_shared<const Circuit>(*std::move(circuit));
+    if (shared) steps = std::min(steps, situation_.meter().steps() - began);
     cache_.Record(key, shared, steps);
     co_return shared;
   }

@@ -27,16 +27,11 @@ Task<absl::StatusOr<Counted>> Count(const Subject& subject, Query query,
                                     Meter& meter) {
   Situation situation(subject, std::move(query), limits, meter);
   if (at_least) situation.rows_wanted = std::min<uint64_t>(*at_least, INT64_MAX);
+  situation.wants_circuit = true;
   co_await situation.Prepare();
   const Everything everything;
   const absl::StatusOr<Offer> offer = co_await PlanAll(situation, everything, !at_least);
   CO_RETURN_IF_ERROR(offer.status());
-
-  // A bound on the delay between rows is no bound on the time that all of them take.
-  const bool one_by_one = !at_least && !offer->count;
-  if (one_by_one && situation.query().require_polynomial) {
-    co_return Decline("engine ", offer->plan.engine, " counts row by row; let the planner choose");
-  }
 
   meter.set_phase("counting");
   const Columns& columns = situation.query().columns;
@@ -52,12 +47,7 @@ Task<absl::StatusOr<Counted>> Count(const Subject& subject, Query query,
     count = co_await Tally(problem, engine, at_least);
   }
   CO_RETURN_IF_ERROR(count.status());
-  Counted counted{offer->plan, *std::move(count)};
-  if (one_by_one) {
-    counted.plan.guarantee = Guarantee::kNone;
-    counted.plan.reason += ", but each row is counted on its own";
-  }
-  co_return counted;
+  co_return Counted{offer->plan, *std::move(count)};
 }
 
 }  // namespace modelstream

@@ -18,6 +18,13 @@ namespace {
 // No sampler of version 1 makes a draw in fewer.
 constexpr int64_t kLeastStepsPerDraw = 3;
 
+// What a session has kept shortens the planning. The header allows this much regardless, so that it
+// is the same in every session. A join tree and the compiler each have the budget for two stages,
+// and may each pass it by a turn.
+int64_t PlanningAllowance(int64_t size, int64_t circuit_budget) {
+  return 40 * size + (circuit_budget == 0 ? 0 : 4 * (circuit_budget + 10'000));
+}
+
 void Merge(std::span<const Lit> lits, std::vector<Lit>& sorted) {
   sorted.insert(sorted.end(), lits.begin(), lits.end());
   std::ranges::sort(sorted);
@@ -180,6 +187,9 @@ Position Listing::Now() const {
   if (position_.order != Order::kVersion1) {
     now.remainder = tracker_.Now();
     if (std::holds_alternative<Sampling>(request_.selection)) now.remainder.draws += taken_;
+    if (objective_ && taken_ > 0 && (position_.rows_sent || !position_.remainder.penalty)) {
+      now.rows_sent = position_.rows_sent.value_or(0) + taken_;
+    }
   }
   if (taken_ > 0 || IsBoundToEngine(now)) {
     now.engine = plan_->engine;
@@ -242,20 +252,36 @@ Proposal Listing::Propose(std::optional<Situation>& situation, Query query) {
   co_return co_await PlanListing(*situation, request_.selection, objective());
 }
 
+// The most rows that the engine makes without sending them, if the cursor tells.
+std::optional<double> Listing::RowsMadeAgain(const Offer& offer) const {
+  const uint64_t counted =
+      position_.remainder.replay.rows + (reruns_ ? position_.in_order->rows : 0);
+  const bool has_begun = counted > 0 || position_.remainder.penalty;
+  if (offer.remakes == Offer::Remakes::kNothing || !has_begun) return counted;
+  if (!position_.rows_sent) return std::nullopt;
+  if (offer.remakes == Offer::Remakes::kEarlierRows) return *position_.rows_sent;
+  if (!request_.limit) return std::nullopt;
+  return 1.0 * *position_.rows_sent + *request_.limit;
+}
+
 void Listing::Announce(const Situation& situation, const Offer& offer) {
   conditioned_ = situation.conditioned.value_or(false);
   planning_steps_ = meter_.steps();
   plan_ = offer.plan;
-  if (IsBoundToEngine(position_) || (reruns_ && position_.in_order->rows > 0)) {
-    plan_->reason += "; rows that the cursor has sent may be made again first";
-  }
-  if (!offer.delay) return;
-  double bound = meter_.steps() + 2 * rows_.row_bytes() + 2;
+  const std::optional<double> made_again = RowsMadeAgain(offer);
+  if (made_again != 0) plan_->reason += "; the rows before the cursor may be made again first";
+  if (!offer.delay || !made_again) return;
+
+  double delay = 2 * rows_.row_bytes() + 2;
   if (lists_all()) {
-    for (const GuidingPath& path : position_.paths) bound += offer.delay(path.size());
+    for (const GuidingPath& path : position_.paths) delay += offer.delay(path.size());
   } else {
-    bound += offer.delay(position_.remainder.path.size()) * (reruns_ ? 2 : 1);
+    delay += offer.delay(position_.remainder.path.size()) * (reruns_ ? 2 : 1);
   }
+  const int64_t size = theory().formula.size() + situation.formula().size() + path_columns_.size();
+  const int64_t allowance = PlanningAllowance(size, offer.circuit_budget);
+  const double bound =
+      std::max(planning_steps_, allowance) + offer.once + (*made_again + 1) * delay;
   if (bound < 9e18) plan_->delay_bound = static_cast<int64_t>(bound);
 }
 

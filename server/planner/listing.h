@@ -79,6 +79,7 @@ class Listing {
   absl::Status ReadCursor();
   void ConfineToPart(Query& query);
   Proposal Propose(std::optional<Situation>& situation, Query query);
+  std::optional<double> RowsMadeAgain(const Offer& offer) const;
   void Announce(const Situation& situation, const Offer& offer);
   void RestrictRows(Penalty floor);
   Task<absl::Status> FinishInOrder(const Offer& offer, Problem problem);

@@ -23,28 +23,17 @@ absl::Status UnknownEngine(std::string_view name, std::span<const std::string_vi
   return absl::InvalidArgumentError(message);
 }
 
-namespace offer_internal {
-
-absl::Status Accept(Situation& situation, const Island& island, const std::string& declined,
-                    Offer& offer) {
-  Plan& plan = offer.plan;
-  const Query& query = situation.query();
-  // A circuit that the planner chose by itself was built within a budget that no theory can raise.
-  // So, if it has a delay to show, was one that a cursor names.
-  const bool chosen = query.engine.empty() && (situation.resumed_engine.empty() || offer.delay);
-  if (island.reached && chosen && plan.guarantee != Guarantee::kNone &&
-      plan.guarantee != Guarantee::kPolynomial) {
-    plan.guarantee = Guarantee::kPolynomial;
-    plan.reason = island.explain() + ", and within a fixed budget " + plan.reason;
-  }
-  if (query.require_polynomial && plan.guarantee != Guarantee::kPolynomial) {
-    return Decline("engine ", plan.engine, " promises no polynomial delay; let the planner choose");
-  }
-  plan.reason += declined;
-  return absl::OkStatus();
+absl::Status NotPolynomial(const Situation& situation, const Obstacle& obstacle) {
+  const std::string cause = obstacle();
+  if (!cause.empty()) return Decline("no polynomial delay can be promised: ", cause);
+  return Decline("engine ", situation.named_engine(),
+                 " promises no polynomial delay; let the planner choose");
 }
 
-}  // namespace offer_internal
+void MarkPolynomial(const std::string& reason, Plan& plan) {
+  plan.guarantee = Guarantee::kPolynomial;
+  plan.reason = reason + ", and within a fixed budget " + plan.reason;
+}
 
 Offer OfferCircuit(const std::shared_ptr<const Circuit>& circuit, Plan plan) {
   return {

@@ -30,9 +30,13 @@ struct Offer {
   std::function<Task<absl::Status>(Problem, GuidingPath&)> list;
   // If set, the most steps between rows once planning is over, given the size of that path.
   std::function<double(size_t)> delay;
+  // Steps that may add to that, but not for each row that is made again.
+  double once = 0;
+  // The budget of a circuit that planning tried for, where the plan is the same in every session.
+  int64_t circuit_budget = 0;
   // If set, counts the rows faster than listing them. It may stop once it has found so many.
   std::function<Task<absl::StatusOr<mpz_class>>(Problem, std::optional<uint64_t>)> count;
-  // If set, exactly the rows, over the query's columns.
+  // If set, exactly the rows, over the query's columns and any that a ranking adds.
   std::shared_ptr<const Circuit> circuit;
 
   // For any other stream, in place of `list`: the same with a tracker.
@@ -41,6 +45,9 @@ struct Offer {
   bool replays = false;
   // Whether it finishes a remainder of its own in the order that it would have gone on in.
   bool keeps_order = false;
+  // What a resumed ranking makes again without sending it. Each such row takes up to `delay`.
+  enum class Remakes { kNothing, kEarlierRows, kEarlierRowsAndTies };
+  Remakes remakes = Remakes::kNothing;
 };
 
 using Proposal = Task<absl::StatusOr<Offer>>;
@@ -58,45 +65,46 @@ template <typename Goal>
 struct Engine {
   std::string_view name;
   Proposal (*propose)(Situation&, const Goal&);
+  // Whether its offer can be polynomial. Such engines come first in a table, so leaving out the
+  // others never changes whether a query gets that guarantee.
+  bool tractable = false;
 };
 
-// Where a polynomial delay is possible for a query.
-struct Island {
-  bool reached;
-  // Why it is, if it is. Otherwise why not, which takes longer to work out.
-  std::function<std::string()> explain;
-};
+// Says why no engine can promise a query a polynomial delay, or nothing if one can. That may take
+// several passes over the theory.
+using Obstacle = std::function<std::string()>;
 
 absl::Status UnknownEngine(std::string_view name, std::span<const std::string_view> known);
 
-namespace offer_internal {
-absl::Status Accept(Situation& situation, const Island& island, const std::string& declined,
-                    Offer& offer);
-}  // namespace offer_internal
+// The refusal of a query that requires a polynomial delay and has not got one.
+absl::Status NotPolynomial(const Situation& situation, const Obstacle& obstacle);
 
 // The offer of the engine that the situation names, or else of the first that makes one. The last
-// in the list always does.
+// in the list always does. A query that requires a polynomial delay gets the same offer as any
+// other, or is refused.
 template <typename Goal>
 Proposal Choose(Situation& situation, const Goal& goal, std::span<const Engine<Goal>> engines,
-                Island island) {
+                Obstacle obstacle) {
   const std::string& named = situation.named_engine();
+  const bool required = situation.query().require_polynomial;
   std::vector<std::string_view> names;
-  for (const Engine<Goal>& engine : engines) names.push_back(engine.name);
-  if (!named.empty() && std::ranges::find(names, named) == names.end()) {
-    co_return UnknownEngine(named, names);
+  for (const Engine<Goal>& engine : engines) {
+    if (std::ranges::count(names, engine.name) == 0) names.push_back(engine.name);
   }
-  if (situation.query().require_polynomial && !island.reached) {
-    co_return Decline("no polynomial delay can be promised: ", island.explain());
+  if (!named.empty() && std::ranges::count(names, named) == 0) {
+    co_return UnknownEngine(named, names);
   }
   std::string declined;
   for (const Engine<Goal>& engine : engines) {
     if (!named.empty() && engine.name != named) continue;
+    // A cursor of version 1 names the circuit that a tractable engine had made.
+    if (required && !engine.tractable && situation.order != Order::kVersion1) break;
     absl::StatusOr<Offer> offer = co_await engine.propose(situation, goal);
     const std::string name(engine.name);
     if (offer.ok()) {
+      if (required && offer->plan.guarantee != Guarantee::kPolynomial) break;
       if (offer->plan.engine.empty()) offer->plan.engine = name;
-      const absl::Status accepted = offer_internal::Accept(situation, island, declined, *offer);
-      if (!accepted.ok()) co_return accepted;
+      offer->plan.reason += declined;
       co_return offer;
     }
     if (absl::IsAborted(offer.status())) continue;
@@ -105,8 +113,25 @@ Proposal Choose(Situation& situation, const Goal& goal, std::span<const Engine<G
       co_return Decline("engine ", name, " does not apply: ", offer.status().message());
     absl::StrAppend(&declined, "; not ", name, ", as ", offer.status().message());
   }
-  co_return Decline("no engine applies", declined);
+  co_return required ? NotPolynomial(situation, obstacle) : Decline("no engine applies", declined);
 }
+
+// The first offer that one of the engines makes, or else the last one's refusal.
+template <typename Goal>
+Proposal FirstOffer(Situation& situation, const Goal& goal, std::span<const Engine<Goal>> engines) {
+  absl::StatusOr<Offer> offer = Pass();
+  for (const Engine<Goal>& engine : engines) {
+    offer = co_await engine.propose(situation, goal);
+    if (!offer.ok()) continue;
+    offer->plan.engine = engine.name;
+    break;
+  }
+  co_return offer;
+}
+
+// Calls a circuit's offer polynomial. The theory must have a polynomial engine to fall back on, for
+// the reason given, and the circuit a budget that neither a theory nor a session can raise.
+void MarkPolynomial(const std::string& reason, Plan& plan);
 
 // Lists and counts the rows of a finished circuit.
 Offer OfferCircuit(const std::shared_ptr<const Circuit>& circuit, Plan plan);

@@ -5,6 +5,7 @@
 
 #include "server/enumerate/all/affine.h"
 #include "server/enumerate/all/cutset.h"
+#include "server/enumerate/all/handover.h"
 #include "server/enumerate/all/marking.h"
 #include "server/enumerate/all/search.h"
 #include "server/enumerate/all/tally.h"
@@ -148,13 +149,15 @@ Proposal ProposeCount(Situation& situation) {
   co_return offer;
 }
 
+int64_t ListingSteps(const Situation& situation) {
+  const int64_t factor = situation.theory().linears.empty() ? 1 : kPatienceForSums;
+  return situation.Patience(factor * kListingSteps, factor * kStepsPerListedRow);
+}
+
 Proposal ProposeCircuit(Situation& situation, const AllGoal& goal) {
   if (goal == AllGoal::kCount) co_return co_await ProposeCount(situation);
   const bool lists = goal == AllGoal::kList;
-  const int64_t factor = situation.theory().linears.empty() ? 1 : kPatienceForSums;
-  const int64_t steps =
-      lists ? situation.Patience(factor * kListingSteps, factor * kStepsPerListedRow)
-            : situation.limits().compile_steps;
+  const int64_t steps = lists ? ListingSteps(situation) : situation.limits().compile_steps;
   const SharedCircuit circuit =
       co_await CircuitOver(situation, situation.query().columns, steps,
                            lists ? Decisions::kShown : Decisions::kShownOrDefined);
@@ -165,24 +168,74 @@ Proposal ProposeCircuit(Situation& situation, const AllGoal& goal) {
   co_return OfferCircuit(*circuit, CompiledPlan(**circuit));
 }
 
-Proposal ProposeMarking(Situation& situation, const AllGoal& /*goal*/) {
-  Offer offer;
-  if (const std::optional<Class> which = situation.FirstOf(kPropagationClasses)) {
-    offer.plan = {.guarantee = Guarantee::kPolynomial, .reason = TheTheoryIs(*which)};
-    offer.list = [values = situation.classes().SafeValues(*which)](Problem problem,
-                                                                   GuidingPath& path) {
+// From a join tree or from the compiler, whichever first fits its budget.
+Proposal ProposeAnyCircuit(Situation& situation) {
+  static constexpr AllGoal kGoal = AllGoal::kList;
+  static constexpr Engine<AllGoal> kEngines[] = {{"join-tree", ProposeJoinTree},
+                                                 {"circuit", ProposeCircuit}};
+  return FirstOffer<AllGoal>(situation, kGoal, kEngines);
+}
+
+Task<std::optional<std::shared_ptr<const Circuit>>> CompileBeside(const Situation& first,
+                                                                  Meter& meter) {
+  Situation situation(first, meter);
+  const absl::StatusOr<Offer> offer = co_await ProposeAnyCircuit(situation);
+  if (!offer.ok()) co_return std::nullopt;
+  co_return offer->circuit;
+}
+
+Offer OfferMarking(Situation& situation, Class which, int64_t steps_beside) {
+  Offer offer{{.guarantee = Guarantee::kPolynomial, .reason = TheTheoryIs(which)}};
+  const std::optional<std::vector<bool>> values = situation.classes().SafeValues(which);
+  const Columns& columns = situation.query().columns;
+  double delay = MarkByPropagationDelay(situation.formula(), columns);
+  if (steps_beside == 0) {
+    offer.list = [=](Problem problem, GuidingPath& path) {
       return MarkByPropagation(problem, values, path);
     };
-    offer.delay = [&](size_t) {
-      return MarkByPropagationDelay(situation.formula(), situation.query().columns);
+  } else {
+    offer.plan.reason += "; a circuit is compiled beside the first rows, and may take over";
+    offer.list = [=, &situation](Problem problem, GuidingPath& path) {
+      const auto compile = [&](Meter& meter) { return CompileBeside(situation, meter); };
+      return MarkUntilCompiled(problem, values, compile, steps_beside, path);
+    };
+    delay = MarkUntilCompiledDelay(situation.formula(), columns, steps_beside);
+  }
+  offer.delay = [=](size_t) { return delay; };
+  return offer;
+}
+
+// A circuit is faster than marking, so one that comes at once is taken instead.
+Proposal ProposeMarking(Situation& situation, const AllGoal& goal) {
+  const std::optional<Class> which = situation.FirstOf(kPropagationClasses);
+  if (!which) {
+    if (!situation.insists()) co_return Pass();
+    Offer offer{{.reason = "each row takes calls to an NP oracle"}};
+    offer.list = [&](Problem problem, GuidingPath& path) {
+      return MarkByOracle(problem, situation.theory().encoding, path);
     };
     co_return offer;
   }
-  if (!situation.insists()) co_return Pass();
-  offer.plan.reason = "each row takes calls to an NP oracle";
-  offer.list = [&](Problem problem, GuidingPath& path) {
-    return MarkByOracle(problem, situation.theory().encoding, path);
-  };
+  if (goal == AllGoal::kCount) {
+    Offer offer = OfferMarking(situation, *which, 0);
+    // A bound on the delay between rows is no bound on the time that all of them take.
+    offer.plan = {.reason = TheTheoryIs(*which) + ", but each row is counted on its own"};
+    co_return offer;
+  }
+  if (situation.insists()) co_return OfferMarking(situation, *which, 0);
+
+  const int64_t steps = ListingSteps(situation);
+  Situation at_once(situation, situation.meter());
+  at_once.as_if_fresh = true;
+  at_once.most_patience =
+      situation.wants_circuit ? steps : std::min(steps, situation.limits().steps_before_cheap_row);
+  absl::StatusOr<Offer> offer = co_await ProposeAnyCircuit(at_once);
+  if (offer.ok()) {
+    MarkPolynomial(TheTheoryIs(*which), offer->plan);
+  } else {
+    offer = OfferMarking(situation, *which, steps > at_once.most_patience ? steps : 0);
+  }
+  offer->circuit_budget = at_once.most_patience;
   co_return offer;
 }
 
@@ -198,8 +251,21 @@ Proposal ProposeSearch(Situation& situation, const AllGoal& /*goal*/) {
 }
 
 constexpr Engine<AllGoal> kAllEngines[] = {
-    {"affine", ProposeAffine},   {"join-tree", ProposeJoinTree}, {"cutset", ProposeCutset},
-    {"circuit", ProposeCircuit}, {"marking", ProposeMarking},    {"search", ProposeSearch},
+    {"affine", ProposeAffine, /*tractable=*/true},
+    {"marking", ProposeMarking, /*tractable=*/true},
+    {"join-tree", ProposeJoinTree},
+    {"cutset", ProposeCutset},
+    {"circuit", ProposeCircuit},
+    {"search", ProposeSearch},
+};
+
+constexpr Engine<AllGoal> kCountingEngines[] = {
+    {"affine", ProposeAffine, /*tractable=*/true},
+    {"join-tree", ProposeJoinTree},
+    {"cutset", ProposeCutset},
+    {"circuit", ProposeCircuit},
+    {"marking", ProposeMarking},
+    {"search", ProposeSearch},
 };
 
 Task<absl::Status> Draw(Problem problem, std::shared_ptr<const Circuit> circuit,
@@ -244,33 +310,32 @@ Proposal ProposeRefinement(Situation& situation, const Exclusions& /*goal*/) {
 
 constexpr Engine<Exclusions> kProjectors[] = {{"search", ProposeRefinement}};
 
-Island NoIsland(const char* reason) {
-  return {false, [=] { return std::string(reason); }};
-}
-
 }  // namespace
 
 Proposal PlanAll(Situation& situation, const Everything& goal, bool counting) {
-  const std::optional<Class> which = situation.FirstOf(kTractableClasses);
-  Island island{which.has_value(), [&] {
-                  return which ? TheTheoryIs(*which)
-                               : "the theory is " + situation.Obstacles(kTractableClasses);
-                }};
-  if (counting && !situation.classes().Is(Class::kAffine)) {
-    island = NoIsland("exact counting is #P-hard off the affine class; ask for \"at least K\"");
+  const Obstacle obstacle = [&]() -> std::string {
+    if (counting && !situation.classes().Is(Class::kAffine))
+      return "exact counting is #P-hard off the affine class; ask for \"at least K\"";
+    if (situation.FirstOf(kTractableClasses)) return "";
+    return "the theory is " + situation.Obstacles(kTractableClasses);
+  };
+  if (goal.cubes) {
+    // A few cubes are worth waiting for, as each may stand for any number of rows.
+    situation.rows_wanted.reset();
+    situation.wants_circuit = true;
   }
-  // A few cubes are worth waiting for, as each may stand for any number of rows.
-  if (goal.cubes) situation.rows_wanted.reset();
   const AllGoal wanted = counting ? AllGoal::kCount : AllGoal::kList;
-  co_return co_await Choose<AllGoal>(situation, wanted, kAllEngines, island);
+  co_return co_await Choose<AllGoal>(situation, wanted, counting ? kCountingEngines : kAllEngines,
+                                     obstacle);
 }
 
 Proposal PlanCircuit(Situation& situation) {
   static constexpr AllGoal kGoal = AllGoal::kSample;
   static constexpr Engine<AllGoal> kEngines[] = {{"join-tree", ProposeJoinTree},
                                                  {"circuit", ProposeCircuit}};
-  return Choose<AllGoal>(situation, kGoal, kEngines,
-                         NoIsland("adding up rows is #P-hard, except to count an affine theory's"));
+  return Choose<AllGoal>(situation, kGoal, kEngines, [] {
+    return "adding up rows is #P-hard, except to count an affine theory's";
+  });
 }
 
 Proposal PlanSampling(Situation& situation, const Sampling& goal) {
@@ -278,12 +343,12 @@ Proposal PlanSampling(Situation& situation, const Sampling& goal) {
   situation.rows_wanted.reset();
   situation.conditioned = false;
   return Choose<Sampling>(situation, goal, kSamplers,
-                          NoIsland("sampling needs a compiled circuit"));
+                          [] { return "sampling needs a compiled circuit"; });
 }
 
 Proposal PlanExclusions(Situation& situation, const Exclusions& goal) {
   return Choose<Exclusions>(situation, goal, kProjectors,
-                            NoIsland("a projection may need exponentially many clauses"));
+                            [] { return "a projection may need exponentially many clauses"; });
 }
 
 }  // namespace modelstream

@@ -23,9 +23,8 @@ constexpr Engine<Conflicts> kConflictEngines[] = {{"marco", ProposeMarco}};
 }  // namespace
 
 Proposal PlanConflicts(Situation& situation, const Conflicts& goal) {
-  const Island island{false,
-                      [] { return std::string("many repairs may lie between two conflicts"); }};
-  co_return co_await Choose<Conflicts>(situation, goal, kConflictEngines, island);
+  return Choose<Conflicts>(situation, goal, kConflictEngines,
+                           [] { return "many repairs may lie between two conflicts"; });
 }
 
 }  // namespace modelstream

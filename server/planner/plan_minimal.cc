@@ -339,7 +339,7 @@ Proposal ProposeSearch(Situation& situation, const MinimalGoal& goal) {
 }
 
 constexpr Engine<MinimalGoal> kMinimalEngines[] = {
-    {"horn", ProposeHorn},
+    {"horn", ProposeHorn, /*tractable=*/true},
     {"near-horn", ProposeNearHorn},
     {"vertex-cover", ProposeVertexCover},
     {"hitting-set", ProposeHittingSet},
@@ -379,15 +379,12 @@ Proposal ProposeMinimal(Situation& situation, const Minimality& minimality,
 Proposal PlanMinimal(Situation& situation, const Minimality& minimality) {
   const MinimalGoal goal = GoalOf(situation, minimality);
   const std::array horn = {HornClass(minimality)};
-  const bool is_horn = situation.classes().Is(horn[0]);
-  const Island island{
-      is_horn && HornIsPolynomial(situation, goal), [&]() -> std::string {
-        if (!is_horn) return "the theory is " + situation.Obstacles(horn);
-        return HornIsPolynomial(situation, goal)
-                   ? TheTheoryIs(horn[0])
-                   : "with given variables, filters and narrower projections pass over rows";
-      }};
-  co_return co_await Choose<MinimalGoal>(situation, goal, kMinimalEngines, island);
+  const Obstacle obstacle = [&]() -> std::string {
+    if (!situation.classes().Is(horn[0])) return "the theory is " + situation.Obstacles(horn);
+    if (HornIsPolynomial(situation, goal)) return "";
+    return "with given variables, filters and narrower projections pass over rows";
+  };
+  co_return co_await Choose<MinimalGoal>(situation, goal, kMinimalEngines, obstacle);
 }
 
 }  // namespace modelstream

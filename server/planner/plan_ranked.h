@@ -22,6 +22,8 @@ struct RankedGoal {
   std::optional<Prices> prices;
   // If the `horn` engine applies, the value that it raises variables to.
   std::optional<bool> up;
+  // The engine that a cursor names, where a polynomial one is chosen regardless.
+  std::string earlier_engine;
 
   // Whether rows must be passed over, which no delay bound covers.
   bool skips() const { return objective.window() && objective.window()->floor > 0; }
@@ -30,8 +32,8 @@ struct RankedGoal {
 RankedGoal Assess(Situation& situation, const Objective& objective);
 
 // `columns` are the circuit's.
-Offer OfferRanked(const RankedCircuit& ranked, const Columns& columns, const Situation& situation,
-                  const RankedGoal& goal, Plan plan);
+Task<Offer> OfferRanked(RankedCircuit ranked, const Columns& columns, const Situation& situation,
+                        const RankedGoal& goal, Plan plan);
 
 RankedSearch SearchFor(const Situation& situation, const RankedGoal& goal);
 

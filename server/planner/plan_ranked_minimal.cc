@@ -93,8 +93,8 @@ Proposal ProposeRankedCircuit(Situation& situation, const RankedMinimalGoal& goa
     Circuit part = co_await Condition(*circuit, columns, filter, situation.meter());
     circuit = std::make_shared<const Circuit>(std::move(part));
   }
-  co_return OfferRanked(RankedCircuit(circuit, *goal.ranked.prices), columns, situation,
-                        goal.ranked, unordered->plan);
+  const RankedCircuit ranked(circuit, *goal.ranked.prices);
+  co_return co_await OfferRanked(ranked, columns, situation, goal.ranked, unordered->plan);
 }
 
 Proposal ProposeCompiledRanking(Situation& situation, const RankedMinimalGoal& goal) {
@@ -109,8 +109,8 @@ Proposal ProposeClusteredRanking(Situation& situation, const RankedMinimalGoal& 
 // The ranked circuit, with the whole budget and on another meter.
 Task<std::optional<Sorting::Engine>> CompileBeside(const Situation& first,
                                                    const RankedMinimalGoal& goal, Meter& meter) {
-  Situation situation(first.subject(), first.query(), first.limits(), meter);
-  co_await situation.Prepare(goal.ranked.objective.soft_clauses());
+  Situation situation(first, meter);
+  situation.rows_wanted.reset();
   const absl::StatusOr<Offer> offer = co_await ProposeCompiledRanking(situation, goal);
   if (!offer.ok()) co_return std::nullopt;
   co_return offer->finish;
@@ -171,7 +171,7 @@ Proposal ProposeCheapest(Situation& situation, const RankedMinimalGoal& goal) {
 
 // Where `horn` passes, so do the other three that sort, unless one is named.
 constexpr Engine<RankedMinimalGoal> kRankedMinimalEngines[] = {
-    {"horn", ProposeSorted},
+    {"horn", ProposeSorted, /*tractable=*/true},
     {"near-horn", ProposeSorted},
     {"vertex-cover", ProposeSorted},
     {"hitting-set", ProposeSorted},
@@ -196,11 +196,10 @@ Proposal PlanRankedMinimal(Situation& situation, const Minimality& minimality,
   const Class horn = minimality.maximal ? Class::kDualHorn : Class::kHorn;
   goal.single =
       goal.exact && minimality.given.empty() && goal.ranked.prices && situation.classes().Is(horn);
-  const Island island{goal.single, [&]() -> std::string {
-                        if (goal.single) return TheTheoryIs(horn);
-                        return "the cheapest of many minimal models is hard to find";
-                      }};
-  co_return co_await Choose<RankedMinimalGoal>(situation, goal, kRankedMinimalEngines, island);
+  const Obstacle obstacle = [&] {
+    return goal.single ? "" : "the cheapest of many minimal models is hard to find";
+  };
+  co_return co_await Choose<RankedMinimalGoal>(situation, goal, kRankedMinimalEngines, obstacle);
 }
 
 }  // namespace modelstream

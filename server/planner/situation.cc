@@ -20,19 +20,38 @@ constexpr int64_t kXorSteps = 5'000'000;
 
 }  // namespace
 
+Situation::Situation(const Situation& other, Meter& meter)
+    : order(other.order),
+      rows_wanted(other.rows_wanted),
+      most_patience(other.most_patience),
+      remainder(other.remainder),
+      subject_(other.subject_),
+      query_(other.query_),
+      limits_(other.limits_),
+      meter_(meter),
+      soft_clauses_(other.soft_clauses_),
+      extended_(other.extended_),
+      formula_(other.formula_) {
+  meter_.Charge(query_.columns.size() + soft_clauses_.items().size());
+  classes_.emplace(formula(), meter_);
+}
+
 Task<> Situation::Prepare(ListOfLists<Lit> soft_clauses) {
   soft_clauses_ = std::move(soft_clauses);
   if (RowsFixHelpers(theory(), query_.columns)) {
     query_.columns.Define(theory().encoding->num_vars(), theory().formula.num_vars);
   }
-  if (!soft_clauses_.empty()) extended_ = WithHelpers(theory().formula, soft_clauses_);
+  if (!soft_clauses_.empty()) {
+    extended_ = std::make_shared<const Formula>(WithHelpers(theory().formula, soft_clauses_));
+  }
   const Formula& whole = extended_ ? *extended_ : theory().formula;
-  formula_ = co_await Simplify(whole, query_.assumptions, meter_);
-  classes_.emplace(formula_, meter_);
+  Formula simplified = co_await Simplify(whole, query_.assumptions, meter_);
+  formula_ = std::make_shared<const Formula>(std::move(simplified));
+  classes_.emplace(formula(), meter_);
 }
 
 const Formula& Situation::clauses() {
-  if (!clausal_) clausal_.emplace(formula_);
+  if (!clausal_) clausal_.emplace(formula());
   return **clausal_;
 }
 
@@ -64,9 +83,9 @@ Task<Formula> Situation::UnassumedFormula() const {
 }
 
 Task<std::shared_ptr<const Formula>> Situation::WithReducedXors(const Columns* kept) const {
-  if (formula_.xors.empty() || order == Order::kVersion1) co_return nullptr;
-  Reduction reduction{formula_, std::vector(formula_.num_vars, Role::kShown)};
-  if (kept != nullptr) reduction.roles = RolesOf(formula_.num_vars, *kept);
+  if (formula().xors.empty() || order == Order::kVersion1) co_return nullptr;
+  Reduction reduction{formula(), std::vector(formula().num_vars, Role::kShown)};
+  if (kept != nullptr) reduction.roles = RolesOf(formula().num_vars, *kept);
   co_await ReduceXors(reduction, kXorSteps, meter_);
   Formula reduced = co_await Simplify(reduction.formula, std::span<const Lit>(), meter_);
   co_return std::make_shared<const Formula>(std::move(reduced));
@@ -79,8 +98,8 @@ Task<absl::StatusOr<std::shared_ptr<const Clustered>>> Situation::ClusterFor(con
   }
   meter_.set_phase("clustering");
   auto clustered = std::make_shared<Clustered>();
-  if (IsRefuted(formula_)) co_return clustered;
-  clustered->csp = std::make_unique<Csp>(theory(), formula_, soft_clauses_);
+  if (IsRefuted(formula())) co_return clustered;
+  clustered->csp = std::make_unique<Csp>(theory(), formula(), soft_clauses_);
   const Csp& csp = *clustered->csp;
   const Graph graph = csp.MakeGraph(columns);
   const uint32_t widest = csp.relations().empty() ? kWidestTreeOfClauses : kWidestTreeOfTables;

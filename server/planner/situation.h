@@ -31,6 +31,8 @@ class Situation {
   // All that is passed by reference must outlive the situation.
   Situation(const Subject& subject, Query query, const EngineLimits& limits, Meter& meter)
       : subject_(subject), query_(std::move(query)), limits_(limits), meter_(meter) {}
+  // For another attempt at a prepared query, in which the planner chooses. `other` must outlive it.
+  Situation(const Situation& other, Meter& meter);
   Situation(const Situation&) = delete;
 
   // Call it first. It propagates the assumptions, with helpers for these soft clauses.
@@ -41,7 +43,7 @@ class Situation {
   const Query& query() const { return query_; }
   const EngineLimits& limits() const { return limits_; }
   Meter& meter() const { return meter_; }
-  const Formula& formula() const { return formula_; }
+  const Formula& formula() const { return *formula_; }
   // The same without the assumptions.
   Task<Formula> UnassumedFormula() const;
   // The same as formula(), without XORs. Valid as long as the situation.
@@ -54,6 +56,11 @@ class Situation {
   std::optional<int64_t> rows_wanted;
   // Caps what Patience gives, unless the situation insists.
   int64_t most_patience = INT64_MAX;
+  // Whether circuits that earlier queries left only save time: one is taken only if a fresh session
+  // would compile it within the same budget.
+  bool as_if_fresh = false;
+  // Whether the caller has a use for a circuit beyond listing it, and so none for an early row.
+  bool wants_circuit = false;
   // Whether a resumed stream must go on in the same order, whatever its limit.
   bool in_order = false;
   // What a cursor leaves of any stream but that of all rows.
@@ -96,8 +103,8 @@ class Situation {
   const EngineLimits& limits_;
   Meter& meter_;
   ListOfLists<Lit> soft_clauses_;
-  std::optional<Formula> extended_;
-  Formula formula_;
+  std::shared_ptr<const Formula> extended_;
+  std::shared_ptr<const Formula> formula_;
   std::optional<Clausal> clausal_;
   std::optional<Classifier> classes_;
 };

@@ -37,6 +37,7 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
   }
 
   Situation situation(subject, std::move(query), limits, meter);
+  situation.wants_circuit = true;
   const absl::StatusOr<Offer> offer = co_await PlanListing(situation, selection, nullptr);
   CO_RETURN_IF_ERROR(offer.status());
   const Columns& columns = situation.query().columns;

@@ -25,6 +25,9 @@ struct EngineLimits {
   int64_t rows_before_piece = 32;
   size_t rows_per_region = 2000;
   size_t rows_per_join = 1 << 16;
+  // Where a first row is cheap, a circuit gets so many steps before it, and the rest beside the
+  // rows.
+  int64_t steps_before_cheap_row = 200'000;
   // A count tries for a circuit, which later queries can use, for so many steps.
   int64_t steps_before_bare_count = 24'000'000;
   CompilerSettings compiler;

@@ -1,4 +1,5 @@
-add_library(planner_support STATIC brute_force.cc driver.cc random_theories.cc)
+add_library(planner_support STATIC brute_force.cc driver.cc random_theories.cc
+                                   tractable_theories.cc)
 target_link_libraries(planner_support PUBLIC modelstream_formats modelstream_planner)
 
 modelstream_test(property

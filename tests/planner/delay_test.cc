@@ -5,6 +5,7 @@
 #include "server/planner/count.h"
 #include "server/planner/find.h"
 #include "tests/planner/driver.h"
+#include "tests/planner/tractable_theories.h"
 
 namespace modelstream::testing {
 namespace {
@@ -12,72 +13,6 @@ namespace {
 using ::testing::HasSubstr;
 
 constexpr int64_t kRows = 3000;
-
-// Random rules, far too wide to compile. The last variables hold a trap for a search that goes in
-// order: each early variable, if raised, forces a contradiction that only they can show.
-Formula TangledHorn(Var num_vars, bool up) {
-  Dice dice(num_vars);
-  Formula formula{.num_vars = num_vars};
-  const Var last = num_vars - 1;
-  for (Var i = 0; i < 2 * num_vars; ++i) {
-    std::vector<Lit> lits = dice.Lits(3, last - 1);
-    for (size_t j = 0; j < lits.size(); ++j) lits[j] = Lit(lits[j].var(), (j == 0) == up);
-    formula.AddClause(lits);
-  }
-  for (Var var = 0; var < num_vars / 10; ++var) {
-    formula.clauses.Add({Lit(var, !up), Lit(last - 1, up)});
-    formula.clauses.Add({Lit(var, !up), Lit(last, up)});
-  }
-  formula.clauses.Add({Lit(last - 1, !up), Lit(last, !up)});
-  return formula;
-}
-
-Formula Renamed(const Formula& formula) {
-  Formula renamed{.num_vars = formula.num_vars};
-  for (const auto clause : formula.clauses) {
-    std::vector<Lit> lits(clause.begin(), clause.end());
-    for (Lit& lit : lits) lit = lit.var() % 2 == 0 ? lit : ~lit;
-    renamed.AddClause(lits);
-  }
-  return renamed;
-}
-
-// Independent sets of a random graph, with half the signs turned. With `hopeless`, the last two
-// variables contradict each other, which no propagation shows until one of them is set.
-Formula TangledTwoCnf(Var num_vars, bool hopeless) {
-  Dice dice(num_vars);
-  Formula formula{.num_vars = num_vars};
-  for (Var i = 0; i < 3 * num_vars; ++i) {
-    std::vector<Lit> lits = dice.Lits(2, num_vars - 2);
-    for (Lit& lit : lits) lit = Lit(lit.var(), lit.var() % 2 == 0);
-    formula.AddClause(lits);
-  }
-  for (int signs = hopeless ? 0 : 1; signs < 4; ++signs) {
-    formula.clauses.Add({Lit(num_vars - 2, signs % 2 == 0), Lit(num_vars - 1, signs < 2)});
-  }
-  return formula;
-}
-
-// Dense equations with a few solutions, on which propagation and learning get nowhere.
-Formula TangledAffine(Var num_vars) {
-  Dice dice(num_vars);
-  Formula formula{.num_vars = num_vars};
-  for (Var i = 0; i + 8 < num_vars; ++i) {
-    std::vector<Lit> lits = dice.Lits(num_vars / 2 - i % 2, num_vars);
-    formula.AddXor(lits);
-  }
-  return formula;
-}
-
-Formula Clusters(Var num_vars) {
-  Dice dice(num_vars);
-  Formula formula{.num_vars = num_vars};
-  for (Var var = 1; var < num_vars; ++var) {
-    std::vector<Lit> lits = {Lit(var, dice.OneIn(2)), Lit(dice.Between(0, var - 1), true)};
-    if (var % 4 != 0) formula.AddXor(lits);
-  }
-  return formula;
-}
 
 Ranking Costs(Var num_vars, int64_t least, int64_t most, bool descending = false) {
   Dice dice(most);
@@ -90,13 +25,11 @@ Ranking Costs(Var num_vars, int64_t least, int64_t most, bool descending = false
 class PolynomialDelay : public ::testing::TestWithParam<Var> {
  protected:
   // The planner must choose `engine` by itself, and keep the bound in the stream's header. That in
-  // turn must be within `steps_per_unit` * variables * size, plus the attempt to compile.
+  // turn must be within `steps_per_unit` * variables * size, plus some passes for planning.
   void Check(const Formula& formula, const Selection& selection, const std::string& engine,
              double steps_per_unit) {
     Driver driver(Theory{formula});
-    driver.limits.compile_steps = 100 * formula.size();
-    // It would refute the hopeless theory before `marking` gets its turn.
-    driver.limits.compiler.techniques.equivalences = false;
+    driver.limits.compile_steps = 0;
     Query query = driver.Whole();
     query.require_polynomial = true;
     const Outcome outcome = driver.List({query, selection, kRows});

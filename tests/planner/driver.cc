@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "server/formats/read.h"
 
@@ -51,10 +52,18 @@ Outcome Driver::List(const ListingRequest& request) {
   constexpr size_t kMostCursors = 50;
   Listing listing(subject_, request, limits);
   Outcome outcome;
+  int64_t last_batch_at = 0;
+  const auto end_wait = [&] {
+    const int64_t now = listing.meter().steps();
+    outcome.waits.push_back(now - std::exchange(last_batch_at, now));
+  };
   while (outcome.status.ok() && !listing.finished() && listing.meter().steps() < most_steps) {
+    const bool was_planning = !listing.plan();
     outcome.status =
         listing.Advance(dice_.Between(1, longest_turn), dice_.Between(1, largest_batch));
+    if (was_planning) outcome.planning = listing.meter().steps();
     if (!listing.full() && !listing.finished() && outcome.status.ok() && dice_.OneIn(2)) continue;
+    if (listing.waiting() > 0) end_wait();
     Unpack(listing.Take(), listing, outcome.lines);
     const bool has_news =
         outcome.cursors.empty() || outcome.cursors.back().second != outcome.lines.size();
@@ -63,6 +72,7 @@ Outcome Driver::List(const ListingRequest& request) {
     }
   }
   Unpack(listing.Take(), listing, outcome.lines);
+  end_wait();
   outcome.steps = listing.meter().steps();
   outcome.plan = listing.plan().value_or(Plan());
   outcome.complete = listing.complete();

@@ -19,7 +19,10 @@ struct Outcome {
   std::vector<Line> lines;  // in the stream's order
   bool complete = false;
   std::string cursor;
-  int64_t max_delay = 0;
+  int64_t max_delay = 0;  // as the stream reports it
+  int64_t planning = 0;   // the steps before the header
+  // The steps before each batch, and after the last. With batches of one row, these are the delays.
+  std::vector<int64_t> waits;
   int64_t steps = 0;
   // Each cursor that came with a batch or between two, and how many rows were before it.
   std::vector<std::pair<std::string, size_t>> cursors;

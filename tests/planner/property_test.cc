@@ -134,6 +134,7 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
     if (GetParam().engine.empty() && dice_.OneIn(2)) limits_.compile_steps = dice_.Between(1, 4000);
     if (!dice_.OneIn(4)) limits_.compiler = RandomCompiler(dice_);
     if (dice_.OneIn(2)) limits_.steps_before_bare_count = 0;
+    if (dice_.OneIn(2)) limits_.steps_before_cheap_row = 0;
     if (RankingOf(request_.selection) != nullptr) limits_.portfolio = AnyPortfolio();
     OpenFreshSession();
     if (dice_.OneIn(4)) {
@@ -195,7 +196,8 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
 
   void CheckStream(const Outcome& outcome) const {
     ASSERT_TRUE(outcome.status.ok()) << outcome.status;
-    if (outcome.plan.guarantee == Guarantee::kPolynomial) {
+    if (outcome.plan.guarantee == Guarantee::kPolynomial &&
+        outcome.plan.reason.find("made again") == std::string::npos) {
       ASSERT_TRUE(outcome.plan.delay_bound.has_value());
     }
     EXPECT_LE(outcome.max_delay, outcome.plan.delay_bound.value_or(INT64_MAX))
@@ -268,6 +270,24 @@ TEST_P(EngineProperty, ListsExactlyTheRows) {
   });
 }
 
+TEST_P(EngineProperty, RefusesToRequireAPolynomialDelayExactlyWhereItStatesNone) {
+  ForEachCase(8'000'000, 8, [&] {
+    ListingRequest request = request_;
+    if (dice_.OneIn(2)) request.cursor = dice_.Pick(whole_.cursors).first;
+    if (dice_.OneIn(2)) request.limit = dice_.Between(0, 2);
+    const Outcome plain = driver_->List(request);
+    if (dice_.OneIn(2)) OpenFreshSession();
+    request.query.require_polynomial = true;
+    const Outcome required = driver_->List(request);
+    EXPECT_EQ(required.status.ok(), plain.plan.guarantee == Guarantee::kPolynomial)
+        << required.status << plain.plan.reason;
+    if (!required.status.ok()) return;
+    EXPECT_EQ(required.plan.guarantee, Guarantee::kPolynomial);
+    EXPECT_EQ(required.plan.engine, plain.plan.engine);
+    EXPECT_EQ(required.plan.delay_bound, plain.plan.delay_bound);
+  });
+}
+
 TEST_P(EngineProperty, GivesTheSameOrderHoweverItsTurnsAreCut) {
   ForEachCase(1'000'000, 8, [&] {
     OpenFreshSession();
@@ -318,7 +338,8 @@ TEST_P(EngineProperty, ResumesAPartInTheSameOrderIfAsked) {
 TEST_P(EngineProperty, ResumesARankedCircuitInTheSameOrder) {
   if (GetParam().kind != Kind::kRanked || GetParam().engine == "search") return;
   ForEachCase(5'000'000, 4, [&] {
-    if (whole_.plan.engine != "search") CheckSameOrder(request_);
+    const bool may_hand_over = whole_.plan.engine == "horn" && request_.query.engine.empty();
+    if (whole_.plan.engine != "search" && !may_hand_over) CheckSameOrder(request_);
   });
 }
 

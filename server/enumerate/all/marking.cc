@@ -83,14 +83,23 @@ class Marks {
 
 }  // namespace
 
-Task<absl::Status> MarkByPropagation(Problem problem, std::optional<std::vector<bool>> safe_values,
-                                     GuidingPath& path) {
+Task<> MarkWhile(Problem problem, std::optional<std::vector<bool>> safe_values, GuidingPath& path,
+                 std::function<Task<bool>()> go_on) {
   Marks marks(problem, path);
   if (!safe_values) path.AdvancePast(0);
   while (!path.exhausted()) {
     co_await problem.meter.Checkpoint();
-    if (marks.Follow()) marks.Send([&](Var var) { return Lit(var, (*safe_values)[var]); });
+    if (!marks.Follow()) continue;
+    marks.Send([&](Var var) { return Lit(var, (*safe_values)[var]); });
+    if (!go_on || path.exhausted()) continue;
+    const bool goes_on = co_await go_on();
+    if (!goes_on) co_return;
   }
+}
+
+Task<absl::Status> MarkByPropagation(Problem problem, std::optional<std::vector<bool>> safe_values,
+                                     GuidingPath& path) {
+  co_await MarkWhile(problem, std::move(safe_values), path, nullptr);
   co_return absl::OkStatus();
 }
 

@@ -7,6 +7,7 @@
 
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -20,6 +21,9 @@ namespace modelstream {
 // has their Classifier::SafeValues. Delay: O(columns * size).
 Task<absl::Status> MarkByPropagation(Problem problem, std::optional<std::vector<bool>> safe_values,
                                      GuidingPath& path);
+// The same, until `go_on` says no after a row.
+Task<> MarkWhile(Problem problem, std::optional<std::vector<bool>> safe_values, GuidingPath& path,
+                 std::function<Task<bool>()> go_on);
 double MarkByPropagationDelay(const Formula& formula, const Columns& columns);
 
 // Asks the NP oracle, on any formula. Delay: unbounded. For a network's encoding the marks count in

@@ -2,10 +2,11 @@
 
 #include <utility>
 
-#include "server/circuit/condition.h"
 #include "server/circuit/cubes.h"
 #include "server/enumerate/all/odometer.h"
+#include "server/enumerate/all/region_cutter.h"
 #include "server/enumerate/block.h"
+#include "server/work/race.h"
 
 namespace modelstream {
 namespace {
@@ -188,26 +189,37 @@ Task<> WalkRegion(Problem problem, const Circuit& circuit, Row base, GuidingPath
 
 Task<absl::Status> ListCircuit(Problem problem, std::shared_ptr<const Circuit> circuit,
                                GuidingPath& path) {
+  co_await ListCircuitWithin(problem, *circuit, path, INT64_MAX);
+  co_return absl::OkStatus();
+}
+
+Task<> ListCircuitWithin(Problem problem, const Circuit& circuit, GuidingPath& path,
+                         int64_t steps) {
   const Row blank(problem.rows.num_columns());
+  RegionCutter cutter(circuit, problem.columns, path);
+  const Race<Circuit>::Method cut = [&](Meter& own) { return cutter.Next(own); };
   while (!path.exhausted()) {
     co_await problem.meter.Checkpoint();
-    if (path.size() == 0) {
-      co_await WalkRegion(problem, *circuit, blank, path);
-    } else {
-      const Circuit region =
-          co_await Condition(*circuit, problem.columns, path.lits(), problem.meter);
-      co_await WalkRegion(problem, region, blank, path);
+    std::optional<Circuit> region;
+    if (path.size() > 0) {
+      region = co_await RunWithin<Circuit>({steps, INT64_MAX}, problem.meter, cut);
+      if (!region) co_return;
     }
+    const Circuit& walked = region ? *region : circuit;
+    if (walked.size() > steps) co_return;
+    co_await WalkRegion(problem, walked, blank, path);
   }
-  co_return absl::OkStatus();
 }
 
 double ListCircuitDelay(const Circuit& circuit, size_t path_size) {
   const double columns = circuit.num_columns() + 1.0;
   const double pass = 80.0 * circuit.size() + columns + 20;
+  if (path_size == 0) return pass + WalkDelay(circuit.num_columns());
   // Conditioning folds decided nodes into their parents, which repeats their values and children.
-  const double region = path_size == 0 ? 0 : 4.0 * circuit.nodes().size() * columns;
-  return (path_size + 1) * pass + 2 * region + 8 * kMostBlockRows * columns;
+  const double region = 4.0 * circuit.nodes().size() * columns;
+  return (RegionCutter::kPasses + 1) * pass + 2 * region + WalkDelay(circuit.num_columns());
 }
+
+double WalkDelay(Column columns) { return 8 * kMostBlockRows * (columns + 1.0); }
 
 }  // namespace modelstream

@@ -21,10 +21,15 @@ namespace modelstream {
 // If the sink is wide enough for cubes, it gets those.
 Task<> WalkRegion(Problem problem, const Circuit& circuit, Row base, GuidingPath& path);
 
-// The engine `circuit`: the circuit holds all the problem's rows. Each region that a cursor brings
-// along costs one more pass over the circuit.
+// The most steps between two of its rows.
+double WalkDelay(Column columns);
+
+// The engine `circuit`: the circuit holds all the problem's rows.
 Task<absl::Status> ListCircuit(Problem problem, std::shared_ptr<const Circuit> circuit,
                                GuidingPath& path);
+// The same, but it leaves the rest of the path if a region takes more than `steps` to cut out, or
+// is larger than that.
+Task<> ListCircuitWithin(Problem problem, const Circuit& circuit, GuidingPath& path, int64_t steps);
 
 // The most steps that ListCircuit takes between rows, starting from a path of this size.
 double ListCircuitDelay(const Circuit& circuit, size_t path_size);

@@ -137,10 +137,10 @@ inline void CeilingWalk::Toggle(uint32_t slot, std::span<Word> row) {
   meter_.Charge(toggles.size());
 }
 
-double CeilingWalk::StepsPerVisit(const Circuit& circuit) {
+double CeilingWalk::StepsPerVisit(CircuitSize circuit) {
   // A row's options are filtered from its parent's or found in the circuit, never both.
-  const double places = std::min<size_t>(circuit.num_columns(), circuit.nodes().size());
-  return 2 + 2 * places + 3.5 * RowWords(circuit.num_columns());
+  const double places = std::min<size_t>(circuit.columns, circuit.nodes);
+  return 2 + 2 * places + 3.5 * RowWords(circuit.columns);
 }
 
 }  // namespace modelstream

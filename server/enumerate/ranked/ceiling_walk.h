@@ -38,7 +38,7 @@ class CeilingWalk {
   int64_t bytes() const { return options_.size() * sizeof(Option); }
 
   // The most steps for one visit, or for Begin.
-  static double StepsPerVisit(const Circuit& circuit);
+  static double StepsPerVisit(CircuitSize circuit);
 
  private:
   // Stands for the surcharge of no detour. A real one may equal it, so it only ever rules out.

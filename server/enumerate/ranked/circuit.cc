@@ -20,12 +20,17 @@ constexpr uint64_t kDearestSmallCost = 64;
 constexpr uint64_t kDearestInSmallCircuit = 128;
 constexpr size_t kMostSlotsInSmallCircuit = 20'000;
 
+Scale ScaleOf(const Prices& prices) {
+  Scale scale;
+  for (const Penalty penalty : prices.penalties) scale.Add(penalty);
+  return scale;
+}
+
 }  // namespace
 
 RankedCircuit::RankedCircuit(std::shared_ptr<const Circuit> circuit, Prices prices)
     : circuit_(std::move(circuit)), prices_(std::move(prices)) {
-  Scale scale;
-  for (const Penalty penalty : prices_.penalties) scale.Add(penalty);
+  const Scale scale = ScaleOf(prices_);
   unit_ = scale.unit();
   top_ = scale.sum() / unit_;
   const bool small = circuit_->child_slots().size() <= kMostSlotsInSmallCircuit;
@@ -33,9 +38,38 @@ RankedCircuit::RankedCircuit(std::shared_ptr<const Circuit> circuit, Prices pric
 }
 
 double RankedCircuit::Delay(int64_t max_bytes, double rows) const {
-  return PricedCircuit::StepsFor(*circuit_) +
-         (by_levels_ ? ListByLevelsDelay(*circuit_, top_)
-                     : ListBySweepsDelay(*circuit_, top_ * unit_, max_bytes, rows));
+  const CircuitSize size = CircuitSize::Of(*circuit_);
+  return PricedCircuit::StepsFor(size) +
+         (by_levels_ ? ListByLevelsDelay(size, top_)
+                     : ListBySweepsDelay(size, top_ * unit_, max_bytes, rows));
+}
+
+double RankedCircuit::DelayOfAny(int64_t most_size, const Prices& prices, int64_t max_bytes,
+                                 double earlier_rows) {
+  const Scale scale = ScaleOf(prices);
+  const uint64_t dearest = scale.dearest() / scale.unit();
+  const auto parts = static_cast<size_t>(most_size);
+  const CircuitSize size{static_cast<Column>(prices.penalties.size()), most_size, parts, parts};
+  const double by_levels =
+      dearest > kDearestInSmallCircuit ? 0 : ListByLevelsDelay(size, scale.sum() / scale.unit());
+  double by_sweeps = 0;
+  if (dearest > kDearestSmallCost) {
+    // The sweeps are prepared only once.
+    const CircuitSize prepared{size.columns, 0, parts, parts};
+    by_sweeps = ListBySweepsDelay(size, scale.sum(), max_bytes, HUGE_VAL) +
+                earlier_rows * ListBySweepsDelay(prepared, scale.sum(), max_bytes, earlier_rows);
+  }
+  return PricedCircuit::StepsFor(size) + std::max(by_levels, by_sweeps);
+}
+
+Task<bool> RankedCircuit::Follows(const GuidingPath& path, const Columns& columns,
+                                  int64_t max_bytes, Meter& meter) const {
+  if (path.size() == 0 || !circuit_->root()) co_return true;
+  const auto priced = co_await PricedCircuit::Of(*circuit_, prices_, max_bytes, meter);
+  if (!priced.ok()) co_return false;
+  const Formula no_formula;
+  const ListOfLists<Lit> no_clauses;
+  co_return TieOrder(*priced, by_levels_, columns, no_formula, no_clauses).WayTo(path).has_value();
 }
 
 double RankedCircuit::DelayPerRegion(int64_t max_bytes) const {

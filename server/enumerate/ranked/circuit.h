@@ -22,7 +22,14 @@ class RankedCircuit {
   // makes at most so many.
   double Delay(int64_t max_bytes, double rows) const;
 
-  // How many more for each region of a cursor's path. They are spent only on another walk's path.
+  // The same for every circuit up to a size, which begins after so many rows that it need not send.
+  static double DelayOfAny(int64_t most_size, const Prices& prices, int64_t max_bytes,
+                           double earlier_rows);
+
+  // Whether the path is one of this walk. `columns` are the circuit's.
+  Task<bool> Follows(const GuidingPath& path, const Columns& columns, int64_t max_bytes,
+                     Meter& meter) const;
+  // How many more steps each region of any other path takes.
   double DelayPerRegion(int64_t max_bytes) const;
 
   // Lists what the tracker leaves. `columns` are the circuit's: the problem's, then perhaps a

@@ -240,11 +240,11 @@ Task<absl::Status> ListByLevels(Problem problem, const PricedCircuit& priced, Pe
   co_return absl::OkStatus();
 }
 
-double ListByLevelsDelay(const Circuit& circuit, uint64_t top) {
+double ListByLevelsDelay(CircuitSize circuit, uint64_t top) {
   const double words = std::bit_ceil(top / 64 + 1);
   const double sums = 64 * words + 8;
-  const double columns = circuit.num_columns() + 1.0;
-  const double tables = 2 * (circuit.child_slots().size() + 1.0) * sums * words;
+  const double columns = circuit.columns + 1.0;
+  const double tables = 2 * (circuit.slots + 1.0) * sums * words;
   // Between two rows the walk backs out of its detours and goes down one path of the circuit.
   const double walk = 10 * columns * (sums * words + columns / 32);
   return tables + 2 * walk + kMostStepsForEnding + kMostEndingRows * (1 + columns / 256);

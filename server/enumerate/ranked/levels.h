@@ -22,6 +22,6 @@ namespace modelstream {
 // The level at the floor of the sink's window starts where `way` leads.
 Task<absl::Status> ListByLevels(Problem problem, const PricedCircuit& priced, Penalty unit,
                                 uint64_t top, std::span<const TieStep> way);
-double ListByLevelsDelay(const Circuit& circuit, uint64_t top);
+double ListByLevelsDelay(CircuitSize circuit, uint64_t top);
 
 }  // namespace modelstream

@@ -88,8 +88,8 @@ Task<absl::StatusOr<PricedCircuit>> PricedCircuit::Of(const Circuit& circuit, co
   co_return priced;
 }
 
-double PricedCircuit::StepsFor(const Circuit& circuit) {
-  return (circuit.size() + 1.0) * (70 + circuit.num_columns() / 32.0);
+double PricedCircuit::StepsFor(CircuitSize circuit) {
+  return (circuit.size + 1.0) * (70 + circuit.columns / 32.0);
 }
 
 }  // namespace modelstream

@@ -20,6 +20,19 @@
 
 namespace modelstream {
 
+// All that the bounds on delay need to know of a circuit.
+struct CircuitSize {
+  static CircuitSize Of(const Circuit& circuit) {
+    return {circuit.num_columns(), circuit.size(), circuit.nodes().size(),
+            circuit.child_slots().size()};
+  }
+
+  Column columns;
+  int64_t size;
+  size_t nodes;
+  size_t slots;
+};
+
 // Penalties on a circuit's columns.
 struct Prices {
   explicit Prices(Column num_columns)
@@ -42,7 +55,7 @@ class PricedCircuit {
   // The circuit has a root, and must outlive the result. One pass over it.
   static Task<absl::StatusOr<PricedCircuit>> Of(const Circuit& circuit, const Prices& prices,
                                                 int64_t max_bytes, Meter& meter);
-  static double StepsFor(const Circuit& circuit);
+  static double StepsFor(CircuitSize circuit);
 
   const Circuit& circuit() const { return *circuit_; }
   Penalty least() const { return least_; }

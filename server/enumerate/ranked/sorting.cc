@@ -10,6 +10,7 @@
 #include "server/enumerate/sorted_rows.h"
 #include "server/solving/propagator.h"
 #include "server/theory/status_macros.h"
+#include "server/work/background.h"
 #include "server/work/out_of_memory.h"
 
 namespace modelstream {
@@ -234,24 +235,20 @@ void Relay(Contender& search, Problem problem, Tracker& tracker) {
   if (rows.penalty() >= rows.window().floor) tracker.stored() = search.left();
 }
 
-// Nothing if the search lists all rows first, or if the preparation gives up.
-Task<std::optional<Sorting::Engine>> SearchWhilePreparing(Contender& search, const Sorting& sorting,
-                                                          Problem problem, Tracker& tracker) {
-  Meter meter;
-  Task<std::optional<Sorting::Engine>> preparing = sorting.prepare(meter);
+// Empty if the search lists all rows first, or if the preparation gives up.
+Task<Sorting::Engine> SearchWhilePreparing(Contender& search, const Sorting& sorting,
+                                           Problem problem, Tracker& tracker) {
+  Background<Sorting::Engine> preparing(sorting.prepare, problem.meter);
   while (search.end() != absl::OkStatus()) {
     co_await problem.meter.Checkpoint();
-    if (!search.end() && search.steps() <= meter.steps()) {
+    if (!search.end() && search.steps() <= preparing.steps()) {
       Relay(search, problem, tracker);
       continue;
     }
-    const int64_t before = meter.steps();
-    meter.BeginTurn(kStepsPerContendersTurn);
-    const bool finished = preparing.Resume();
-    problem.meter.Charge(1 + meter.steps() - before);
-    if (finished) co_return preparing.Take();
+    co_await preparing.Work(kStepsPerContendersTurn);
+    if (preparing.finished()) break;
   }
-  co_return std::nullopt;
+  co_return preparing.result() != nullptr ? *preparing.result() : Sorting::Engine();
 }
 
 }  // namespace
@@ -264,14 +261,14 @@ Task<absl::Status> RankBySorting(Problem problem, Sorting sorting, Tracker& trac
   std::optional<RowHeap> heap;
   if (sorting.search) search.emplace(problem, share, sorting.search, tracker.stored());
   if (search && sorting.prepare) {
-    const std::optional<Sorting::Engine> better =
+    const Sorting::Engine better =
         co_await SearchWhilePreparing(*search, sorting, problem, tracker);
     if (better) {
       search.reset();
       if (const std::optional<Penalty> last = tracker.stored().penalty)
         problem.rows.Restrict({*last, problem.rows.window().ceiling}, /*first_only=*/false);
       co_await problem.meter.Checkpoint();
-      co_return co_await (*better)(problem, tracker);
+      co_return co_await better(problem, tracker);
     }
     if (search->end() == absl::OkStatus()) co_return absl::OkStatus();
   }

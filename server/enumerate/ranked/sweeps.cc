@@ -24,8 +24,8 @@ constexpr double kAim = 0.75;
 // are spread over all those visits.
 class Schedule {
  public:
-  Schedule(const Circuit& circuit, Penalty top, int64_t max_bytes)
-      : row_bytes_(Pile::BytesPerRow(circuit.num_columns())),
+  Schedule(Column columns, Penalty top, int64_t max_bytes)
+      : row_bytes_(Pile::BytesPerRow(columns)),
         // Wide rows are dear to store, and no dearer to pass over.
         usual_ratio_(std::max<size_t>(kLeastRatio, row_bytes_ / 32)),
         largest_(max_bytes / 2 / row_bytes_),
@@ -80,7 +80,7 @@ class Sweeper {
         top_(top),
         way_(way),
         last_of_cost_(last_of_cost),
-        schedule_(priced.circuit(), top, problem.max_bytes),
+        schedule_(priced.circuit().num_columns(), top, problem.max_bytes),
         walk_(priced, problem.meter),
         gathered_(priced.circuit().num_columns()),
         sorted_(priced.circuit().num_columns()) {}
@@ -189,7 +189,7 @@ class Sweeper {
     const Word* const row = sorted_.row(sent_++);
     problem_.rows.SetPenalty(priced_.least() + surcharge);
     if (!way_.empty() && IsBeforeStart(row)) [[unlikely]] {
-      problem_.rows.PassOver(1);
+      problem_.meter.Charge(1);
       return;
     }
     last_of_cost_ = sent_ < sorted_.size() && sorted_.penalty(sent_) > surcharge;
@@ -245,12 +245,12 @@ Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Pe
   co_return co_await sweeper.Run();
 }
 
-double ListBySweepsDelay(const Circuit& circuit, Penalty top, int64_t max_bytes, double rows) {
-  const double visits = Schedule(circuit, top, max_bytes).MostVisits(rows);
+double ListBySweepsDelay(CircuitSize circuit, Penalty top, int64_t max_bytes, double rows) {
+  const double visits = Schedule(circuit.columns, top, max_bytes).MostVisits(rows);
   const double visit = std::max<double>(Pile::kSlice, CeilingWalk::StepsPerVisit(circuit));
   // Besides, the walk backs out of the detours that it was in.
-  const double backing = (circuit.num_columns() + 1.0) * RowWords(circuit.num_columns());
-  return 4.0 * circuit.size() + visits * visit + backing;
+  const double backing = (circuit.columns + 1.0) * RowWords(circuit.columns);
+  return 4.0 * circuit.size + visits * visit + backing;
 }
 
 }  // namespace modelstream

@@ -27,6 +27,6 @@ namespace modelstream {
 Task<absl::Status> ListBySweeps(Problem problem, const PricedCircuit& priced, Penalty top,
                                 std::span<const TieStep> way, bool& last_of_cost);
 // In a stream that makes at most so many rows, which may be infinite.
-double ListBySweepsDelay(const Circuit& circuit, Penalty top, int64_t max_bytes, double rows);
+double ListBySweepsDelay(CircuitSize circuit, Penalty top, int64_t max_bytes, double rows);
 
 }  // namespace modelstream
