@@ -19,6 +19,9 @@ the server or the client, whichever is larger.
 A fault tree is an Open-PSA file NAME.xml or NAME.xml.xz. Its count of minimal cut sets and its
 probability must agree with SCRAM's. SCRAM may take 4 GiB.
 
+With --guarantees, each theory under the folder is asked for all, ranked and minimal rows, with a
+limit of 20,000, and only the header is read. One that takes over 10 s counts as no guarantee.
+
 With --baseline, each case runs in turns on that program and on ours, and not on clasp. Our time may
 be at most 1.2 times the baseline's. The modelstreamd of each must lie beside it.
 
@@ -33,7 +36,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import baseline, lists, report, results, service, suite, trees
+from bench import baseline, guarantees, lists, report, results, service, suite, trees
 from bench.clasp import Clasp
 from bench.process import Failure
 from bench.product import Modelstream
@@ -47,6 +50,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--cases", type=Path, metavar="FILE", help="a list of cases")
     add("--checks", type=Path, metavar="FILE", help="a list of checks")
     add("--trees", type=Path, metavar="DIRECTORY", help="a folder of fault trees")
+    add("--guarantees", type=Path, metavar="DIRECTORY",
+        help="a folder of theories, to find the share that get a guarantee")
     add("--feature-model", type=Path, metavar="FILE",
         help="for the area configurator, in place of a generated one")
     add("--baseline", type=Path, metavar="FILE", help="another modelstream, in place of clasp")
@@ -72,27 +77,34 @@ class Selection:
     checks: list[lists.Check]
     trees: list[lists.Tree]
     services: list[str]
+    folder: lists.Folder | None = None
 
 
 def select(options: argparse.Namespace, directory: Path) -> Selection:
-    if options.cases or options.checks or options.trees:
+    if options.cases or options.checks or options.trees or options.guarantees:
         whole = Selection(lists.read_cases(options.cases) if options.cases else [],
                           lists.read_checks(options.checks) if options.checks else [],
-                          lists.find_trees(options.trees) if options.trees else [], [])
+                          lists.find_trees(options.trees) if options.trees else [], [],
+                          lists.find_theories(options.guarantees) if options.guarantees else None)
     else:
         whole = Selection(*suite.lists(directory), suite.trees(directory), list(service.AREAS))
     areas = {*(case.area for case in whole.cases), *(check.area for check in whole.checks),
-             *(["trees"] if whole.trees else []), *whole.services}
+             *(["trees"] if whole.trees else []), *(["guarantees"] if whole.folder else []),
+             *whole.services}
     if unknown := set(options.area or ()) - areas:
         raise ValueError(f"there is no area {min(unknown)}; choose from {', '.join(sorted(areas))}")
 
     def wanted(area: str, arguments: str = "") -> bool:
         return area in (options.area or areas) and options.only in arguments
 
+    folder = None
+    if whole.folder and (theories := [file for file in whole.folder.theories
+                                      if wanted("guarantees", str(file))]):
+        folder = dataclasses.replace(whole.folder, theories=theories)
     chosen = Selection([case for case in whole.cases if wanted(case.area, case.arguments)],
                        [check for check in whole.checks if wanted(check.area, check.arguments)],
                        [tree for tree in whole.trees if wanted("trees", tree.name)],
-                       list(filter(wanted, whole.services)))
+                       list(filter(wanted, whole.services)), folder)
     if chosen == Selection([], [], [], []):
         raise ValueError("nothing is selected")
     return chosen
@@ -123,6 +135,11 @@ def run(options: argparse.Namespace, selection: Selection, directory: Path) -> r
         found.trees.append(trees.run_tree(tree, modelstream, scram))
     if found.trees:
         found.figures["trees"] = results.tree_figures(found.trees)
+    if selection.folder:
+        found.not_theories = selection.folder.others
+        with server.serve() as running:
+            found.headers += guarantees.read_headers(selection.folder, running.address,
+                                                     options.time_limit, found.errors)
     for area in selection.services:
         print(area, file=sys.stderr)
         try:

@@ -1,11 +1,14 @@
-"""What to run: cases and checks from tab-separated lists, and fault trees from a folder."""
+"""What to run: cases and checks from tab-separated lists, and files from a folder."""
 
 import csv
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 MEASURES = ("time", "memory", "peak", "pace")
+# Weights, lists and notes. Any other file is taken for a theory, so that none is lost by its name.
+OTHER_SUFFIXES = (".csv", ".md", ".tsv", ".txt", ".weights")
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,15 @@ class Tree:
     open_psa: Path
 
 
+@dataclass(frozen=True)
+class Folder:
+    """The files under a directory, at any depth, by their paths relative to it."""
+
+    directory: Path
+    theories: list[Path]
+    others: list[Path]
+
+
 def _read(path: Path, *columns: str) -> Iterator[dict[str, str]]:
     with path.open(encoding="utf-8-sig", newline="") as file:
         table = csv.DictReader(file, delimiter="\t", restval="", quoting=csv.QUOTE_NONE)
@@ -71,3 +83,15 @@ def find_trees(directory: Path) -> list[Tree]:
     if not trees:
         raise ValueError(f"{directory} has no NAME.xml or NAME.xml.xz")
     return trees
+
+
+def find_theories(directory: Path) -> Folder:
+    folder = Folder(directory, [], [])
+    for path in sorted(directory.rglob("*")):
+        file = path.relative_to(directory)
+        if path.is_file() and not any(part.startswith(".") for part in file.parts):
+            name = re.sub(r"\.(gz|bz2|xz|lzma|zst)$", "", file.name)
+            (folder.others if name.endswith(OTHER_SUFFIXES) else folder.theories).append(file)
+    if not folder.theories:
+        raise ValueError(f"there is no theory under {directory}")
+    return folder

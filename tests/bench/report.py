@@ -4,12 +4,14 @@ import statistics
 from collections.abc import Iterable, Sequence
 
 from bench.baseline import MOST_RATIO, Comparison
+from bench.guarantees import LIMIT, REFUSED, Header, share
 from bench.process import Usage
-from bench.product import Run
+from bench.product import STREAMS, Run
 from bench.results import CaseResult, CheckResult, Figure, Results
 from bench.trees import QUESTIONS, TreeResult
 
 CACHED = " (cached)"
+EXAMPLES = 3
 RUN_HEADINGS = ["rows", "engine", "wall s", "CPU s", "peak MiB"]
 
 
@@ -100,6 +102,46 @@ def _figure_row(area: str, figure: Figure) -> list[str]:
     return [area, figure.what, _figure(figure.value), ", ".join(bounds), verdict]
 
 
+def _share_row(name: str, headers: list[Header]) -> list[str]:
+    cells = [name, str(len({header.file for header in headers}))]
+    for stream in STREAMS:
+        found = share(header for header in headers if header.stream == stream)
+        cell = f"{found.guaranteed} of {found.answered}"
+        cell += f", {found.guaranteed / found.answered:.0%}" if found.answered else ""
+        cells.append(cell + (f" ({found.refused} refused)" if found.refused else ""))
+    return cells
+
+
+def _reason_rows(headers: list[Header], guarantee: str) -> list[list[str]]:
+    rows = []
+    for stream in STREAMS:
+        groups: dict[str, list[str]] = {}
+        for header in headers:
+            if (header.stream, header.guarantee) == (stream, guarantee):
+                groups.setdefault(header.kind_of_reason, []).append(str(header.file))
+        for reason, files in sorted(groups.items(), key=lambda group: -len(group[1])):
+            rows.append([stream, str(len(files)), reason,
+                         ", ".join(files[:EXAMPLES]) + (", ..." if files[EXAMPLES:] else "")])
+    return rows
+
+
+def _guarantee_parts(results: Results) -> list[str]:
+    headers = results.headers
+    folders: dict[str, list[Header]] = {}
+    for header in headers:
+        folders.setdefault(str(header.file.parent), []).append(header)
+    parts = [f"Files whose stream has a guarantee, with a limit of {LIMIT:,} rows:",
+             _table(["folder", "files", *STREAMS],
+                    [*(_share_row(*folder) for folder in folders.items()),
+                     _share_row("**in all**", headers)])]
+    for guarantee, heading in (("none", "why there is no guarantee"), (REFUSED, "why refused")):
+        if rows := _reason_rows(headers, guarantee):
+            parts.append(_table(["stream", "files", heading, "such as"], rows))
+    if results.not_theories:
+        parts.append(f"Not taken for theories: {', '.join(map(str, results.not_theories))}.")
+    return parts
+
+
 def markdown(results: Results) -> str:
     cases, checks, bare = results.cases, results.checks, results.bare_bytes_per_second
     parts = []
@@ -126,6 +168,8 @@ def markdown(results: Results) -> str:
     if checks:
         headings = ["area", "measure", "command", "baseline", "value", "at most", "result"]
         parts.append(_table(headings, map(_check_row, checks)))
+    if results.headers:
+        parts += _guarantee_parts(results)
     if any(results.figures.values()):
         parts.append(_table(["area", "measure", "value", "bound", "result"],
                             (_figure_row(area, figure) for area in results.figures

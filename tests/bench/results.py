@@ -2,11 +2,13 @@
 
 import statistics
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from bench.audit import audit
 from bench.baseline import Comparison
 from bench.clasp import Clasp, PeerRun
 from bench.cnf import Unsupported
+from bench.guarantees import Header
 from bench.lists import Case, Check
 from bench.process import Failure
 from bench.product import Modelstream, Run
@@ -62,6 +64,8 @@ class Results:
     checks: list[CheckResult] = field(default_factory=list)
     trees: list[TreeResult] = field(default_factory=list)
     comparisons: list[Comparison] = field(default_factory=list)
+    headers: list[Header] = field(default_factory=list)
+    not_theories: list[Path] = field(default_factory=list)  # in the folder of those
     figures: dict[str, list[Figure]] = field(default_factory=dict)  # by area
     errors: list[str] = field(default_factory=list)  # of areas that gave no figures
     bare_bytes_per_second: float = 0

@@ -59,7 +59,7 @@ class Service:
         return statistics.median(self._ask("bare", "1")["bytes_per_second"] for _ in range(3))
 
     def latency(self) -> Iterator[Figure]:
-        with self._serve() as server:
+        with self.serve() as server:
             times = self._ask("latency", server.address, SMALL, str(ROUNDS))
         yield Figure("a health call, in microseconds", times["health"] * 1e6)
         yield Figure("the first row of a small theory, over that",
@@ -67,13 +67,13 @@ class Service:
 
     def configurator(self) -> Iterator[Figure]:
         model = self._feature_model or clicks.write_model(self._scratch)
-        with self._serve() as server:
+        with self.serve() as server:
             seconds = self._ask("clicks", server.address, str(model), str(clicks.ROUNDS))
         return clicks.figures(seconds)
 
     def crowd(self) -> Iterator[Figure]:
         # Loaders start when they are first needed, which would blur the count of threads.
-        with self._serve("--loaders", "1") as server:
+        with self.serve("--loaders", "1") as server:
             idle = self._ask("latency", server.address, SMALL, str(ROUNDS))["query"]
             with self._hold(server, STREAMS // 10):
                 few_threads = server.status("Threads")
@@ -133,7 +133,7 @@ class Service:
                                 ("ranked", "ranked large-line.cnf --limit 20000000"),
                                 ("searched", "all wide-circuit.cnf --limit 1000000"),
                                 ("minimal", "minimal sets.cnf")):
-            with self._serve() as server:
+            with self.serve() as server:
                 command = f"{arguments} --server {server.address}"
                 runs = [self._modelstream.measure(command, self._scratch) for _ in range(3)]
                 fields = Path(f"/proc/{server.pid}/stat").read_text().rpartition(")")[2].split()
@@ -143,7 +143,7 @@ class Service:
             yield Figure(f"{name}: the same in MB", sum(run.bytes for run in runs) / seconds / 1e6)
 
     @contextlib.contextmanager
-    def _serve(self, *flags: str) -> Iterator[Server]:
+    def serve(self, *flags: str) -> Iterator[Server]:
         """On loopback, and ended by the closing of its lifeline."""
         lifeline, far_end = socket.socketpair()
         log = self._scratch / "log"
@@ -181,7 +181,7 @@ class Service:
             holder.communicate()
 
     def _load(self, theory: Path) -> tuple[float, int]:
-        with self._serve() as server:
+        with self.serve() as server:
             run = self._modelstream.measure(f"load {theory} --server {server.address}", ROOT, 1)
             return run.usage.wall_seconds, server.status("VmHWM")
 
