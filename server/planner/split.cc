@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "server/enumerate/all/affine.h"
 #include "server/enumerate/split.h"
 #include "server/planner/listing.h"
 #include "server/theory/status_macros.h"
@@ -44,6 +45,9 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
   absl::StatusOr<std::vector<Position>> positions;
   if (is_everything && offer->circuit) {
     positions = co_await SplitEvenly(*offer->circuit, columns, parts, limits.stream_bytes, meter);
+  } else if (is_everything && offer->plan.engine == "affine") {
+    positions = co_await SplitAffine(situation.formula().num_vars, situation.classes().equations(),
+                                     columns, parts, limits.stream_bytes, meter);
   } else {
     positions =
         co_await SplitIntoCubes(situation.formula(), offer->circuit.get(), columns, parts, meter);

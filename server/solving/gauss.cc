@@ -9,6 +9,9 @@
 namespace modelstream {
 namespace {
 
+// To sort it, and to visit its equation and its column.
+constexpr int64_t kStepsPerUnknown = 12;
+
 // Unknowns are numbered with the hidden variables first. Within each kind the rarer come first, as
 // leading with them fills in less.
 struct Equation {
@@ -30,6 +33,7 @@ class Echelon {
     std::ranges::stable_sort(vars_, {},
                              [&](Var var) { return std::pair(columns.reports(var), uses[var]); });
     for (uint32_t unknown = 0; unknown < num_vars; ++unknown) unknown_of_[vars_[unknown]] = unknown;
+    meter.Charge(kStepsPerUnknown * num_vars + equations.items().size());
   }
 
   int64_t bytes() const { return chunks_ * sizeof(Chunk); }
@@ -51,16 +55,23 @@ class Echelon {
     co_return !equation.odd;
   }
 
-  // Removes later leads from the equation that leads with this unknown. Call it last unknown first.
-  void Substitute(uint32_t lead) {
-    Equation& equation = by_lead_[lead];
-    const SparseRow before = equation.unknowns;
-    ForEachBit(before, [&](uint32_t unknown) {
-      meter_.Charge(1);
-      const Equation& other = by_lead_[unknown];
-      if (&other != &equation && !other.unknowns.empty()) Add(other, equation);
-    });
-    chunks_ += std::ssize(equation.unknowns) - std::ssize(before);
+  // Removes later leads from the equations that lead with a reported variable, while they fit.
+  Task<> Substitute(int64_t max_bytes) {
+    SparseRow before;
+    for (size_t lead = vars_.size();
+         lead-- > vars_.size() - columns_.size() && bytes() <= max_bytes;) {
+      Equation& equation = by_lead_[lead];
+      before = equation.unknowns;
+      for (const Chunk& chunk : before) {
+        ForEachBit(chunk.word, chunk.bits, [&](uint32_t unknown) {
+          meter_.Charge(1);
+          const Equation& other = by_lead_[unknown];
+          if (&other != &equation && !other.unknowns.empty()) Add(other, equation);
+        });
+        co_await meter_.Checkpoint();
+      }
+      chunks_ += std::ssize(equation.unknowns) - std::ssize(before);
+    }
   }
 
   // Nothing if it would take more than `max_bytes`.
@@ -109,9 +120,7 @@ class Echelon {
   }
 
   void Add(const Equation& addend, Equation& sum) {
-    meter_.Charge(1 + addend.unknowns.size() + sum.unknowns.size());
-    Xor(addend.unknowns, sum.unknowns, scratch_);
-    sum.unknowns = scratch_;
+    meter_.Charge(1 + AddTo(addend.unknowns, sum.unknowns, scratch_));
     sum.odd ^= addend.odd;
   }
 
@@ -135,11 +144,7 @@ Task<absl::StatusOr<std::optional<AffineSpace>>> SolveEquations(Var num_vars,
     const bool consistent = co_await echelon.Insert(equations[i]);
     if (!consistent) co_return std::optional<AffineSpace>();
   }
-  for (uint32_t lead = num_vars;
-       lead-- > num_vars - columns.size() && echelon.bytes() <= max_bytes;) {
-    echelon.Substitute(lead);
-    co_await meter.Checkpoint();
-  }
+  co_await echelon.Substitute(max_bytes);
   std::optional<AffineSpace> space;
   if (echelon.bytes() <= max_bytes) space = co_await echelon.Space(max_bytes);
   if (!space) co_return OutOfMemory("Gaussian elimination", max_bytes);
@@ -149,7 +154,7 @@ Task<absl::StatusOr<std::optional<AffineSpace>>> SolveEquations(Var num_vars,
 double SolveEquationsSteps(Var num_vars, size_t num_equations) {
   const double vars = num_vars + 1.0;
   const double addition = 4 + vars / 32;
-  return 2 * (num_equations + 1.0) * (10 + vars * (2 + addition)) + vars;
+  return 2 * (num_equations + 1.0) * (10 + vars * (2 + addition)) + kStepsPerUnknown * vars;
 }
 
 }  // namespace modelstream

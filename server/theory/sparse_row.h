@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <span>
 #include <vector>
 
@@ -52,6 +54,27 @@ inline void Xor(std::span<const Chunk> a, std::span<const Chunk> b, SparseRow& s
   }
   sum.insert(sum.end(), i, a.end());
   sum.insert(sum.end(), j, b.end());
+}
+
+// Adds another row to `sum`, and returns the steps that took. A short addend is added in place if
+// no word comes or goes, so that a long row can take many for little more than their own length.
+inline size_t AddTo(std::span<const Chunk> addend, SparseRow& sum, SparseRow& scratch) {
+  const size_t searches = 2 * addend.size() * std::bit_width(sum.size());
+  const size_t merge = addend.size() + sum.size();
+  const auto find = [&](const Chunk& chunk) {
+    return std::ranges::lower_bound(sum, chunk.word, {}, &Chunk::word);
+  };
+  const auto keeps_word = [&](const Chunk& chunk) {
+    const auto found = find(chunk);
+    return found != sum.end() && found->word == chunk.word && found->bits != chunk.bits;
+  };
+  if (searches < merge && std::ranges::all_of(addend, keeps_word)) {
+    for (const Chunk& chunk : addend) find(chunk)->bits ^= chunk.bits;
+    return searches;
+  }
+  Xor(addend, sum, scratch);
+  sum = scratch;
+  return merge;
 }
 
 inline void Toggle(std::span<const Chunk> chunks, std::span<Word> row) {
