@@ -72,6 +72,19 @@ bool Csp::Passes(const Test& test, std::span<const ValueIndex> values) const {
   return test.is_xor ? truths % 2 != 0 : truths > 0;
 }
 
+void Csp::Restrict(const Relation& relation, std::span<ValueIndex> values,
+                   SortedTable& table) const {
+  for (auto tuple = std::span(*relation.tuples); !tuple.empty();
+       tuple = tuple.subspan(relation.scope.size())) {
+    bool possible = true;
+    for (size_t i = 0; possible && i < relation.scope.size(); ++i) {
+      possible = std::ranges::binary_search(variables_[relation.scope[i]].values, tuple[i]);
+      if (possible) values[relation.scope[i]] = tuple[i];
+    }
+    if (possible) table.AddFrom(values);
+  }
+}
+
 Graph Csp::MakeGraph(const Columns* columns) const {
   Graph graph{static_cast<Var>(variables_.size())};
   std::vector<Var> scope;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "server/analysis/graph.h"
+#include "server/analysis/sorted_table.h"
 #include "server/theory/columns.h"
 #include "server/theory/theory.h"
 
@@ -43,8 +44,13 @@ class Csp {
 
   std::span<const Relation> relations() const { return relations_; }
   const std::vector<Test>& tests() const { return tests_; }
+  // The variable that a Boolean one belongs to.
+  Var owner(Var boolean) const { return owners_[boolean]; }
   // `values` has one for each variable.
   bool Passes(const Test& test, std::span<const ValueIndex> values) const;
+  // Adds to `table` the relation's tuples that lie within the remaining values. `values` is
+  // scratch, with a place for each variable, and only ever gets a remaining value.
+  void Restrict(const Relation& relation, std::span<ValueIndex> values, SortedTable& table) const;
 
   // Scope i is that of relation i, and the tests' follow. Variables with one value left are in
   // none. With `columns`, the variables that have some are late.

@@ -18,7 +18,8 @@ struct Graph {
 
 Graph GraphOf(const Formula& formula);
 
-// Variables without which no cycle runs through two constraints or more. Greedy, by degree, in
+// Variables without which the graph that joins each scope to its variables is a forest. Equal
+// scopes count as one, and no scope is a cycle by itself, however long. Greedy, by degree, in
 // near-linear time.
 std::vector<Var> CycleCutset(const Graph& graph, Meter& meter);
 

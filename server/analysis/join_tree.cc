@@ -9,10 +9,6 @@ namespace {
 
 constexpr uint32_t kNone = Elimination::kNoParent;
 
-int64_t SortSteps(const SortedTable& table) {
-  return table.size() * (4 + table.scope().size()) * std::bit_width(table.size()) / 4;
-}
-
 // Finds the assignments of one cluster's variables that satisfy some constraints, a variable at a
 // time. Each table is sorted in that order, so it narrows to a range as the assignment grows.
 class Join {
@@ -153,16 +149,8 @@ class Filler {
   SortedTable Restrict(size_t id) {
     const Relation& relation = csp_.relations()[id];
     SortedTable table(InOrder(graph_.scopes[id]));
-    for (auto tuple = std::span(*relation.tuples); !tuple.empty();
-         tuple = tuple.subspan(relation.scope.size())) {
-      bool possible = true;
-      for (size_t i = 0; possible && i < relation.scope.size(); ++i) {
-        possible = std::ranges::binary_search(csp_.variables()[relation.scope[i]].values, tuple[i]);
-        if (possible) values_[relation.scope[i]] = tuple[i];
-      }
-      if (possible) table.AddFrom(values_);
-    }
-    meter_.Charge(relation.tuples->size() + SortSteps(table));
+    csp_.Restrict(relation, values_, table);
+    meter_.Charge(relation.tuples->size() + table.sort_steps());
     table.Sort();
     return table;
   }
@@ -174,7 +162,7 @@ class Filler {
       table.Load(i, values_);
       projection.AddFrom(values_);
     }
-    meter_.Charge(20 + SortSteps(table));
+    meter_.Charge(20 + table.sort_steps());
     projection.Sort();
     return projection;
   }
@@ -200,7 +188,7 @@ class Filler {
     // Sorting and projecting each need room for a copy.
     const bool finished = co_await join.Run(cluster.table, deadline_, bytes_left_ / 3);
     if (!finished) co_return false;
-    meter_.Charge(100 + SortSteps(cluster.table));
+    meter_.Charge(100 + cluster.table.sort_steps());
     cluster.table.Sort();
     bytes_left_ -= cluster.table.bytes();
     co_return true;
@@ -214,7 +202,7 @@ class Filler {
       const auto [begin, end] = cluster.table.Matching(values_, cluster.shared);
       for (size_t j = begin; j < end; ++j) kept.Add(cluster.table[j]);
     }
-    meter_.Charge(SortSteps(kept));
+    meter_.Charge(kept.sort_steps());
     cluster.table = std::move(kept);
   }
 

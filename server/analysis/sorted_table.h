@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 #include <ranges>
 #include <span>
@@ -36,6 +37,8 @@ class SortedTable {
     cells_.insert(cells_.end(), tuple.begin(), tuple.end());
     ++size_;
   }
+
+  int64_t sort_steps() const { return size_ * (4 + scope_.size()) * std::bit_width(size_) / 4; }
 
   // Also drops repeats.
   void Sort() {

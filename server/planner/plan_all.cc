@@ -100,22 +100,31 @@ Proposal ProposeCutset(Situation& situation, const AllGoal& /*goal*/) {
         ? Decline("it needs every variable reported, and no bound on the cost")
         : Pass();
   }
+  Meter& meter = situation.meter();
   const Csp csp(theory, situation.formula(), ListOfLists<Lit>());
-  const std::vector<Var> cutset = CycleCutset(csp.MakeGraph(), situation.meter());
+  const Graph graph = csp.MakeGraph();
+  const std::vector<Var> cutset = CycleCutset(graph, meter);
   double bits = 0;
   for (const Var var : cutset) bits += std::log2(csp.variables()[var].values.size());
-  if (!situation.insists() && (bits > kMostCutsetBitsByChoice || cutset.empty())) co_return Pass();
+  if (!situation.insists() && bits > kMostCutsetBitsByChoice) co_return Pass();
   if (bits > kMostCutsetBits) {
     co_return Decline("its cycle cutset of ", cutset.size(), " variables has 2^", std::ceil(bits),
                       " assignments, and the limit is 2^", kMostCutsetBits);
   }
+  const int64_t max_bytes = situation.limits().stream_bytes / 2;
+  std::optional<ConstraintForest> built = co_await ForestOf(csp, graph, cutset, max_bytes, meter);
+  if (!built) co_return Decline("its tables take more than ", max_bytes, " bytes");
+  const auto forest = std::make_shared<const ConstraintForest>(*std::move(built));
   Plan plan{.guarantee = Guarantee::kParameterized,
             .reason = absl::StrCat("it has a cycle cutset of ", cutset.size(), " variables")};
   plan.parameter = Parameter{"cycle-cutset", std::ssize(cutset)};
-  co_return OfferPieces(plan,
-                        [&theory, cutset](Problem problem, GuidingPath& path, mpz_class* unlisted) {
-                          return ListByCutset(problem, theory, cutset, path, unlisted);
-                        });
+  Offer offer = OfferPieces(plan, [=](Problem problem, GuidingPath& path, mpz_class* unlisted) {
+    return ListByCutset(problem, *forest, path, unlisted);
+  });
+  offer.delay = [&situation, forest](size_t path_size) {
+    return ListByCutsetDelay(situation.formula(), *forest, path_size);
+  };
+  co_return offer;
 }
 
 Task<std::optional<RowCount>> CountBySearch(const Situation& situation, Meter& meter) {

@@ -13,4 +13,5 @@ modelstream_test(planner
           levels_test.cc likeliest_test.cc optimum_test.cc resume_test.cc sample_test.cc
           sweeps_test.cc
   USES planner_support)
+modelstream_test(structure SOURCES affine_test.cc cutset_test.cc USES planner_support)
 modelstream_test(compiler SOURCES compile_test.cc simplify_test.cc USES planner_support)

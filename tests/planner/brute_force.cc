@@ -71,9 +71,10 @@ std::vector<Model> ModelsOf(const Network& network, const Encoding& encoding) {
     for (const Relation& relation : network.relations) {
       allowed &= FindTuple(relation.scope, relation.tuples, values).has_value() == relation.allowed;
     }
-    for (const auto clause : network.boolean.clauses) {
-      allowed &= std::ranges::any_of(
-          clause, [&](Lit lit) { return (values[lit.var()] == 1) == lit.positive(); });
+    const auto holds = [&](Lit lit) { return (values[lit.var()] == 1) == lit.positive(); };
+    for (const auto clause : network.boolean.clauses) allowed &= std::ranges::any_of(clause, holds);
+    for (const auto parity : network.boolean.xors) {
+      allowed &= std::ranges::count_if(parity, holds) % 2 != 0;
     }
     if (allowed) models.push_back(model);
     Var var = 0;

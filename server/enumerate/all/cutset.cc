@@ -1,57 +1,82 @@
 #include "server/enumerate/all/cutset.h"
 
-#include "server/circuit/count.h"
-#include "server/circuit/from_join_tree.h"
-#include "server/enumerate/all/walker.h"
-#include "server/solving/simplify.h"
-#include "server/work/out_of_memory.h"
+#include <vector>
+
+#include "server/enumerate/all/forest_count.h"
+#include "server/enumerate/all/forest_walk.h"
+#include "server/solving/propagator.h"
 
 namespace modelstream {
+namespace {
 
-Task<absl::Status> ListByCutset(Problem problem, const Theory& theory, std::vector<Var> cutset,
-                                GuidingPath& path, mpz_class* unlisted) {
-  constexpr int64_t kAnySteps = INT64_MAX / 2;
-  Meter& meter = problem.meter;
-  const Row blank(problem.rows.num_columns());
-  while (!path.exhausted()) {
-    co_await meter.Checkpoint();
-    const Formula region = co_await Simplify(problem.formula, path.lits(), meter);
-    if (IsRefuted(region)) {
-      path.Advance();
-      continue;
-    }
-    const Csp csp(theory, region, ListOfLists<Lit>());
-    const auto open = std::ranges::find_if(
-        cutset, [&](Var var) { return csp.variables()[var].values.size() > 1; });
-    if (open != cutset.end()) {
-      const Csp::Variable& variable = csp.variables()[*open];
-      path.Push(variable.LitOf(variable.values[0]));
-      continue;
-    }
-
-    const Graph graph = csp.MakeGraph();
-    const auto elimination = co_await EliminateByMinFill(graph, UINT32_MAX, kAnySteps, meter);
-    JoinTree tree = OutlineJoinTree(graph, *elimination);
-    const Budget budget{kAnySteps, problem.max_bytes / kCircuitBytesPerTreeByte};
-    const Clustering result = co_await FillJoinTree(csp, graph, *elimination, tree, budget, meter);
-    if (result == Clustering::kNoSolution) {
-      path.Advance();
-      continue;
-    }
-    std::optional<Circuit> circuit;
-    const Budget for_circuit{kAnySteps, problem.max_bytes / 2};
-    if (result == Clustering::kDone)
-      circuit = co_await CircuitOf(tree, csp, problem.columns, for_circuit, meter);
-    if (!circuit) co_return OutOfMemory("the tree that the cutset leaves", problem.max_bytes);
-    if (unlisted == nullptr) {
-      co_await WalkRegion(problem, *circuit, blank, path);
-    } else {
-      const mpz_class count = co_await CountRows(*circuit, meter);
-      *unlisted += count;
-      path.Advance();
+// A value for the first variable of the cutset that has two or more left.
+std::optional<Lit> NextCutsetValue(const ConstraintForest& forest, const Assignment& assignment,
+                                   Meter& meter) {
+  for (const Var var : forest.cutset) {
+    const Csp::Variable& variable = forest.variables[var];
+    meter.Charge(variable.values.size());
+    std::optional<Lit> first;
+    for (const ValueIndex value : variable.values) {
+      if (assignment.is_false(variable.LitOf(value))) continue;
+      if (first) return first;
+      first = variable.LitOf(value);
     }
   }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Task<absl::Status> ListByCutset(Problem problem, const ConstraintForest& forest, GuidingPath& path,
+                                mpz_class* unlisted) {
+  Meter& meter = problem.meter;
+  Propagator propagator(problem.formula, meter);
+  if (propagator.refuted()) path.AdvancePast(0);
+  const Assignment& assignment = propagator.assignment();
+  ForestSupport support(forest, meter);
+  // The size of the assignment before each literal of the path that it has.
+  std::vector<size_t> sizes;
+  while (!path.exhausted()) {
+    meter.Charge(1);
+    co_await meter.Checkpoint();
+    if (sizes.size() < path.size()) {
+      sizes.push_back(assignment.size());
+      if (propagator.Assume(path.lits()[sizes.size() - 1])) continue;
+      path.AdvancePast(sizes.size());
+    } else if (const std::optional<Lit> lit = NextCutsetValue(forest, assignment, meter)) {
+      path.Push(*lit);
+      continue;
+    } else {
+      const bool has_rows = co_await support.Establish(assignment);
+      if (has_rows && unlisted == nullptr) {
+        co_await WalkForest(problem, support, path);
+      } else {
+        if (has_rows) {
+          const mpz_class count = co_await CountForest(support, meter);
+          *unlisted += count;
+        }
+        path.Advance();
+      }
+    }
+    if (path.exhausted()) break;
+    propagator.UndoTo(sizes[path.unchanged()]);
+    sizes.resize(path.unchanged());
+  }
   co_return absl::OkStatus();
+}
+
+double ListByCutsetDelay(const Formula& formula, const ConstraintForest& forest, size_t path_size) {
+  double assignments = 1;
+  double values = 0;
+  for (const Var var : forest.cutset) {
+    assignments *= forest.variables[var].values.size();
+    values += forest.variables[var].values.size();
+  }
+  // A literal is propagated and taken back. A tree of decisions has fewer of them than twice its
+  // leaves.
+  const double literal = 4.0 * formula.size() + values + 2;
+  const double region = assignments * (2 * literal + ForestSupport::Steps(forest));
+  return (path_size + 1) * (region + literal) + 2.0 * formula.size() + WalkForestDelay(forest);
 }
 
 }  // namespace modelstream

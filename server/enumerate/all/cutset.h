@@ -1,27 +1,28 @@
 // Lists a network's rows by conditioning on a cycle cutset (Dechter).
 //
-// Each assignment of the cutset leaves a tree of constraints, whose join tree is no larger than
-// the constraints themselves. Those trees are built and walked one at a time. So this reaches
-// networks whose whole join tree would not fit.
+// Each assignment of the cutset leaves the same forest of constraints, which is solved in one pass
+// and then listed or counted. The constraints stay as they were written. So this reaches networks
+// whose join tree would not fit, as with long clauses, long XORs or large domains.
 //
-// Every variable must be reported. Delay: the cutset's assignments times a polynomial. Memory:
-// that of one tree.
+// Every variable must be reported. Delay: the cutset's assignments times a pass over the theory,
+// and that for each open literal of a path to start from. Memory: O(size of the theory).
 
 #pragma once
 
 #include <gmpxx.h>
 
-#include <vector>
-
+#include "server/analysis/constraint_forest.h"
 #include "server/enumerate/guiding_path.h"
 #include "server/enumerate/problem.h"
-#include "server/theory/theory.h"
 
 namespace modelstream {
 
-// `cutset` holds variables of the theory's Csp. If `unlisted` is set, rows are added to it instead
-// of being listed.
-Task<absl::Status> ListByCutset(Problem problem, const Theory& theory, std::vector<Var> cutset,
-                                GuidingPath& path, mpz_class* unlisted);
+// `forest` is that of the problem's formula. If `unlisted` is set, rows are added to it instead of
+// being listed.
+Task<absl::Status> ListByCutset(Problem problem, const ConstraintForest& forest, GuidingPath& path,
+                                mpz_class* unlisted);
+
+// The most steps that it takes between rows, starting from a path of this size.
+double ListByCutsetDelay(const Formula& formula, const ConstraintForest& forest, size_t path_size);
 
 }  // namespace modelstream
