@@ -6,10 +6,10 @@ function(modelstream_layer name)
 endfunction()
 
 # A folder includes only folders above it in this list.
+add_subdirectory(work)
 add_subdirectory(theory)
 add_subdirectory(encode)
 add_subdirectory(formats)
-add_subdirectory(work)
 add_subdirectory(solving)
 add_subdirectory(analysis)
 add_subdirectory(simplify)

@@ -31,6 +31,7 @@ absl::StatusOr<Response> Ask(Context& context, const char* activity, Request req
   if (response.ok()) {
     context.outcome.plan = response->plan();
     context.outcome.steps = response->steps();
+    if constexpr (requires { response->warnings(); }) NoteWarnings(*response);
   } else if (absl::IsDeadlineExceeded(response.status()) && options.timeout.has_value()) {
     context.outcome.end = End::kTimeout;
   }

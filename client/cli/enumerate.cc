@@ -89,6 +89,7 @@ class StreamPrinter {
   absl::Status OnHeader(const v1::Header& header) {
     context_.progress.Hide();
     if (checkpoint_ != nullptr) RETURN_IF_ERROR(checkpoint_->Accept(header));
+    NoteWarnings(header);
     format_ = options_.format.value_or(DefaultFormat(header.has_domains()));
     ASSIGN_OR_RETURN(writer_, ListsClauses() ? MakeClauseWriter(*format_, header, output())
                                              : MakeRowWriter(*format_, header, output(),

@@ -105,7 +105,7 @@ absl::Status Inspect(Context& context) {
     session.clear_create_time();
     session.clear_expire_time();
   } else {
-    for (const std::string& warning : session.warnings()) Note("warning: " + warning);
+    NoteWarnings(session);
   }
   if (context.options.format == RowFormat::kJsonl) {
     ASSIGN_OR_RETURN(const std::string line, JsonLine(session));

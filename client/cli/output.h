@@ -69,4 +69,10 @@ class Output {
 // Prints "modelstream: `message`" as one line on standard error.
 void Note(const std::string& message);
 
+// Notes each of the warnings in a message of the server's.
+template <typename Message>
+void NoteWarnings(const Message& message) {
+  for (const std::string& warning : message.warnings()) Note("warning: " + warning);
+}
+
 }  // namespace modelstream::cli

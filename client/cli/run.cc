@@ -74,7 +74,7 @@ absl::Status LoadTheory(const std::vector<File>& theory, Context& context) {
   ASSIGN_OR_RETURN(const v1::Session session,
                    context.client.Load(theory[0].fd(), load, context.cancellation));
   context.progress.Hide();
-  for (const std::string& warning : session.warnings()) Note("warning: " + warning);
+  NoteWarnings(session);
   context.session = session.name();
   context.has_domains = session.has_domains();
   context.outcome.load_seconds = context.outcome.Elapsed();

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -33,8 +34,14 @@ class Classifier {
 
   bool Is(Class which) { return !Breach(which); }
 
+  // Is cannot pause. On a large formula this does its work beforehand, with pauses.
+  Task<> Anticipate(Class which);
+  // The same for each of the classes up to the first that holds, and for its SafeValues.
+  Task<> Anticipate(std::span<const Class> classes);
+
   // For a class that the formula is not in: a constraint that breaks it, and how.
-  std::string Obstacle(Class which);
+  Task<std::string> FindObstacle(Class which);
+  std::string Obstacle(Class which) { return FindObstacle(which).Finish(); }
 
   // For a class other than the affine ones that the formula is in. Once propagation has passed
   // without a conflict, whatever was assumed, these values complete a model. Nothing if the formula
@@ -49,14 +56,17 @@ class Classifier {
   using ConstraintId = size_t;
 
   const std::optional<ConstraintId>& Breach(Class which);
-  std::optional<ConstraintId> FindBreach(Class which);
-  std::optional<ConstraintId> FindUnrenamable();
-  std::optional<std::vector<bool>> Rename(size_t num_constraints);
+  Task<> Test(Class which);
+  Task<std::optional<ConstraintId>> FindBreach(Class which);
+  Task<std::optional<ConstraintId>> FindUnrenamable();
+  Task<std::optional<std::vector<bool>>> Rename(size_t num_constraints);
+  Task<> SolveTwoCnf();
 
   const Formula& formula_;
   Meter& meter_;
   std::array<std::optional<std::optional<ConstraintId>>, kClasses.size()> breaches_;
   std::vector<bool> renaming_;
+  std::optional<std::optional<std::vector<bool>>> two_cnf_model_;
   ListOfLists<Lit> equations_;
 };
 

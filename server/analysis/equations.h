@@ -15,7 +15,7 @@ namespace modelstream {
 
 // Returns the index of a clause that is part of no XOR. If there is none, sets `equations` to XORs
 // with the formula's models.
-std::optional<size_t> FindEquations(const Formula& formula, ListOfLists<Lit>& equations,
-                                    Meter& meter);
+Task<std::optional<size_t>> FindEquations(const Formula& formula, ListOfLists<Lit>& equations,
+                                          Meter& meter);
 
 }  // namespace modelstream

@@ -9,6 +9,7 @@
 #include "server/theory/row.h"
 #include "server/theory/status_macros.h"
 #include "server/theory/varint.h"
+#include "server/work/spend.h"
 
 namespace modelstream {
 namespace {
@@ -191,47 +192,78 @@ absl::Status TakeFields(PositionReader& reader, Position& position) {
   return absl::OkStatus();
 }
 
-std::vector<uint64_t> NumbersOf(const Weighting& weighting) {
-  std::vector<uint64_t> numbers;
-  for (const auto& [var, by_value] : weighting) {
-    for (const Weight& weight : by_value) {
-      numbers.insert(numbers.end(), {var, weight.digits, static_cast<uint64_t>(weight.exponent)});
-    }
+// As Hasher::AddList.
+template <typename T>
+Task<> HashList(std::span<const T> items, Hasher& hasher, Meter& meter) {
+  constexpr size_t kPieceBytes = 1 << 14;
+  constexpr size_t kBytesPerStep = 4;
+  const uint64_t size = items.size();
+  hasher.AddBytes(std::as_bytes(std::span(&size, 1)));
+  for (std::span<const std::byte> rest = std::as_bytes(items); !rest.empty();) {
+    const size_t length = std::min(kPieceBytes, rest.size());
+    hasher.AddBytes(rest.first(length));
+    rest = rest.subspan(length);
+    co_await Spend(meter, length / kBytesPerStep);
   }
-  return numbers;
+}
+
+void AddNumbers(const VariableWeights& weights, std::vector<uint64_t>& numbers) {
+  for (const Weight& weight : weights.by_value) {
+    numbers.insert(numbers.end(),
+                   {weights.var, weight.digits, static_cast<uint64_t>(weight.exponent)});
+  }
+}
+
+void AddNumbers(const Ranking& ranking, const Objective& objective,
+                std::vector<uint64_t>& numbers) {
+  const Window window = objective.window().value_or(Window{1, 0});
+  numbers.insert(numbers.end(), {ranking.descending, ranking.optimal_only, window.floor,
+                                 window.ceiling, static_cast<uint64_t>(objective.CostOf(0))});
 }
 
 }  // namespace
 
-Digest BindingOf(const Digest& formula, const Query& query, const Selection& selection,
-                 const Objective* objective) {
+Task<Digest> BindingOf(const Digest& formula, const Query& query, const Selection& selection,
+                       const Objective* objective, Meter& meter) {
   Hasher hasher;
   hasher.AddList<uint8_t>(formula);
-  hasher.AddList(query.columns.vars());
-  hasher.AddList<Lit>(query.assumptions);
-  std::vector<uint64_t> numbers = {selection.index()};
+  co_await HashList(query.columns.vars(), hasher, meter);
+  co_await HashList<Lit>(query.assumptions, hasher, meter);
+  std::vector<uint64_t> numbers(1, selection.index());
   if (const Ranking* ranking = RankingOf(selection)) {
-    const Window window = objective->window().value_or(Window{1, 0});
-    numbers.insert(numbers.end(), {ranking->descending, ranking->optimal_only, window.floor,
-                                   window.ceiling, static_cast<uint64_t>(objective->CostOf(0))});
-    for (const auto [lit, penalty] : objective->charges()) {
-      numbers.insert(numbers.end(), {lit.index(), penalty});
+    AddNumbers(*ranking, *objective, numbers);
+    numbers.reserve(2 * (numbers.size() + objective->charges().size()));
+    for (const Charge& charge : objective->charges()) {
+      numbers.push_back(charge.lit.index());
+      numbers.push_back(charge.penalty);
+      co_await Spend(meter, 1);
     }
-    for (const auto clause : objective->soft_clauses()) hasher.AddList(clause);
+    for (const auto clause : objective->soft_clauses()) {
+      hasher.AddList(clause);
+      co_await Spend(meter, 4 + clause.size());
+    }
   }
   if (const auto* goal = std::get_if<Minimality>(&selection)) {
-    numbers.insert(numbers.end(),
-                   {goal->maximal, static_cast<uint64_t>(goal->max_size.value_or(-1))});
-    hasher.AddList<Var>(goal->over);
-    hasher.AddList<Var>(goal->given);
-    hasher.AddList<Lit>(goal->containing);
+    numbers.push_back(goal->maximal ? 1 : 0);
+    numbers.push_back(goal->max_size.value_or(-1));
+    co_await HashList<Var>(goal->over, hasher, meter);
+    co_await HashList<Var>(goal->given, hasher, meter);
+    co_await HashList<Lit>(goal->containing, hasher, meter);
   } else if (const auto* sampling = std::get_if<Sampling>(&selection)) {
     numbers.push_back(sampling->seed);
     if (sampling->distinct) numbers.push_back(1);
-    if (sampling->weighting) hasher.AddList<uint64_t>(NumbersOf(*sampling->weighting));
+    if (sampling->weighting) {
+      std::vector<uint64_t> weights;
+      weights.reserve(6 * sampling->weighting->size());
+      for (const VariableWeights& of_variable : *sampling->weighting) {
+        AddNumbers(of_variable, weights);
+        co_await Spend(meter, 3);
+      }
+      co_await HashList<uint64_t>(weights, hasher, meter);
+    }
   }
-  hasher.AddList<uint64_t>(numbers);
-  return std::move(hasher).Finish();
+  co_await HashList<uint64_t>(numbers, hasher, meter);
+  co_return std::move(hasher).Finish();
 }
 
 Columns PathColumns(const Theory& theory, const Columns& reported, const Objective* objective) {
@@ -270,6 +302,7 @@ std::string EncodeCursor(const Position& position, const Digest& binding, const 
 
 absl::StatusOr<Position> DecodeCursor(std::string_view token, const Digest& binding,
                                       const Columns& columns) {
+  if (token == kStartCursor) return Position();
   std::string decoded;
   if (!absl::WebSafeBase64Unescape({token.data(), token.size()}, &decoded) ||
       decoded.size() < 1 + kBindingBytes + kChecksumBytes) {

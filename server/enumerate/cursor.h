@@ -48,9 +48,18 @@ struct Position {
   Order order = Order::kCurrent;  // which decides the version of the token
 };
 
+// Leaves all the rows of any query.
+inline constexpr std::string_view kStartCursor = "start";
+
+// For a stream that began from `given`, and ends before it knows its binding. It is not empty, as
+// that could pass for "nothing is left".
+inline std::string UnmovedCursor(std::string_view given) {
+  return std::string(given.empty() ? kStartCursor : given);
+}
+
 // What a token is good for: everything that decides the set of rows and their costs.
-Digest BindingOf(const Digest& formula, const Query& query, const Selection& selection,
-                 const Objective* objective);
+Task<Digest> BindingOf(const Digest& formula, const Query& query, const Selection& selection,
+                       const Objective* objective, Meter& meter);
 
 // The variables that a path may speak of: the reported ones; then, if there is an objective, the
 // encoder's helpers that it charges, if rows fix them, and the helpers of its soft clauses.

@@ -86,6 +86,8 @@ absl::Status DecodeMember(const Codec& codec, std::span<char> bytes, size_t max_
 
 }  // namespace
 
+bool IsCompressed(std::string_view bytes) { return CodecOf(bytes).has_value(); }
+
 absl::StatusOr<std::string> Decompress(std::string bytes, size_t max_bytes) {
   const std::optional<Codec> codec = CodecOf(bytes);
   if (!codec) {

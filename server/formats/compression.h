@@ -4,10 +4,13 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 
 namespace modelstream {
+
+bool IsCompressed(std::string_view bytes);
 
 // Returns other data unchanged, and reads concatenated members as one. Cut or damaged data is
 // INVALID_ARGUMENT; a result of more than `max_bytes` is RESOURCE_EXHAUSTED.

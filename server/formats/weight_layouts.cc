@@ -23,14 +23,17 @@ struct ColumnSample {
 class LayoutFinder {
  public:
   LayoutFinder(const WeightRows& rows, const LiteralParser& literals)
-      : rows_(rows), literals_(literals) {
-    const WeightRow headings = TakeHeadings();
-    Sample();
+      : rows_(rows), literals_(literals) {}
+
+  // Call it first.
+  Task<> Survey(Meter& meter) {
+    const WeightRow headings = co_await TakeHeadings(meter);
+    co_await Sample(meter);
     // Blanks also part the words of one heading.
     const bool aligned = !SplitsAtBlanks(rows_.separator()) || headings.size() == columns_.size();
     has_title_ = !headings.empty();
     has_headings_ = headings.size() > 1 && aligned;
-    if (!has_headings_) return;
+    if (!has_headings_) co_return;
     for (const SheetCell& cell : headings) ColumnOf(cell).heading = cell.text;
     last_ = headings.back().column;
   }
@@ -78,24 +81,26 @@ class LayoutFinder {
   }
 
   // Titles have fewer cells than the headings below them, unless their words count as cells.
-  WeightRow TakeHeadings() {
+  Task<WeightRow> TakeHeadings(Meter& meter) {
     const bool by_words = SplitsAtBlanks(rows_.separator());
     WeightRow headings;
     WeightRows ahead = rows_;
     while (!FindWeightColumns(headings, rows_.quantity())) {
-      std::optional<WeightRow> row = ahead.Next();
+      std::optional<WeightRow> row = co_await ahead.Next(meter);
       if (!row || IsData(*row)) break;
       if (!by_words && row->size() <= headings.size()) continue;
       headings = *std::move(row);
       rows_ = ahead;
     }
-    return headings;
+    co_return headings;
   }
 
-  void Sample() {
+  Task<> Sample(Meter& meter) {
     constexpr size_t kSampledRows = 200;
     WeightRows ahead = rows_;
-    for (std::optional<WeightRow> row; sampled_ < kSampledRows && (row = ahead.Next());) {
+    while (sampled_ < kSampledRows) {
+      const std::optional<WeightRow> row = co_await ahead.Next(meter);
+      if (!row) break;
       ragged_ |= sampled_++ > 0 && row->size() != columns_.size();
       for (const SheetCell& cell : *row) {
         ColumnSample& column = ColumnOf(cell);
@@ -160,18 +165,19 @@ class LayoutFinder {
 
 }  // namespace
 
-absl::StatusOr<std::vector<WeightRows>> InferWeightLayouts(const Source& source,
-                                                           const LiteralParser& literals,
-                                                           Quantity quantity) {
+Task<absl::StatusOr<std::vector<WeightRows>>> InferWeightLayouts(const Source& source,
+                                                                 const LiteralParser& literals,
+                                                                 Quantity quantity, Meter& meter) {
   Scanner start(source.text());
   std::vector<char> separators = {'\t', ';', ',', kAllBlanks, kLastBlanks, kFirstBlanks};
   if (const std::optional<char> declared = ConsumeSeparatorLine(start)) separators = {*declared};
   for (const char separator : separators) {
-    const LayoutFinder finder(WeightRows(start, separator, literals, quantity), literals);
-    ASSIGN_OR_RETURN(std::vector<WeightRows> layouts, finder.Layouts(source));
-    if (!layouts.empty()) return layouts;
+    LayoutFinder finder(WeightRows(start, separator, literals, quantity), literals);
+    co_await finder.Survey(meter);
+    CO_ASSIGN_OR_RETURN(std::vector<WeightRows> layouts, finder.Layouts(source));
+    if (!layouts.empty()) co_return layouts;
   }
-  return std::vector<WeightRows>();
+  co_return std::vector<WeightRows>();
 }
 
 }  // namespace modelstream

@@ -16,8 +16,8 @@ namespace modelstream {
 
 // The rows under each choice of columns that is worth trying; there are few. Fails if two columns
 // could be the costs.
-absl::StatusOr<std::vector<WeightRows>> InferWeightLayouts(const Source& source,
-                                                           const LiteralParser& literals,
-                                                           Quantity quantity);
+Task<absl::StatusOr<std::vector<WeightRows>>> InferWeightLayouts(const Source& source,
+                                                                 const LiteralParser& literals,
+                                                                 Quantity quantity, Meter& meter);
 
 }  // namespace modelstream

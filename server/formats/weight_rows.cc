@@ -2,20 +2,32 @@
 
 #include <algorithm>
 
+#include "server/work/spend.h"
+
 namespace modelstream {
 namespace {
 
+// To split the text from `begin` to the scanner's position, and to look at its cells.
+int64_t StepsForLine(const char* begin, const Scanner& scanner) {
+  constexpr int64_t kStepsPerLine = 40;
+  return kStepsPerLine + (scanner.position() - begin);
+}
+
 // Names may contain any separator, so choose the one under which the first lines make most sense.
 // One choice for the whole file keeps a stray "1,5" from passing as a literal and a cost.
-char GuessSeparator(const Scanner& start, const LiteralParser& literals, Quantity quantity) {
+Task<char> GuessSeparator(const Scanner& start, const LiteralParser& literals, Quantity quantity,
+                          Meter& meter) {
+  static constexpr char kSeparators[] = {'\t', ';', ',', kLastBlanks};
   constexpr int kSampledLines = 200;
   char best = kLastBlanks;
   int best_score = 0;
-  for (const char separator : {'\t', ';', ',', kLastBlanks}) {
+  for (const char separator : kSeparators) {
     int score = 0;
     Scanner scanner = start;
     for (int i = 0; i < kSampledLines && scanner.SkipSpace(); ++i) {
+      const char* const begin = scanner.position();
       const WeightRow row = SplitCells(scanner.TakeLine(), separator);
+      co_await Spend(meter, StepsForLine(begin, scanner));
       if (row.size() < 2) continue;
       // Comments end in numbers too, so no amount of those outweighs a known literal.
       const bool known = literals.Parse(row[0].text).ok() || FindWeightColumns(row, quantity);
@@ -26,7 +38,7 @@ char GuessSeparator(const Scanner& start, const LiteralParser& literals, Quantit
       best_score = score;
     }
   }
-  return best;
+  co_return best;
 }
 
 bool IsWeightsComment(std::string_view line, const WeightRow& row) {
@@ -63,14 +75,14 @@ std::optional<char> ConsumeSeparatorLine(Scanner& scanner) {
   return line.size() > 4 ? line[4] : '\t';
 }
 
-WeightRows WeightRows::Usual(std::string_view text, const LiteralParser& literals,
-                             Quantity quantity) {
+Task<WeightRows> WeightRows::Usual(std::string_view text, const LiteralParser& literals,
+                                   Quantity quantity, Meter& meter) {
   Scanner start(text);
-  const std::optional<char> declared = ConsumeSeparatorLine(start);
-  WeightRows rows(start, declared ? *declared : GuessSeparator(start, literals, quantity), literals,
-                  quantity);
-  rows.SkipHeadings();
-  return rows;
+  std::optional<char> separator = ConsumeSeparatorLine(start);
+  if (!separator) separator = co_await GuessSeparator(start, literals, quantity, meter);
+  WeightRows rows(start, *separator, literals, quantity);
+  co_await rows.SkipHeadings(meter);
+  co_return rows;
 }
 
 WeightRow WeightRows::Split(std::string_view line) const {
@@ -85,36 +97,39 @@ WeightRow WeightRows::Split(std::string_view line) const {
   return picked;
 }
 
-std::optional<WeightRow> WeightRows::Next() {
-  while (scanner_.SkipSpace()) {
+Task<std::optional<WeightRow>> WeightRows::Next(Meter& meter) {
+  for (const char* begin = scanner_.position(); scanner_.SkipSpace(); begin = scanner_.position()) {
     const std::string_view line = scanner_.TakeLine();
+    co_await Spend(meter, StepsForLine(begin, scanner_));
     WeightRow row = Split(line);
     // A name may contain, or start with, what otherwise marks a comment. But under this separator
     // the cells of a comment are words, and any of them may pass for a literal.
     if (separator_ != kAllBlanks && row.size() == 2 && IsLiteral(row[0]) &&
         row[1].text.find('#') == line.npos) {
-      return row;
+      co_return row;
     }
     if (row.empty() || IsWeightsComment(line, row)) continue;
     row = Split(line.substr(0, std::min(line.find(" #"), line.find("\t#"))));
-    if (!row.empty()) return row;
+    if (!row.empty()) co_return row;
   }
-  return std::nullopt;
+  co_return std::nullopt;
 }
 
 // Skips a row with a known heading, and any title above it.
-void WeightRows::SkipHeadings() {
+Task<> WeightRows::SkipHeadings(Meter& meter) {
   WeightRows ahead = *this;
-  while (const std::optional<WeightRow> row = ahead.Next()) {
+  while (true) {
+    const std::optional<WeightRow> row = co_await ahead.Next(meter);
+    if (!row) co_return;
     const SheetCell& first = row->front();
     const SheetCell& last = row->back();
-    if (LooksNumeric(first.text) || (row->size() > 1 && LooksNumeric(last.text))) return;
+    if (LooksNumeric(first.text) || (row->size() > 1 && LooksNumeric(last.text))) co_return;
     columns_ = FindWeightColumns(*row, quantity_);
     if (columns_) {
       scanner_ = ahead.scanner_;
-      return;
+      co_return;
     }
-    if (IsLiteral(first)) return;
+    if (IsLiteral(first)) co_return;
     // With only one known word this may be the title, so the search for headings goes on.
     if (row->size() == 2 && (IsLiteralHeading(first.text) || IsHeadingOf(quantity_, last.text))) {
       scanner_ = ahead.scanner_;

@@ -8,6 +8,7 @@
 #include "server/formats/scanner.h"
 #include "server/formats/spreadsheet.h"
 #include "server/formats/weight_cells.h"
+#include "server/work/meter.h"
 
 namespace modelstream {
 
@@ -33,7 +34,8 @@ class WeightRows {
       : scanner_(start), separator_(separator), literals_(&literals), quantity_(quantity) {}
 
   // The usual layout: a literal and then its cost, or any columns under two known headings.
-  static WeightRows Usual(std::string_view text, const LiteralParser& literals, Quantity quantity);
+  static Task<WeightRows> Usual(std::string_view text, const LiteralParser& literals,
+                                Quantity quantity, Meter& meter);
 
   char separator() const { return separator_; }
   Quantity quantity() const { return quantity_; }
@@ -43,12 +45,12 @@ class WeightRows {
   void Pick(WeightColumns columns) { columns_ = columns; }
 
   // The next row that is neither empty nor a comment.
-  std::optional<WeightRow> Next();
+  Task<std::optional<WeightRow>> Next(Meter& meter);
 
  private:
   bool IsLiteral(const SheetCell& cell) const { return literals_->Parse(cell.text).ok(); }
   WeightRow Split(std::string_view line) const;
-  void SkipHeadings();
+  Task<> SkipHeadings(Meter& meter);
 
   Scanner scanner_;
   char separator_;

@@ -5,7 +5,6 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "server/formats/source.h"
 #include "server/formats/weight_cells.h"
 #include "server/formats/weight_layouts.h"
 #include "server/formats/weight_rows.h"
@@ -23,6 +22,11 @@ class CostColumn {
 
   CostColumn(const Source& source, const CostParser& numbers)
       : source_(source), numbers_(numbers) {}
+
+  void Reserve(size_t rows) {
+    costs_.reserve(rows);
+    table_.Reserve(rows);
+  }
 
   absl::Status Add(const ValueLiteral& literal, Lit lit, const SheetCell& cell) {
     const absl::StatusOr<Decimal> number = numbers_.Parse(cell.text);
@@ -62,6 +66,8 @@ class ProbabilityColumn {
   ProbabilityColumn(const Source& source, const CostParser& numbers)
       : source_(source), numbers_(numbers) {}
 
+  void Reserve(size_t rows) { weights_.reserve(rows); }
+
   absl::Status Add(const ValueLiteral& literal, Lit /*lit*/, const SheetCell& cell) {
     const absl::StatusOr<Weight> weight = numbers_.ParseProbability(cell.text);
     if (!weight.ok()) return source_.Error(cell.at, std::string(weight.status().message()));
@@ -84,20 +90,36 @@ class WeightsReader {
   WeightsReader(const Source& source, const LiteralParser& literals, const WeightRows& rows)
       : source_(source), literals_(literals), rows_(rows), parser_(rows.separator()) {}
 
-  absl::StatusOr<typename Numbers::Result> Read() && {
-    for (WeightRows ahead = rows_; const std::optional<WeightRow> row = ahead.Next();) {
+  // Call it once. `literals` is how many the formula has.
+  Task<absl::StatusOr<typename Numbers::Result>> Read(size_t literals, Meter& meter) {
+    size_t count = 0;
+    for (WeightRows ahead = rows_;; ++count) {
+      const std::optional<WeightRow> row = co_await ahead.Next(meter);
+      if (!row) break;
       if (row->size() == 2) parser_.Learn((*row)[1].text);
     }
-    while (const std::optional<WeightRow> row = rows_.Next()) RETURN_IF_ERROR(Add(*row));
-    if (given_at_.empty()) {
-      return source_.Error(absl::StrCat("the file has no ", kNoun, "; write a literal and its ",
-                                        kNoun, " on each line"));
+    // A table that grows would hold up a turn.
+    const size_t expected = std::min(count, literals);
+    values_.reserve(expected);
+    given_at_.reserve(expected);
+    numbers_.Reserve(expected);
+    while (true) {
+      const std::optional<WeightRow> row = co_await rows_.Next(meter);
+      if (!row) break;
+      CO_RETURN_IF_ERROR(Add(*row));
+      meter.Charge(kStepsPerRow);
     }
-    return std::move(numbers_).Finish();
+    if (given_at_.empty()) {
+      co_return source_.Error(absl::StrCat("the file has no ", kNoun, "; write a literal and its ",
+                                           kNoun, " on each line"));
+    }
+    co_return std::move(numbers_).Finish();
   }
 
  private:
   static constexpr const char* kNoun = NameOf(Numbers::kQuantity);
+  // Beyond splitting it: its number is parsed, and its literal looked up in several tables.
+  static constexpr int64_t kStepsPerRow = 80;
 
   absl::Status Add(const WeightRow& row) {
     if (row.size() == 1) {
@@ -149,31 +171,38 @@ class WeightsReader {
 };
 
 template <typename Numbers>
-absl::StatusOr<typename Numbers::Result> ReadUnderAnyLayout(std::string bytes,
-                                                            std::string_view filename,
-                                                            const Theory& theory,
-                                                            const ReadLimits& limits) {
-  ASSIGN_OR_RETURN(const Source source, Source::Open(std::move(bytes), filename, limits.max_bytes));
-  const LiteralParser literals(theory);
-  const auto read = [&](const WeightRows& rows) {
-    return WeightsReader<Numbers>(source, literals, rows).Read();
-  };
-  auto result = read(WeightRows::Usual(source.text(), literals, Numbers::kQuantity));
-  if (result.ok()) return result;
+Task<absl::StatusOr<typename Numbers::Result>> ReadUnderLayout(const Source& source,
+                                                               const Theory& theory,
+                                                               const LiteralParser& literals,
+                                                               const WeightRows& rows,
+                                                               Meter& meter) {
+  WeightsReader<Numbers> reader(source, literals, rows);
+  co_return co_await reader.Read(2 * size_t{theory.formula.num_vars}, meter);
+}
 
-  ASSIGN_OR_RETURN(const std::vector<WeightRows> layouts,
-                   InferWeightLayouts(source, literals, Numbers::kQuantity));
+template <typename Numbers>
+Task<absl::StatusOr<typename Numbers::Result>> ReadUnderAnyLayout(const Source& source,
+                                                                  const Theory& theory,
+                                                                  Meter& meter) {
+  const LiteralParser literals(theory);
+  const WeightRows usual =
+      co_await WeightRows::Usual(source.text(), literals, Numbers::kQuantity, meter);
+  auto result = co_await ReadUnderLayout<Numbers>(source, theory, literals, usual, meter);
+  if (result.ok()) co_return result;
+
+  CO_ASSIGN_OR_RETURN(const std::vector<WeightRows> layouts,
+                      co_await InferWeightLayouts(source, literals, Numbers::kQuantity, meter));
   for (const WeightRows& rows : layouts) {
-    auto other = read(rows);
+    auto other = co_await ReadUnderLayout<Numbers>(source, theory, literals, rows, meter);
     if (result.ok() && other.ok() && *other != *result) {
-      return source.Error(absl::StrCat(
+      co_return source.Error(absl::StrCat(
           "more than one column could hold the literals; head the two columns that matter "
           "\"literal\" and \"",
           NameOf(Numbers::kQuantity), "\""));
     }
     if (other.ok() || &rows == layouts.data()) result = std::move(other);
   }
-  return result;
+  co_return result;
 }
 
 }  // namespace
@@ -185,18 +214,15 @@ std::optional<Lit> EncodedLiteral(const Theory& theory, const ValueLiteral& lite
   return literal.negated ? ~lit : lit;
 }
 
-absl::StatusOr<FileWeights> ReadWeights(std::string bytes, std::string_view filename,
-                                        const Theory& theory, const ReadLimits& limits) {
-  return ReadUnderAnyLayout<CostColumn>(std::move(bytes), filename.empty() ? "weights" : filename,
-                                        theory, limits);
+Task<absl::StatusOr<FileWeights>> ReadWeights(const Source& source, const Theory& theory,
+                                              Meter& meter) {
+  return ReadUnderAnyLayout<CostColumn>(source, theory, meter);
 }
 
-absl::StatusOr<std::vector<ValueWeight>> ReadProbabilities(std::string bytes,
-                                                           std::string_view filename,
-                                                           const Theory& theory,
-                                                           const ReadLimits& limits) {
-  return ReadUnderAnyLayout<ProbabilityColumn>(
-      std::move(bytes), filename.empty() ? "probabilities" : filename, theory, limits);
+Task<absl::StatusOr<std::vector<ValueWeight>>> ReadProbabilities(const Source& source,
+                                                                 const Theory& theory,
+                                                                 Meter& meter) {
+  return ReadUnderAnyLayout<ProbabilityColumn>(source, theory, meter);
 }
 
 }  // namespace modelstream

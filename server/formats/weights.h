@@ -4,13 +4,12 @@
 
 #include <cstdint>
 #include <optional>
-#include <string>
-#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/formats/read.h"
+#include "server/formats/source.h"
 #include "server/theory/theory.h"
+#include "server/work/meter.h"
 
 namespace modelstream {
 
@@ -46,8 +45,8 @@ struct FileWeights {
 
 // Lines with a literal and its cost, typed or saved by a spreadsheet. Anything else is
 // INVALID_ARGUMENT, with the line and the cause.
-absl::StatusOr<FileWeights> ReadWeights(std::string bytes, std::string_view filename,
-                                        const Theory& theory, const ReadLimits& limits);
+Task<absl::StatusOr<FileWeights>> ReadWeights(const Source& source, const Theory& theory,
+                                              Meter& meter);
 
 struct ValueWeight {
   ValueLiteral literal;
@@ -57,9 +56,8 @@ struct ValueWeight {
 };
 
 // The same for counting weights. In the file's order, with no literal twice.
-absl::StatusOr<std::vector<ValueWeight>> ReadProbabilities(std::string bytes,
-                                                           std::string_view filename,
-                                                           const Theory& theory,
-                                                           const ReadLimits& limits);
+Task<absl::StatusOr<std::vector<ValueWeight>>> ReadProbabilities(const Source& source,
+                                                                 const Theory& theory,
+                                                                 Meter& meter);
 
 }  // namespace modelstream

@@ -118,6 +118,7 @@ class RowAdder {
     if (minimal_) co_return co_await CompileMinimal(situation, *minimal_);
     const bool named = query_.engine == "affine";
     if (named || (query_.engine.empty() && sum_.takes_affine())) {
+      co_await situation.classes().Anticipate(Class::kAffine);
       if (situation.classes().Is(Class::kAffine)) co_return co_await Solve(situation);
       if (named)
         co_return Decline("engine affine does not apply: ",

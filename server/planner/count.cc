@@ -29,6 +29,7 @@ Task<absl::StatusOr<Counted>> Count(const Subject& subject, Query query,
   if (at_least) situation.rows_wanted = std::min<uint64_t>(*at_least, INT64_MAX);
   situation.wants_circuit = true;
   co_await situation.Prepare();
+  co_await situation.classes().Anticipate(kTractableClasses);
   const Everything everything;
   const absl::StatusOr<Offer> offer = co_await PlanAll(situation, everything, !at_least);
   CO_RETURN_IF_ERROR(offer.status());

@@ -119,6 +119,7 @@ Finding FindModel(const Subject& subject, Query query, GsatOptions gsat, const E
       {"horn", kHornClasses}, {"two-sat", kTwoCnfClass}, {"gauss", kAffineClass}};
   for (const auto& [name, classes] : by_class) {
     if (!engine.empty() && engine != name) continue;
+    co_await situation.classes().Anticipate(classes);
     const std::optional<Class> which = situation.FirstOf(classes);
     if (which == Class::kAffine) co_return co_await ByGauss(situation, /*backbone=*/false);
     if (which) co_return ByClass(situation, *which, Polynomial(name, TheTheoryIs(*which)));
@@ -152,6 +153,7 @@ Finding Propagate(const Subject& subject, Query query, bool backbone, const Engi
     }
     co_return found;
   }
+  co_await situation.classes().Anticipate(kTractableClasses);
   if (const std::optional<Class> which = situation.FirstOf(kPropagationClasses)) {
     Found found = ByClass(situation, *which, Polynomial("probing", TheTheoryIs(*which)));
     if (found.answer == Answer::kSatisfiable)

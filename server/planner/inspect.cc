@@ -119,19 +119,19 @@ Task<absl::StatusOr<Inspection>> Inspect(const Subject& subject, Query query,
     inspection.unused = UnusedVariables(subject.theory());
     for (const Class which : kClasses) {
       inspection.classes.push_back({which});
-      if (!situation.classes().Is(which))
-        inspection.classes.back().obstacle =
-            situation.classes().Obstacle(which) +
-            (subject.theory().network ? ", in the network's encoding" : "");
+      co_await situation.classes().Anticipate(which);
+      if (situation.classes().Is(which)) continue;
+      const std::string obstacle = co_await situation.classes().FindObstacle(which);
+      inspection.classes.back().obstacle =
+          obstacle + (subject.theory().network ? ", in the network's encoding" : "");
       co_await meter.Checkpoint();
     }
     co_await MeasureStructure(situation, inspection);
   }
   const auto selections = PlainSelections(subject.theory(), query);
   for (const auto& [kind, selection] : selections) {
-    std::optional<Objective> objective;
-    if (const auto* ranking = std::get_if<Ranking>(&selection))
-      objective.emplace(subject.theory(), query.columns, *ranking);
+    const std::optional<Objective> objective =
+        co_await ObjectiveOf(subject.theory(), query.columns, selection, meter);
     const Objective* costs = objective ? &*objective : nullptr;
     Situation situation(subject, query, limits, meter);
     const absl::StatusOr<Offer> offer = co_await PlanListing(situation, selection, costs);

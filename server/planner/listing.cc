@@ -11,6 +11,7 @@
 #include "server/planner/plan_ranked.h"
 #include "server/planner/plan_ranked_minimal.h"
 #include "server/theory/status_macros.h"
+#include "server/work/spend.h"
 
 namespace modelstream {
 namespace {
@@ -87,12 +88,22 @@ bool CanKeepOrder(const Position& position, const Offer& offer) {
   return offer.keeps_order || position.in_order->rows > 0 || position.remainder == Remainder();
 }
 
+// Those that the planner is going to ask about, and that take more than a pass to test.
+std::span<const Class> ClassesFor(const Selection& selection) {
+  static constexpr Class kRankable[] = {Class::kWidthTwoAffine};
+  if (std::holds_alternative<Everything>(selection)) return kTractableClasses;
+  if (std::holds_alternative<Minimality>(selection)) return kPropagationClasses;
+  if (std::holds_alternative<Ranking>(selection)) return kRankable;
+  return {};
+}
+
 }  // namespace
 
 Proposal PlanListing(Situation& situation, const Selection& selection, const Objective* objective) {
   ListOfLists<Lit> soft_clauses;
   if (objective != nullptr) soft_clauses = objective->soft_clauses();
   co_await situation.Prepare(std::move(soft_clauses));
+  co_await situation.classes().Anticipate(ClassesFor(selection));
   if (const auto* goal = std::get_if<Minimality>(&selection)) {
     if (objective == nullptr) co_return co_await PlanMinimal(situation, *goal);
     co_return co_await PlanRankedMinimal(situation, *goal, *objective);
@@ -113,7 +124,9 @@ Listing::Listing(std::shared_ptr<const Subject> subject, ListingRequest request,
       request_(std::move(request)),
       limits_(limits),
       rows_(row_width(), meter_),
-      task_(Run()) {}
+      task_(Run()) {
+  meter_.Charge(request_.setup_steps);
+}
 
 bool Listing::has_cubes() const {
   const auto* everything = std::get_if<Everything>(&request_.selection);
@@ -177,7 +190,10 @@ int64_t Listing::CostOf(Penalty penalty) const {
   return likelihood() != nullptr ? likelihood()->Reported(cost) : cost;
 }
 
-std::string Listing::Cursor() const { return EncodeCursor(Now(), binding_, path_columns_); }
+std::string Listing::Cursor() const {
+  if (!cursor_read_) return UnmovedCursor(request_.cursor);
+  return EncodeCursor(Now(), binding_, path_columns_);
+}
 
 Position Listing::Now() const {
   if (complete()) return {.paths = {}, .order = position_.order};
@@ -198,24 +214,28 @@ Position Listing::Now() const {
   return now;
 }
 
-absl::Status Listing::ReadCursor() {
-  binding_ = BindingOf(subject_->digest(), request_.query, request_.selection, objective());
+Task<absl::Status> Listing::ReadCursor() {
+  binding_ = co_await BindingOf(subject_->digest(), request_.query, request_.selection, objective(),
+                                meter_);
   path_columns_ = PathColumns(theory(), request_.query.columns, objective());
-  if (request_.cursor.empty()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(Position position, DecodeCursor(request_.cursor, binding_, path_columns_));
+  co_await Spend(meter_, path_columns_.size() + request_.cursor.size());
+  cursor_read_ = true;
+  if (request_.cursor.empty()) co_return absl::OkStatus();
+  CO_ASSIGN_OR_RETURN(Position position, DecodeCursor(request_.cursor, binding_, path_columns_));
   if (!CanStandAt(position, request_, objective())) {
-    return absl::InvalidArgumentError("the cursor is not one that this kind of stream gives out");
+    co_return absl::InvalidArgumentError(
+        "the cursor is not one that this kind of stream gives out");
   }
   const std::string& named = request_.query.engine;
   if (IsBoundToEngine(position) && !named.empty() && named != position.engine) {
-    return Decline(
+    co_return Decline(
         "the cursor can only be resumed by the engine that made it; let the planner choose");
   }
   // The paths of all rows mean the same in every version.
   position_ = lists_all() || position.exhausted() ? Position{.paths = std::move(position.paths)}
                                                   : std::move(position);
   tracker_ = Tracker(position_.remainder);
-  return absl::OkStatus();
+  co_return absl::OkStatus();
 }
 
 // A part of a ranking is the ranking under more assumptions. A part of the minimal models is a
@@ -280,8 +300,8 @@ void Listing::Announce(const Situation& situation, const Offer& offer) {
   }
   const int64_t size = theory().formula.size() + situation.formula().size() + path_columns_.size();
   const int64_t allowance = PlanningAllowance(size, offer.circuit_budget);
-  const double bound =
-      std::max(planning_steps_, allowance) + offer.once + (*made_again + 1) * delay;
+  const int64_t planning = std::max(planning_steps_, request_.setup_steps + allowance);
+  const double bound = planning + request_.spared_steps + offer.once + (*made_again + 1) * delay;
   if (bound < 9e18) plan_->delay_bound = static_cast<int64_t>(bound);
 }
 
@@ -317,9 +337,9 @@ Task<absl::Status> Listing::FinishInOrder(const Offer& offer, Problem problem) {
 }
 
 Task<absl::Status> Listing::Run() {
-  const Ranking* ranking = RankingOf(request_.selection);
-  if (ranking != nullptr) objective_.emplace(theory(), request_.query.columns, *ranking);
-  CO_RETURN_IF_ERROR(ReadCursor());
+  objective_ = co_await ObjectiveOf(theory(), request_.query.columns, request_.selection, meter_);
+  const absl::Status read = co_await ReadCursor();
+  CO_RETURN_IF_ERROR(read);
   Query query = request_.query;
   ConfineToPart(query);
 

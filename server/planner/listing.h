@@ -20,6 +20,10 @@ struct ListingRequest {
   std::string cursor;  // empty: from the start
   // The most steps to spend on preparing something fast, where a search could start at once.
   int64_t patience = INT64_MAX;
+  // What it took to read the request. They count towards the delay before the first row.
+  int64_t setup_steps = 0;
+  // How many more that would have been in a fresh session. The header allows them regardless.
+  int64_t spared_steps = 0;
 };
 
 // The offer for a request's query and selection. `objective` is set exactly for a ranking.
@@ -58,7 +62,7 @@ class Listing {
   bool has_cubes() const;
   Column row_width() const;
   const Theory& theory() const { return subject_->theory(); }
-  // Null unless the rows are ranked, and until Advance has been called.
+  // Null unless the rows are ranked, and until their costs have been sorted.
   const Objective* objective() const { return objective_ ? &*objective_ : nullptr; }
   // Null unless they are ranked by probability.
   const Likelihood* likelihood() const;
@@ -76,7 +80,7 @@ class Listing {
   bool lists_all() const { return std::holds_alternative<Everything>(request_.selection); }
 
   Task<absl::Status> Run();
-  absl::Status ReadCursor();
+  Task<absl::Status> ReadCursor();
   void ConfineToPart(Query& query);
   Proposal Propose(std::optional<Situation>& situation, Query query);
   std::optional<double> RowsMadeAgain(const Offer& offer) const;
@@ -101,6 +105,7 @@ class Listing {
   absl::Status error_;
 
   Digest binding_{};
+  bool cursor_read_ = false;
   Columns path_columns_;
   // The cursor's. A stream of all rows works off its paths, and any other works off the tracker.
   Position position_;

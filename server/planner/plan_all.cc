@@ -59,6 +59,7 @@ Offer OfferPieces(Plan plan, const TallyingEngine& list) {
 
 Proposal ProposeAffine(Situation& situation, const AllGoal& goal) {
   Classifier& classes = situation.classes();
+  co_await classes.Anticipate(Class::kAffine);
   if (!situation.insists()) {
     // Without a real XOR a circuit is as sure to be small, is walked faster, and makes cubes.
     if (!classes.Is(Class::kAffine) ||

@@ -232,6 +232,8 @@ RankedGoal Assess(Situation& situation, const Objective& objective) {
     if (priceable) prices.Add(goal.columns.of(lit.var()), lit.positive(), penalty);
   }
   if (priceable) goal.prices = std::move(prices);
+  situation.meter().Charge(goal.columns.size() + objective.charges().size() +
+                           objective.soft_clauses().items().size());
   if (!charges_on[0] && situation.classes().Is(Class::kHorn)) {
     goal.up = true;
   } else if (!charges_on[1] && situation.classes().Is(Class::kDualHorn)) {

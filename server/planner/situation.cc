@@ -7,6 +7,7 @@
 #include "server/analysis/scopes.h"
 #include "server/circuit/from_join_tree.h"
 #include "server/simplify/xors.h"
+#include "server/work/spend.h"
 
 namespace modelstream {
 namespace {
@@ -43,6 +44,7 @@ Task<> Situation::Prepare(ListOfLists<Lit> soft_clauses) {
   }
   if (!soft_clauses_.empty()) {
     extended_ = std::make_shared<const Formula>(WithHelpers(theory().formula, soft_clauses_));
+    co_await Spend(meter_, extended_->size());
   }
   const Formula& whole = extended_ ? *extended_ : theory().formula;
   Formula simplified = co_await Simplify(whole, query_.assumptions, meter_);
@@ -51,7 +53,10 @@ Task<> Situation::Prepare(ListOfLists<Lit> soft_clauses) {
 }
 
 const Formula& Situation::clauses() {
-  if (!clausal_) clausal_.emplace(formula());
+  if (!clausal_) {
+    clausal_.emplace(formula());
+    if (!formula().xors.empty()) meter_.Charge((**clausal_).size());
+  }
   return **clausal_;
 }
 

@@ -13,11 +13,11 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
                                                      Selection selection, size_t parts,
                                                      bool in_order, const EngineLimits& limits,
                                                      Meter& meter) {
-  std::optional<Objective> objective;
+  const std::optional<Objective> objective =
+      co_await ObjectiveOf(subject.theory(), query.columns, selection, meter);
   const Ranking* ranking = RankingOf(selection);
-  if (ranking != nullptr) objective.emplace(subject.theory(), query.columns, *ranking);
-  const Digest binding =
-      BindingOf(subject.digest(), query, selection, objective ? &*objective : nullptr);
+  const Objective* const costs = objective ? &*objective : nullptr;
+  const Digest binding = co_await BindingOf(subject.digest(), query, selection, costs, meter);
   const bool is_everything = std::holds_alternative<Everything>(selection);
   // Each part would stop at its own optimum, which need not be the whole's.
   if (ranking != nullptr && ranking->optimal_only) parts = 1;

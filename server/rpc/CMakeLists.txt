@@ -11,7 +11,7 @@ modelstream_layer(rpc
           read_network.cc read_probabilities.cc count_handlers.cc count_page.cc read_query.cc
           read_candidates.cc read_theory.cc row_codec.cc server.cc session_handlers.cc
           read_attribute.cc read_variables.cc subjects.cc tls_files.cc tokens.cc
-          unix_listener.cc version1_subjects.cc wire.cc
+          query_setup.cc unix_listener.cc version1_subjects.cc warnings.cc wire.cc
   USES modelstream_scheduler modelstream_sessions modelstream_proto gRPC::grpc++_reflection
        nlohmann_json::nlohmann_json prometheus-cpp::pull spdlog::spdlog)
 # Reflection looks up the service's descriptor by name, so the linker sees no use of it.

@@ -17,6 +17,9 @@ namespace {
 constexpr int64_t kToleratedGrowth = 4 << 20;
 constexpr auto kStalledAfter = std::chrono::seconds(1);
 constexpr auto kPatienceWithoutMemory = std::chrono::seconds(5);
+// Of a call that waits for a loader.
+constexpr Clock::duration kFirstSleep = std::chrono::milliseconds(20);
+constexpr Clock::duration kLongestSleep = std::chrono::milliseconds(250);
 
 // For a handler of any exception.
 absl::Status CurrentFailure() {
@@ -64,6 +67,8 @@ bool Call::TakeTurn(const Turn& turn) {
 
 bool Call::End(const absl::Status& status) {
   if (std::exchange(ended_, true)) return false;
+  // So that a loader that has yet to begin its work for the call does not.
+  if (waits_for_loader()) Abort(absl::CancelledError("the call has ended"));
   report_.status = status;
   report_.elapsed = age();
   calls_.setup_.report(report_);
@@ -81,19 +86,17 @@ void Call::Retire() {
   calls_.calls_.erase(this);
 }
 
-// Reads a query's session from the disk and adds its conditions, before its first turn, so that no
-// worker waits for that.
-class Calls::Preload final : public Job {
+class Calls::Delegated final : public Job {
  public:
-  Preload(std::shared_ptr<Call> call, std::string session, SessionOpener open)
-      : call_(std::move(call)),
-        caller_(call_->report_.caller),
-        session_(std::move(session)),
-        open_(std::move(open)) {}
+  Delegated(std::shared_ptr<Call> call, LoaderWork work)
+      : call_(std::move(call)), work_(std::move(work)) {}
 
   bool TakeTurn(const Turn& /*turn*/) override {
     if (call_->aborted()) return false;
-    if (absl::Status status = Load(); status.ok()) {
+    Meter meter;
+    if (absl::Status status = Run(meter); status.ok()) {
+      call_->loader_steps_ = meter.steps();
+      call_->waits_for_loader_ = false;
       call_->Wake();
     } else {
       call_->Abort(std::move(status));
@@ -102,29 +105,51 @@ class Calls::Preload final : public Job {
   }
 
  private:
-  absl::Status Load() const {
-    const Setup& setup = call_->calls_.setup_;
+  absl::Status Run(Meter& meter) const {
+    MemoryGuard& memory = call_->calls_.setup_.memory;
     try {
-      ASSIGN_OR_RETURN(const SessionStore::Held held, setup.sessions.Get(caller_, session_));
-      ASSIGN_OR_RETURN(call_->opened_, open_(held.session));
-      // While it is held it cannot be shed, so this tells whether it fits.
-      setup.memory.Refresh();
-      return setup.memory.over() ? setup.memory.Refusal() : absl::OkStatus();
+      RETURN_IF_ERROR(work_(meter));
+      // What the call holds cannot be shed, so this tells whether it fits.
+      memory.Refresh();
+      return memory.over() ? memory.Refusal() : absl::OkStatus();
     } catch (const std::exception&) {
       return CurrentFailure();
     }
   }
 
   const std::shared_ptr<Call> call_;
-  const std::string caller_;
-  const std::string session_;
-  const SessionOpener open_;
+  const LoaderWork work_;
 };
 
-void Call::Reopen(const std::string& session, SessionOpener open) {
-  reopened_ = true;
-  calls_.loaders_.Wake(
-      std::make_shared<Calls::Preload>(shared_from_this(), session, std::move(open)));
+void Call::Delegate(LoaderWork work) {
+  waits_for_loader_ = true;
+  calls_.loaders_.Wake(std::make_shared<Calls::Delegated>(shared_from_this(), std::move(work)));
+}
+
+Task<> Call::AwaitLoader(Meter& meter) {
+  while (waits_for_loader()) co_await Pause();
+  meter.Charge(std::exchange(loader_steps_, 0));
+}
+
+bool Call::Sleep(Timeout timeout) {
+  const Clock::time_point now = Clock::now();
+  if (alarm_ > now) return false;
+  alarm_ =
+      now + std::min<Clock::duration>(kLongestSleep, timeout ? *timeout - age() : kLongestSleep);
+  scheduler_->WakeAt(alarm_, weak_from_this());
+  return false;
+}
+
+// Reads a query's session from the disk and adds its conditions, so that no worker waits for that.
+// That is mostly over before the call's first turn.
+void Calls::Preload(Call& call, std::string session, SessionOpener open) {
+  call.Delegate([this, &call, caller = call.report_.caller, session = std::move(session),
+                 open = std::move(open)](Meter& meter) -> absl::Status {
+    ASSIGN_OR_RETURN(const SessionStore::Held held, setup_.sessions.Get(caller, session));
+    ASSIGN_OR_RETURN(call.opened_, open(held.session, meter));
+    return absl::OkStatus();
+  });
+  workers_.WakeAt(Clock::now() + kFirstSleep, call.weak_from_this());
 }
 
 absl::Status Calls::Admit(const CallSite& site) {
@@ -155,17 +180,18 @@ void Calls::Begin(const std::shared_ptr<Call>& call, const CallSite& site) {
   if (!refusal.ok()) {
     call->Abort(refusal);
   } else if (site.open) {
-    loaders_.Wake(std::make_shared<Preload>(call, std::string(site.session), site.open));
+    Preload(*call, std::string(site.session), site.open);
   } else if (is_query && (has_conditions || site.forces_tables ||
                           setup_.sessions.NeedsLoading(*site.caller, std::string(site.session)))) {
     // With a copy of the conditions, as a cancelled call's request is freed.
     const auto open = [this, where = has_conditions ? *site.where : Where(),
                        as_tables = site.forces_tables && !has_conditions](
-                          const std::shared_ptr<const Session>& session) -> absl::StatusOr<Opened> {
-      return as_tables ? OpenAsTables(session, setup_.reading)
-                       : OpenSubject(session, where, setup_.reading);
+                          const std::shared_ptr<const Session>& session,
+                          Meter& meter) -> absl::StatusOr<Opened> {
+      return as_tables ? OpenAsTables(session, setup_.reading, meter)
+                       : OpenSubject(session, where, setup_.reading, meter);
     };
-    loaders_.Wake(std::make_shared<Preload>(call, std::string(site.session), open));
+    Preload(*call, std::string(site.session), open);
   } else {
     call->Wake();
   }

@@ -15,6 +15,7 @@
 #include "absl/status/statusor.h"
 #include "server/rpc/call_report.h"
 #include "server/rpc/memory_guard.h"
+#include "server/rpc/messages.h"
 #include "server/rpc/scheduler.h"
 #include "server/rpc/subjects.h"
 #include "server/sessions/store.h"
@@ -32,7 +33,10 @@ enum class CallKind {
   kUpkeep,
 };
 
-using SessionOpener = std::function<absl::StatusOr<Opened>(const std::shared_ptr<const Session>&)>;
+using SessionOpener =
+    std::function<absl::StatusOr<Opened>(const std::shared_ptr<const Session>&, Meter&)>;
+// Work that cannot pause. It may outlast its call's request, so it must own all that it uses.
+using LoaderWork = std::function<absl::Status(Meter&)>;
 
 // What is known of a call when it arrives.
 struct CallSite {
@@ -65,9 +69,10 @@ class Call : public Job, public std::enable_shared_from_this<Call> {
   CallReport& report() { return report_; }
   // What a loader made of the site's session and conditions, if it had to. Given out once.
   std::optional<Opened> TakeOpened() { return std::exchange(opened_, std::nullopt); }
-  // Has a loader open the session in this way. The call's next turn comes when it has.
-  void Reopen(const std::string& session, SessionOpener open);
-  bool reopened() const { return reopened_; }
+  // Hands the work to a loader. If it fails, so does the call. Await it before the next.
+  void Delegate(LoaderWork work);
+  // Pauses until no loader is working for the call, and charges what one did.
+  Task<> AwaitLoader(Meter& meter);
 
  protected:
   // How many steps pass between looks at the clock and at cancellation: about 0.1 ms.
@@ -83,6 +88,11 @@ class Call : public Job, public std::enable_shared_from_this<Call> {
   // For Work: ends the call, and returns false.
   bool End(const absl::Status& status);
   bool aborted() const { return aborted_.load(std::memory_order_relaxed); }
+
+  bool waits_for_loader() const { return waits_for_loader_; }
+  // For Work, while that is so: asks for a turn in time to report progress, or to keep the timeout.
+  // Returns false.
+  bool Sleep(Timeout timeout);
 
   void Wake() { scheduler_->Wake(shared_from_this()); }
   // Gives up its place. Call it before the client can learn of the end, and so ask for one again.
@@ -102,9 +112,11 @@ class Call : public Job, public std::enable_shared_from_this<Call> {
   Scheduler* scheduler_ = nullptr;
   bool admitted_ = false;
 
-  // Set before the turn that takes it.
+  // A loader sets these two before it clears the third.
   std::optional<Opened> opened_;
-  bool reopened_ = false;
+  int64_t loader_steps_ = 0;
+  std::atomic<bool> waits_for_loader_ = false;
+  Clock::time_point alarm_;
 
   CallReport report_;
   int64_t growth_ = 0;  // while memory was over the limit
@@ -153,12 +165,13 @@ class Calls {
 
  private:
   friend class Call;
-  class Preload;
+  class Delegated;
 
   // Needs the lock.
   absl::Status Admit(const CallSite& site);
   std::vector<std::shared_ptr<Call>> Snapshot() const;
   static void EvictStalled(const std::vector<std::shared_ptr<Call>>& calls);
+  void Preload(Call& call, std::string session, SessionOpener open);
 
   const Setup setup_;
   mutable std::mutex mutex_;

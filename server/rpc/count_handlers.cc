@@ -22,32 +22,42 @@ struct CountQuestion {
 };
 
 template <typename Request>
-absl::StatusOr<Question> AskForRows(Backend backend, const Request& request) {
-  if (!request.has_minimal()) return backend.Ask(request.session(), request.query());
-  v1::EnumerateMinimalRequest minimal = request.minimal();
+Task<absl::StatusOr<Question>> AskForRows(Backend backend, const Request& request, Meter& meter) {
+  if (!request.has_minimal())
+    co_return co_await backend.Ask(request.session(), request.query(), meter);
+  const v1::EnumerateMinimalRequest& minimal = request.minimal();
   if (!minimal.session().empty() || minimal.has_query() || minimal.has_options()) {
-    return Invalid("minimal: leave its session, query and options unset");
+    co_return Invalid("minimal: leave its session, query and options unset");
   }
-  *minimal.mutable_query() = request.query();
-  return backend.Ask(request.session(), minimal);
+  const MinimalParts parts{minimal, request.query()};
+  co_return co_await backend.Ask(request.session(), parts, meter);
 }
 
-template <typename Request>
-absl::StatusOr<CountQuestion> ReadCountQuestion(Backend backend, const Request& request,
-                                                bool weighs) {
+// Puts any warnings in the response.
+template <typename Request, typename Response>
+Task<absl::StatusOr<CountQuestion>> ReadCountQuestion(Backend backend, const Request& request,
+                                                      bool weighs, Response& response,
+                                                      Meter& meter) {
   if (!weighs && IsSet(request.probabilities())) {
-    return Invalid("probabilities are for a weighted count; set weighted, or leave them out");
+    co_return Invalid("probabilities are for a weighted count; set weighted, or leave them out");
   }
-  ASSIGN_OR_RETURN(Question asked, AskForRows(backend, request));
+  CO_ASSIGN_OR_RETURN(Question asked, co_await AskForRows(backend, request, meter));
   CountQuestion question{std::move(asked.subject), {std::move(asked.listing.query)}};
   if (auto* minimal = std::get_if<Minimality>(&asked.listing.selection))
     question.rows.minimal = std::move(*minimal);
   if (weighs) {
-    ASSIGN_OR_RETURN(question.weighting,
-                     ReadWeighting(request.probabilities(), question.subject->theory(),
-                                   question.rows.query.columns, backend.query_limits()));
+    const Theory& theory = question.subject->theory();
+    const Columns& columns = question.rows.query.columns;
+    const QuerySetup setup = backend.SetupOn(meter);
+    const std::string_view phase = meter.phase();
+    meter.set_phase(kPreparing);
+    CO_ASSIGN_OR_RETURN(question.weighting,
+                        co_await ReadWeighting(request.probabilities(), theory, columns, setup));
+    meter.set_phase(phase);
+    WarnOfMissingWeights(theory, columns, question.weighting, asked.warnings);
   }
-  return question;
+  response.mutable_warnings()->Add(asked.warnings.begin(), asked.warnings.end());
+  co_return question;
 }
 
 // The only value of a two-valued variable that has a weight in a minimal row.
@@ -85,6 +95,7 @@ Task<absl::StatusOr<Totals<Number>>> AddUp(Backend backend, const CountQuestion&
   const EngineLimits& limits = backend.options.engines;
   Totals<Number> totals(question.rows.query.columns, WeightsOfRows(question), std::move(parts),
                         limits.stream_bytes);
+  co_await Spend(meter, question.rows.query.columns.size() + 10 * question.weighting.size());
   const absl::StatusOr<Plan> plan =
       co_await AddUpRows(*question.subject, question.rows, totals, limits, meter);
   CO_RETURN_IF_ERROR(plan.status());
@@ -162,8 +173,9 @@ Handling Handle(Backend backend, const v1::CountModelsRequest& request,
   if (request.weighted() && request.has_at_least()) {
     co_return Invalid("at_least is a number of rows, so it does not go with weighted");
   }
-  CO_ASSIGN_OR_RETURN(CountQuestion question,
-                      ReadCountQuestion(backend, request, request.weighted()));
+  CO_ASSIGN_OR_RETURN(
+      CountQuestion question,
+      co_await ReadCountQuestion(backend, request, request.weighted(), response, meter));
   if (request.weighted()) {
     const auto totals =
         co_await AddUp<Real>(backend, question, ListOfLists<Lit>(), response, meter);
@@ -187,9 +199,11 @@ Handling Handle(Backend backend, const v1::CountModelsRequest& request,
 Handling Handle(Backend backend, const v1::CountByVariableRequest& request,
                 v1::CountByVariableResponse& response, Meter& meter) {
   const bool weighs = request.weighted() || request.importance();
-  CO_ASSIGN_OR_RETURN(const CountQuestion question, ReadCountQuestion(backend, request, weighs));
+  CO_ASSIGN_OR_RETURN(const CountQuestion question,
+                      co_await ReadCountQuestion(backend, request, weighs, response, meter));
   CO_ASSIGN_OR_RETURN(const CountPage page, CountPage::Of(request, question.subject->theory(),
                                                           question.rows.query.columns));
+  co_await Spend(meter, question.rows.query.columns.size() + page.entries().size());
   const auto answer = request.importance() ? RateEachVariable
                       : weighs             ? CountEachVariable<Real>
                                            : CountEachVariable<mpz_class>;

@@ -37,11 +37,13 @@ absl::StatusOr<CountPage> CountPage::Of(const v1::CountByVariableRequest& reques
                      kMostCountedValues,
                      " of a range are counted one by one; narrow its range, or do not report it");
     }
-    for (uint64_t place = by_value ? 0 : 1; place < size; ++place) {
-      if (page.total_++ >= page.first_ && page.entries_.size() < kMostEntriesOnPage) {
-        page.entries_.push_back({var, place});
-      }
+    const uint64_t begin = std::min<uint64_t>(by_value ? 0 : 1, size);
+    const uint64_t earlier = page.first_ > page.total_ ? page.first_ - page.total_ : 0;
+    for (uint64_t place = begin + std::min(earlier, size);
+         place < size && page.entries_.size() < kMostEntriesOnPage; ++place) {
+      page.entries_.push_back({var, place});
     }
+    page.total_ += size - begin;
   }
   if (!token.empty() && (!is_number || page.entries_.empty())) {
     return Invalid("the page token is not one that this request gives out");

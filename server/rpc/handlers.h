@@ -23,25 +23,27 @@ namespace modelstream {
 struct Backend {
   const std::string& caller() const { return call.report().caller; }
 
-  // The session under the query's conditions. A loader has seen to that if there are any.
-  absl::StatusOr<Opened> Open(const std::string& name) const {
-    if (std::optional<Opened> opened = call.TakeOpened()) return *std::move(opened);
-    ASSIGN_OR_RETURN(SessionStore::Held held, sessions.Get(caller(), name));
-    return OpenSubject(std::move(held.session), {}, options.reading);
+  // The session under the query's conditions. A loader sees to that if there are any.
+  Task<absl::StatusOr<Opened>> Open(const std::string& name, Meter& meter) const {
+    co_await call.AwaitLoader(meter);
+    if (std::optional<Opened> opened = call.TakeOpened()) co_return *std::move(opened);
+    CO_ASSIGN_OR_RETURN(SessionStore::Held held, sessions.Get(caller(), name));
+    co_return OpenSubject(std::move(held.session), Where(), options.reading, meter);
   }
 
   template <typename Request>
-  absl::StatusOr<Question> Ask(const std::string& name, const Request& request) const {
-    ASSIGN_OR_RETURN(const Opened opened, Open(name));
-    return ReadQuestion(request, opened, query_limits());
+  Task<absl::StatusOr<Question>> Ask(const std::string& name, const Request& request,
+                                     Meter& meter) const {
+    const std::string_view phase = meter.phase();
+    meter.set_phase(kPreparing);
+    CO_ASSIGN_OR_RETURN(const Opened opened, co_await Open(name, meter));
+    const QuerySetup setup = SetupOn(meter);
+    absl::StatusOr<Question> question = co_await ReadQuestion(request, opened, setup);
+    meter.set_phase(phase);
+    co_return question;
   }
 
-  // A file in a query is read on a worker, so compression does not let it pass a request's size.
-  ReadLimits query_limits() const {
-    ReadLimits limits = options.reading;
-    limits.max_bytes = options.max_request_bytes;
-    return limits;
-  }
+  QuerySetup SetupOn(Meter& meter) const { return {options, meter, &call}; }
 
   SessionStore& sessions;
   MemoryGuard& memory;
@@ -77,30 +79,28 @@ Handling Handle(Backend backend, const v1::PropagateRequest& request,
 Handling Handle(Backend backend, const v1::SplitQueryRequest& request,
                 v1::SplitQueryResponse& response, Meter& meter);
 
-// Null if a loader has to look for the subject that the cursor was made for. Then call again.
+template <typename Request>
+Task<absl::StatusOr<Question>> AskForStream(Backend backend, const Request& request, Meter& meter) {
+  CO_ASSIGN_OR_RETURN(const Opened opened, co_await backend.Open(request.session(), meter));
+  const QuerySetup setup = backend.SetupOn(meter);
+  const QuestionReader ask = [&](const Opened& which) {
+    return ReadQuestion(request, which, setup);
+  };
+  if (HasCandidates<Request> || opened.session->subject.theory().version1_source.empty() ||
+      request.options().cursor().empty() || !request.query().where().empty()) {
+    co_return co_await ask(opened);
+  }
+  co_return co_await AskForCursor(opened, ask, setup);
+}
+
+// The request must outlive the narrator.
 template <typename Request>
 absl::StatusOr<std::unique_ptr<Narrator>> OpenStream(Backend backend, const Request& request,
                                                      Clock::time_point began) {
-  ASSIGN_OR_RETURN(const Opened opened, backend.Open(request.session()));
-  absl::StatusOr<Question> question = ReadQuestion(request, opened, backend.query_limits());
-  if (!HasCandidates<Request> && !opened.session->subject.theory().version1_source.empty() &&
-      !request.options().cursor().empty() && request.query().where().empty() &&
-      !backend.call.reopened() && !CursorFits(question)) {
-    const auto ask = [request, limits = backend.query_limits()](const Opened& other) {
-      return ReadQuestion(request, other, limits);
-    };
-    backend.call.Reopen(request.session(),
-                        [ask, limits = backend.options.reading](const auto& session) {
-                          return OpenForCursor(session, ask, limits);
-                        });
-    return nullptr;
-  }
-  ASSIGN_OR_RETURN(Question asked, std::move(question));
   ASSIGN_OR_RETURN(const Timeout timeout, TimeoutOf(request.options()));
-  return std::make_unique<Narrator>(
-      std::make_unique<Listing>(std::move(asked.subject), std::move(asked.listing),
-                                backend.options.engines),
-      request.options().encoding(), timeout, began, asked.cost_scale);
+  const auto ask = [&](Meter& meter) { return AskForStream(backend, request, meter); };
+  return std::make_unique<Narrator>(ask, request.options(), backend.options.engines, timeout,
+                                    began);
 }
 
 }  // namespace modelstream

@@ -1,4 +1,5 @@
-// Tells a listing as the messages of a stream: header, batches, progress and summary.
+// Sets up a listing, and tells it as the messages of a stream: header, batches, progress and
+// summary.
 
 #pragma once
 
@@ -6,9 +7,11 @@
 #include <memory>
 #include <optional>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "modelstream/v1/stream.pb.h"
 #include "server/rpc/messages.h"
+#include "server/rpc/read_query.h"
 #include "server/rpc/row_codec.h"
 #include "server/rpc/scheduler.h"
 
@@ -16,9 +19,10 @@ namespace modelstream {
 
 class Narrator {
  public:
-  // `began` is when the call did.
-  Narrator(std::unique_ptr<Listing> listing, v1::RowEncoding encoding, Timeout timeout,
-           Clock::time_point began, int cost_scale);
+  // `began` is when the call did. `options` and `limits` must outlive the narrator.
+  Narrator(absl::FunctionRef<Task<absl::StatusOr<Question>>(Meter&)> ask,
+           const v1::StreamOptions& options, const EngineLimits& limits, Timeout timeout,
+           Clock::time_point began);
 
   // Works until it has a message or `stop()`, which it asks every `quantum` steps. Rows are never
   // held over to the next call. Call it until it gives an error or the summary.
@@ -28,22 +32,32 @@ class Narrator {
   // For the batches that begin from now on. Each still has room for one row.
   void set_batch_bytes(size_t bytes) { batch_bytes_ = bytes; }
 
-  const Listing& listing() const { return *listing_; }
+  // Null until the question has been read.
+  const Listing* listing() const { return listing_.get(); }
+  // The listing's takes over the steps of the set-up.
+  const Meter& meter() const { return listing_ ? listing_->meter() : setup_meter_; }
+  Timeout timeout() const { return timeout_; }
 
  private:
   bool timed_out() const { return timeout_ && Clock::now() - began_ >= *timeout_; }
+  bool is_progress_due() const;
 
+  absl::Status SetUp(int64_t quantum, const std::function<bool()>& stop);
   absl::Status Compose(int64_t quantum, const std::function<bool()>& stop,
                        v1::EnumerateResponse& message);
   void WriteBatch(v1::Batch& batch);
   void WriteProgress(v1::Progress& progress) const;
   void WriteSummary(v1::Summary& summary) const;
 
-  const std::unique_ptr<Listing> listing_;
-  const v1::RowEncoding encoding_;
+  const v1::StreamOptions& options_;
+  const EngineLimits& limits_;
   const Timeout timeout_;
   const Clock::time_point began_;
-  const int cost_scale_;
+  Meter setup_meter_;
+  std::optional<Task<absl::StatusOr<Question>>> asking_;
+  std::unique_ptr<Listing> listing_;
+  int cost_scale_ = 0;
+  Warnings warnings_;
   Clock::time_point last_message_;
   std::optional<Clock::duration> planning_;
   std::optional<RowCodec> codec_;

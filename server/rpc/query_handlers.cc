@@ -78,7 +78,8 @@ Handling SplitRequest(Backend backend, const Request& request, int parts, bool i
                       v1::SplitQueryResponse& response, Meter& meter) {
   if (!request.options().cursor().empty())
     co_return Invalid("a split takes a whole query; leave out the cursor");
-  CO_ASSIGN_OR_RETURN(const Question asked, backend.Ask(request.session(), request));
+  CO_ASSIGN_OR_RETURN(const Question asked,
+                      co_await backend.Ask(request.session(), request, meter));
   const auto cursors = co_await Split(*asked.subject, asked.listing.query, asked.listing.selection,
                                       parts, in_order, backend.options.engines, meter);
   CO_RETURN_IF_ERROR(cursors.status());
@@ -90,7 +91,8 @@ Handling SplitRequest(Backend backend, const Request& request, int parts, bool i
 
 Handling Handle(Backend backend, const v1::FindModelRequest& request,
                 v1::FindModelResponse& response, Meter& meter) {
-  CO_ASSIGN_OR_RETURN(const Question asked, backend.Ask(request.session(), request.query()));
+  CO_ASSIGN_OR_RETURN(const Question asked,
+                      co_await backend.Ask(request.session(), request.query(), meter));
   if (request.max_flips() < 0 || request.max_restarts() < 0)
     co_return Invalid("max_flips and max_restarts cannot be negative");
   GsatOptions gsat{.seed = request.seed()};
@@ -103,7 +105,8 @@ Handling Handle(Backend backend, const v1::FindModelRequest& request,
 
 Handling Handle(Backend backend, const v1::PropagateRequest& request,
                 v1::PropagateResponse& response, Meter& meter) {
-  CO_ASSIGN_OR_RETURN(const Question asked, backend.Ask(request.session(), request.query()));
+  CO_ASSIGN_OR_RETURN(const Question asked,
+                      co_await backend.Ask(request.session(), request.query(), meter));
   const auto found = co_await Propagate(*asked.subject, asked.listing.query, request.backbone(),
                                         backend.options.engines, meter);
   co_return WriteFound(backend, found, asked, meter, response);

@@ -65,16 +65,19 @@ class UnaryCall final : public ReactingCall<grpc::ServerUnaryReactor> {
     if (!task_) task_.emplace(answer_(*this, meter_));
     const int64_t before = meter_.steps();
     bool done = false;
-    do {
+    bool waits = waits_for_loader();
+    while (!waits) {
       meter_.BeginTurn(kQuantum);
       done = task_->Resume();
-    } while (!done && !aborted() && !turn.over());
+      waits = waits_for_loader();
+      if (done || aborted() || turn.over()) break;
+    }
     calls().steps += meter_.steps() - before;
     if (done) return End(task_->Take());
-    if (!*timeout_ || age() < **timeout_) return true;
-    return End(absl::DeadlineExceededError(absl::StrCat("the timeout passed while ",
-                                                        std::string(meter_.phase()),
-                                                        "; allow more time, or narrow the query")));
+    if (!*timeout_ || age() < **timeout_) return waits ? Sleep(*timeout_) : true;
+    return End(absl::DeadlineExceededError(
+        absl::StrCat("the timeout passed while ", std::string(waits ? kPreparing : meter_.phase()),
+                     "; allow more time, or narrow the query")));
   }
 
   void Conclude(const absl::Status& status) override {
@@ -133,21 +136,21 @@ class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<grpc::Byte
       absl::StatusOr<std::unique_ptr<Narrator>> opened = open_(*this, Clock::now() - age());
       if (!opened.ok()) return End(opened.status());
       narrator_ = *std::move(opened);
-      if (!narrator_) return false;
     }
     narrator_->set_batch_bytes(calls().size() <= kFewCalls ? kLargeBatchBytes : kBatchBytes);
     while (outbox_.has_room()) {
-      const Listing& listing = narrator_->listing();
-      const int64_t before = listing.meter().steps();
-      auto message = narrator_->Next(kQuantum, [&] { return aborted() || turn.over(); });
-      calls().steps += listing.meter().steps() - before;
-      Note(listing);
+      const int64_t before = narrator_->meter().steps();
+      auto message =
+          narrator_->Next(kQuantum, [&] { return aborted() || turn.over() || waits_for_loader(); });
+      calls().steps += narrator_->meter().steps() - before;
+      if (const Listing* listing = narrator_->listing()) Note(*listing);
       if (!message.ok()) return End(message.status());
       if (*message) {
         const bool last = (*message)->has_summary();
         outbox_.Send(Serialize(**std::move(message)));
         if (last) return End(absl::OkStatus());
       }
+      if (waits_for_loader()) return Sleep(narrator_->timeout());
       if (aborted() || turn.over()) return true;
     }
     return false;

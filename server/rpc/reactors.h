@@ -29,7 +29,7 @@ grpc::ServerUnaryReactor* AnswerOnce(const CallSite& site, const absl::StatusOr<
                                      Answerer answer);
 
 // Sends what the narrator from `open` has to say, as fast as it is read. A reader that takes
-// nothing for `max_stall` loses its stream. `open` may give null after Call::Reopen.
+// nothing for `max_stall` loses its stream.
 grpc::ServerWriteReactor<grpc::ByteBuffer>* AnswerWithStream(const CallSite& site,
                                                              grpc::CallbackServerContext& context,
                                                              Clock::duration max_stall,

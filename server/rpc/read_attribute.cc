@@ -1,7 +1,9 @@
 #include "server/rpc/read_attribute.h"
 
 #include <algorithm>
+#include <utility>
 
+#include "server/rpc/query_setup.h"
 #include "server/rpc/read_literal.h"
 #include "server/theory/cost_table.h"
 #include "server/theory/status_macros.h"
@@ -22,22 +24,26 @@ std::string KnownAttributes(const std::vector<Attribute>& attributes) {
 
 }  // namespace
 
-absl::StatusOr<Attribute> ReadAttribute(const std::string& name, const Theory& theory) {
+Task<absl::StatusOr<Attribute>> ReadAttribute(const std::string& name, const Theory& theory,
+                                              Meter& meter) {
   const std::vector<Attribute>& attributes = theory.metadata.attributes;
   const auto found = std::ranges::find(attributes, name, &Attribute::name);
   if (found == attributes.end()) {
-    return Invalid("there is no numeric attribute ", Quoted(name), "; ",
-                   KnownAttributes(attributes));
+    co_return Invalid("there is no numeric attribute ", Quoted(name), "; ",
+                      KnownAttributes(attributes));
   }
   if (!found->fault.empty()) {
-    return Invalid("the attribute ", Quoted(name), " cannot be a cost: ", found->fault);
+    co_return Invalid("the attribute ", Quoted(name), " cannot be a cost: ", found->fault);
   }
   CostTable table;
-  for (const auto [lit, cost] : found->values) {
-    RETURN_IF_ERROR(table.Add(theory.encoding ? theory.encoding->LitOf(lit.var(), 1) : lit, cost));
+  table.Reserve(found->values.size());
+  for (const auto& [lit, cost] : found->values) {
+    CO_RETURN_IF_ERROR(
+        table.Add(theory.encoding ? theory.encoding->LitOf(lit.var(), 1) : lit, cost));
+    co_await Spend(meter, kStepsPerRequestItem);
   }
-  if (!table.fits()) return Invalid("the sum of ", Quoted(name), " could overflow 64 bits");
-  return Attribute{name, table.costs(), found->scale};
+  if (!table.fits()) co_return Invalid("the sum of ", Quoted(name), " could overflow 64 bits");
+  co_return Attribute{name, std::move(table).costs(), found->scale};
 }
 
 }  // namespace modelstream

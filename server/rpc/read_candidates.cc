@@ -53,10 +53,8 @@ template <typename Request>
 v1::EnumerateMinimalRequest OverSwitches(const Request& request) {
   v1::EnumerateMinimalRequest minimal;
   *minimal.mutable_options() = request.options();
-  v1::Query& query = *minimal.mutable_query() = request.query();
-  query.clear_assumptions();
-  query.clear_where();
-  query.clear_projection();
+  minimal.mutable_query()->set_engine(request.query().engine());
+  minimal.mutable_query()->set_require_polynomial(request.query().require_polynomial());
   return minimal;
 }
 
@@ -78,56 +76,67 @@ absl::Status InTermsOfCandidates(const absl::Status& status) {
 }
 
 // Leaves only the candidates of a projection. The others hold.
-absl::Status ChooseCandidates(const v1::VariableSet& projection, const Theory& theory,
-                              ListingRequest& listing) {
+Task<absl::Status> ChooseCandidates(const v1::VariableSet& projection, const Theory& theory,
+                                    ListingRequest& listing, Meter& meter) {
   for (const std::string& name : projection.names()) {
+    co_await Spend(meter, 1);
     if ((name == "used" || name == "concrete") && !theory.names.Find(name).ok()) {
-      return Invalid("projection: ", Quoted(name),
-                     " selects variables, but here the projection selects candidates; give their "
-                     "numbers, names or patterns, or leave it out");
+      co_return Invalid(
+          "projection: ", Quoted(name),
+          " selects variables, but here the projection selects candidates; give their "
+          "numbers, names or patterns, or leave it out");
     }
   }
-  absl::StatusOr<std::vector<Var>> chosen = ReadVariables(projection, theory);
-  RETURN_IF_ERROR(Within("projection", InTermsOfCandidates(chosen.status())));
+  absl::StatusOr<std::vector<Var>> chosen = co_await ReadVariables(projection, theory, meter);
+  CO_RETURN_IF_ERROR(Within("projection", InTermsOfCandidates(chosen.status())));
   Query& query = listing.query;
   const Columns all = std::exchange(query.columns, Columns(*chosen));
-  for (const Var var : *chosen) RETURN_IF_ERROR(CheckIsSwitch("projection", var, all.vars()));
+  for (const Var var : *chosen) CO_RETURN_IF_ERROR(CheckIsSwitch("projection", var, all.vars()));
   for (const Var var : all.vars()) {
     if (!query.columns.reports(var)) query.assumptions.emplace_back(var, false);
+    co_await Spend(meter, 2);
   }
   std::get<Minimality>(listing.selection).over = *std::move(chosen);
-  return absl::OkStatus();
+  co_return absl::OkStatus();
 }
 
-absl::StatusOr<Question> ReadOverSwitches(const v1::EnumerateMinimalRequest& request,
-                                          const v1::Query& query, const Opened& opened,
-                                          const ReadLimits& limits) {
-  if (!request.ranked().weights().attribute().empty()) {
-    return Invalid(
+// `ranked` may be null.
+template <typename Request>
+Task<absl::StatusOr<Question>> ReadOverSwitches(const Request& request, const v1::CostOrder* ranked,
+                                                const Opened& opened, QuerySetup setup) {
+  if (ranked != nullptr && !ranked->weights().attribute().empty()) {
+    co_return Invalid(
         "weights: an attribute gives the costs of features, but repairs are ranked by the costs of "
         "removing candidates; give weights that name the candidates");
   }
-  absl::StatusOr<Question> question = ReadQuestion(request, opened, limits);
-  RETURN_IF_ERROR(InTermsOfCandidates(question.status()));
+  const v1::EnumerateMinimalRequest minimal = OverSwitches(request);
+  const MinimalParts parts{minimal, minimal.query(), ranked};
+  absl::StatusOr<Question> question = co_await ReadQuestion(parts, opened, setup);
+  CO_RETURN_IF_ERROR(InTermsOfCandidates(question.status()));
   ListingRequest& listing = question->listing;
   const auto& ranking = std::get<Minimality>(listing.selection).ranking;
   if (ranking && ranking->weights) {
     for (const LiteralCost& weight : *ranking->weights) {
-      RETURN_IF_ERROR(CheckIsSwitch("weights", weight.lit.var(), listing.query.columns.vars()));
+      CO_RETURN_IF_ERROR(CheckIsSwitch("weights", weight.lit.var(), listing.query.columns.vars()));
+      co_await Spend(setup.meter, 1);
     }
   }
+  const v1::Query& query = request.query();
   if (query.has_projection() && !query.projection().all()) {
-    RETURN_IF_ERROR(ChooseCandidates(query.projection(), opened.subject->theory(), listing));
+    const absl::Status chosen = co_await ChooseCandidates(
+        query.projection(), opened.subject->theory(), listing, setup.meter);
+    CO_RETURN_IF_ERROR(chosen);
   }
-  return question;
+  co_return question;
 }
 
 }  // namespace
 
 absl::StatusOr<Opened> OpenCandidates(std::shared_ptr<const Session> session,
                                       const v1::Query& query, v1::Candidates among,
-                                      const ReadLimits& limits) {
-  ASSIGN_OR_RETURN(const Opened narrowed, OpenSubject(std::move(session), query.where(), limits));
+                                      const ReadLimits& limits, Meter& meter) {
+  ASSIGN_OR_RETURN(const Opened narrowed,
+                   OpenSubject(std::move(session), query.where(), limits, meter));
   const Theory& theory = narrowed.subject->theory();
   ASSIGN_OR_RETURN(const Among chosen, ReadAmong(among, query, theory));
   Hasher key;
@@ -142,28 +151,33 @@ absl::StatusOr<Opened> OpenCandidates(std::shared_ptr<const Session> session,
     RETURN_IF_ERROR(Within("assumptions", resolved.status()));
     assumptions.push_back({*resolved, NameOfAssumption(literal)});
     key.AddList<char>(literal.SerializeAsString());
+    meter.Charge(kStepsPerRequestItem + literal.name().size());
   }
-  ASSIGN_OR_RETURN(auto subject, Derive(narrowed.session, key, [&] {
-                     return WithSwitches(theory, chosen, assumptions, narrowed.assumptions, limits);
-                   }));
-  return Opened{.session = narrowed.session, .subject = std::move(subject), .renumbered = true};
+  ASSIGN_OR_RETURN(
+      Opened opened,
+      Derive(
+          narrowed.session, key,
+          [&] { return WithSwitches(theory, chosen, assumptions, narrowed.assumptions, limits); },
+          meter));
+  opened.renumbered = true;
+  opened.spared_steps += narrowed.spared_steps;
+  return opened;
 }
 
-absl::StatusOr<Question> ReadQuestion(const v1::EnumerateConflictsRequest& request,
-                                      const Opened& opened, const ReadLimits& limits) {
-  ASSIGN_OR_RETURN(Question question,
-                   ReadOverSwitches(OverSwitches(request), request.query(), opened, limits));
+Task<absl::StatusOr<Question>> ReadQuestion(const v1::EnumerateConflictsRequest& request,
+                                            const Opened& opened, QuerySetup setup) {
+  CO_ASSIGN_OR_RETURN(Question question,
+                      co_await ReadOverSwitches(request, nullptr, opened, setup));
   question.listing.selection = Conflicts();
-  return question;
+  co_return question;
 }
 
-absl::StatusOr<Question> ReadQuestion(const v1::EnumerateRepairsRequest& request,
-                                      const Opened& opened, const ReadLimits& limits) {
-  v1::EnumerateMinimalRequest minimal = OverSwitches(request);
-  if (request.has_ranked()) *minimal.mutable_ranked() = request.ranked();
-  ASSIGN_OR_RETURN(Question question, ReadOverSwitches(minimal, request.query(), opened, limits));
+Task<absl::StatusOr<Question>> ReadQuestion(const v1::EnumerateRepairsRequest& request,
+                                            const Opened& opened, QuerySetup setup) {
+  const v1::CostOrder* const ranked = request.has_ranked() ? &request.ranked() : nullptr;
+  CO_ASSIGN_OR_RETURN(Question question, co_await ReadOverSwitches(request, ranked, opened, setup));
   question.listing.patience = kStepsToCompileRepairs;
-  return question;
+  co_return question;
 }
 
 }  // namespace modelstream

@@ -18,12 +18,12 @@ concept HasCandidates = requires(const Request& request) {
 // That theory, with the query's assumptions and conditions in it. It is for a loader.
 absl::StatusOr<Opened> OpenCandidates(std::shared_ptr<const Session> session,
                                       const v1::Query& query, v1::Candidates among,
-                                      const ReadLimits& limits);
+                                      const ReadLimits& limits, Meter& meter);
 
 // `opened` is what OpenCandidates gave for the request.
-absl::StatusOr<Question> ReadQuestion(const v1::EnumerateConflictsRequest& request,
-                                      const Opened& opened, const ReadLimits& limits);
-absl::StatusOr<Question> ReadQuestion(const v1::EnumerateRepairsRequest& request,
-                                      const Opened& opened, const ReadLimits& limits);
+Task<absl::StatusOr<Question>> ReadQuestion(const v1::EnumerateConflictsRequest& request,
+                                            const Opened& opened, QuerySetup setup);
+Task<absl::StatusOr<Question>> ReadQuestion(const v1::EnumerateRepairsRequest& request,
+                                            const Opened& opened, QuerySetup setup);
 
 }  // namespace modelstream

@@ -7,6 +7,7 @@
 #include "server/formats/weights.h"
 #include "server/rpc/read_literal.h"
 #include "server/theory/status_macros.h"
+#include "server/work/sort.h"
 
 namespace modelstream {
 namespace {
@@ -16,9 +17,9 @@ bool HasTwoValues(const Theory& theory, Var var) {
 }
 
 // Ascending by literal.
-absl::StatusOr<std::vector<ValueWeight>> ReadListedWeights(
+Task<absl::StatusOr<std::vector<ValueWeight>>> ReadListedWeights(
     const google::protobuf::RepeatedPtrField<v1::LiteralProbability>& listed, const char* field,
-    const Theory& theory) {
+    const Theory& theory, Meter& meter) {
   LiteralReader reader(theory);
   std::vector<ValueWeight> weights;
   weights.reserve(listed.size());
@@ -28,39 +29,49 @@ absl::StatusOr<std::vector<ValueWeight>> ReadListedWeights(
     if (!std::isfinite(probability) || probability < 0) {
       literal = Invalid("a probability is a finite number from 0 up");
     }
-    if (!literal.ok()) return Within(absl::StrCat(field, "[", i, "]"), literal.status());
+    if (!literal.ok()) co_return Within(absl::StrCat(field, "[", i, "]"), literal.status());
     weights.push_back({*literal, Weight::Typed(probability)});
+    co_await Spend(meter, kStepsPerRequestItem + listed[i].literal().name().size());
   }
-  std::ranges::sort(weights, {}, &ValueWeight::literal);
+  co_await Sort(weights, meter, std::ranges::less(), &ValueWeight::literal);
+  co_await Spend(meter, weights.size());
   const auto twice = std::ranges::adjacent_find(weights, {}, &ValueWeight::literal);
-  if (twice == weights.end()) return weights;
-  return Invalid(field, ": a literal of ", Mention(theory.names, twice->literal.var),
-                 " is given a probability twice; keep one");
+  if (twice == weights.end()) co_return weights;
+  co_return Invalid(field, ": a literal of ", Mention(theory.names, twice->literal.var),
+                    " is given a probability twice; keep one");
 }
 
-absl::StatusOr<std::vector<ValueWeight>> ReadGivenWeights(const v1::Probabilities& given,
-                                                          const Theory& theory,
-                                                          const ReadLimits& limits) {
+Task<absl::StatusOr<std::vector<ValueWeight>>> ReadGivenWeights(const v1::Probabilities& given,
+                                                                const Theory& theory,
+                                                                QuerySetup setup) {
   if (!given.has_document()) {
-    return ReadListedWeights(given.literals(), "probabilities.literals", theory);
+    co_return co_await ReadListedWeights(given.literals(), "probabilities.literals", theory,
+                                         setup.meter);
   }
   if (!given.literals().empty()) {
-    return Invalid("probabilities: give literals or a document, not both");
+    co_return Invalid("probabilities: give literals or a document, not both");
   }
-  const v1::Document& file = given.document();
-  absl::StatusOr<std::vector<ValueWeight>> read = ReadProbabilities(
-      file.has_text() ? file.text() : file.data(), file.filename(), theory, limits);
-  if (!absl::IsResourceExhausted(read.status())) return read;
-  return absl::ResourceExhaustedError(
-      absl::StrCat("probabilities: the file holds more than ", limits.max_bytes,
-                   " bytes; raise the server's --max-request-bytes"));
+  CO_ASSIGN_OR_RETURN(const Source source,
+                      co_await setup.OpenFile(given.document(), "probabilities"));
+  co_return co_await ReadProbabilities(source, theory, setup.meter);
 }
 
 // The weights of each column as they are stated, where one value or both may have none.
 class StatedWeights {
  public:
   StatedWeights(const Theory& theory, const Columns& columns)
-      : theory_(theory), columns_(columns), stated_(columns.size()) {}
+      : theory_(theory), columns_(columns) {}
+
+  // Call it first.
+  Task<> Allocate(Meter& meter) {
+    constexpr size_t kPiece = 1024;
+    stated_.reserve(columns_.size());
+    while (stated_.size() < columns_.size()) {
+      const size_t more = std::min(kPiece, columns_.size() - stated_.size());
+      stated_.resize(stated_.size() + more);
+      co_await Spend(meter, 2 * more);
+    }
+  }
 
   absl::Status Add(const ValueWeight& weight) {
     const ValueLiteral& literal = weight.literal;
@@ -82,9 +93,10 @@ class StatedWeights {
   }
 
   // For the variables that have no weight yet.
-  void AddOwn() {
+  Task<> AddOwn(Meter& meter) {
     std::optional<Column> begun;
     for (const auto& [lit, weight] : theory_.metadata.weights) {
+      co_await Spend(meter, 2);
       const Column column =
           columns_.of(theory_.encoding ? theory_.encoding->begin(lit.var()) : lit.var());
       if (column == Columns::kHidden || (Has(column) && column != begun)) continue;
@@ -93,26 +105,28 @@ class StatedWeights {
     }
   }
 
-  absl::StatusOr<Weighting> Complete() const {
+  Task<absl::StatusOr<Weighting>> Complete(Meter& meter) const {
     Weighting weighting;
+    weighting.reserve(columns_.size());
     for (Column column = 0; column < columns_.size(); ++column) {
+      co_await Spend(meter, Has(column) ? 10 : 1);
       const Var boolean = columns_.var(column);
       const Var var = theory_.encoding ? theory_.encoding->owner(boolean) : boolean;
       const bool two_valued = HasTwoValues(theory_, var);
       if (!Has(column)) {
-        if (two_valued && theory_.metadata.needs_weights) return Missing(var);
+        if (two_valued && theory_.metadata.needs_weights) co_return Missing(var);
         continue;
       }
       auto [low, high] = stated_[column];
       if (!low && high) low = two_valued ? high->Complement() : Weight();
       if (!high && low) high = low->Complement();
       if (!low || !high) {
-        return Invalid("a literal of ", Mention(theory_.names, var),
-                       " weighs more than 1, so its opposite needs a weight too");
+        co_return Invalid("a literal of ", Mention(theory_.names, var),
+                          " weighs more than 1, so its opposite needs a weight too");
       }
       weighting.push_back({boolean, {*low, *high}});
     }
-    return weighting;
+    co_return weighting;
   }
 
  private:
@@ -132,25 +146,32 @@ class StatedWeights {
 
 }  // namespace
 
-absl::StatusOr<Weighting> ReadWeighting(const v1::Probabilities& given, const Theory& theory,
-                                        const Columns& columns, const ReadLimits& limits) {
+Task<absl::StatusOr<Weighting>> ReadWeighting(const v1::Probabilities& given, const Theory& theory,
+                                              const Columns& columns, QuerySetup setup) {
   const Metadata& own = theory.metadata;
   StatedWeights stated(theory, columns);
+  co_await stated.Allocate(setup.meter);
   if (IsSet(given)) {
-    ASSIGN_OR_RETURN(const std::vector<ValueWeight> weights,
-                     ReadGivenWeights(given, theory, limits));
-    for (const ValueWeight& weight : weights) RETURN_IF_ERROR(stated.Add(weight));
+    CO_ASSIGN_OR_RETURN(const std::vector<ValueWeight> weights,
+                        co_await ReadGivenWeights(given, theory, setup));
+    for (const ValueWeight& weight : weights) {
+      CO_RETURN_IF_ERROR(stated.Add(weight));
+      co_await Spend(setup.meter, 5);
+    }
   } else if (!own.weights_fault.empty()) {
-    return Invalid(own.weights_fault, "; correct that, or give --probabilities");
+    co_return Invalid(own.weights_fault, "; correct that, or give --probabilities");
   }
-  if (!IsSet(given) || (own.needs_weights && own.weights_fault.empty())) stated.AddOwn();
-  return stated.Complete();
+  if (!IsSet(given) || (own.needs_weights && own.weights_fault.empty()))
+    co_await stated.AddOwn(setup.meter);
+  co_return co_await stated.Complete(setup.meter);
 }
 
 absl::StatusOr<std::vector<LiteralWeight>> ReadOwnWeights(const v1::Theory& message,
                                                           const Theory& theory) {
-  ASSIGN_OR_RETURN(const std::vector<ValueWeight> listed,
-                   ReadListedWeights(message.probabilities(), "probabilities", theory));
+  Meter meter;
+  ASSIGN_OR_RETURN(
+      const std::vector<ValueWeight> listed,
+      ReadListedWeights(message.probabilities(), "probabilities", theory, meter).Finish());
   std::vector<LiteralWeight> weights;
   weights.reserve(listed.size());
   for (const auto& [literal, weight] : listed) {

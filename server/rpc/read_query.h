@@ -6,9 +6,10 @@
 
 #include "absl/status/statusor.h"
 #include "modelstream/v1/stream.pb.h"
-#include "server/formats/read.h"
 #include "server/planner/listing.h"
+#include "server/rpc/query_setup.h"
 #include "server/rpc/subjects.h"
+#include "server/rpc/warnings.h"
 
 namespace modelstream {
 
@@ -16,11 +17,19 @@ struct Question {
   std::shared_ptr<const Subject> subject;
   ListingRequest listing;  // for a single answer, only its query
   int cost_scale = 0;
+  Warnings warnings;
 };
 
 // For a Query, or the request of any stream.
 template <typename Request>
-absl::StatusOr<Question> ReadQuestion(const Request& request, const Opened& opened,
-                                      const ReadLimits& limits);
+Task<absl::StatusOr<Question>> ReadQuestion(const Request& request, const Opened& opened,
+                                            QuerySetup setup);
+
+// A request for minimal models whose parts lie in other messages, and may be too large to copy.
+struct MinimalParts {
+  const v1::EnumerateMinimalRequest& rest;
+  const v1::Query& query;
+  const v1::CostOrder* ranked = rest.has_ranked() ? &rest.ranked() : nullptr;
+};
 
 }  // namespace modelstream

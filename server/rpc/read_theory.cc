@@ -227,7 +227,9 @@ absl::StatusOr<Theory> ReadStructured(const v1::Theory& message, const ReadLimit
 
   theory.names = std::move(names);
   if (message.has_projection()) {
-    absl::StatusOr<std::vector<Var>> vars = ReadVariables(message.projection(), theory, base);
+    Meter meter;
+    absl::StatusOr<std::vector<Var>> vars =
+        ReadVariables(message.projection(), theory, meter, base).Finish();
     RETURN_IF_ERROR(Within("projection", vars.status()));
     theory.projection = *std::move(vars);
   }

@@ -8,9 +8,11 @@
 #include <tuple>
 #include <utility>
 
+#include "server/rpc/query_setup.h"
 #include "server/rpc/read_literal.h"
 #include "server/theory/mentions.h"
 #include "server/theory/status_macros.h"
+#include "server/work/sort.h"
 
 namespace modelstream {
 namespace {
@@ -51,38 +53,43 @@ bool MatchesPattern(std::string_view pattern, std::string_view name, int64_t& st
 // Collects the variables of the texts that are no variable's name.
 class Selector {
  public:
-  Selector(const Theory& theory, const Theory* base) : theory_(theory), base_(base) {}
+  Selector(const Theory& theory, const Theory* base, Meter& meter)
+      : theory_(theory), base_(base), meter_(meter) {}
 
   // `not_found` says why the text could not be read as a name.
-  absl::Status Add(const std::string& text, const absl::Status& not_found) {
+  Task<absl::Status> Add(const std::string& text, const absl::Status& not_found) {
     const bool is_pattern = text.find_first_of("*?") != text.npos;
-    if (!is_pattern && text != "used" && text != "concrete" && text != "named") return not_found;
-    if (!done_.insert(text).second) return absl::OkStatus();
+    if (!is_pattern && text != "used" && text != "concrete" && text != "named") co_return not_found;
+    if (!done_.insert(text).second) co_return absl::OkStatus();
     chosen_.resize(theory_.num_visible());
     const std::string_view pattern = text == "named" ? "*" : std::string_view(text);
     bool matched = false;
     for (Var var = 0; var < chosen_.size() && !theory_.names.empty(); ++var) {
+      const int64_t before = steps_;
       const std::string_view name = theory_.names.Of(var);
       // Then several variables have this name.
-      if (name == text) return not_found;
+      if (name == text) co_return not_found;
       if (!name.empty() && MatchesPattern(pattern, name, steps_)) chosen_[var] = matched = true;
       steps_ -= kStepsPerName;
+      co_await Spend(meter_, before - steps_);
       if (steps_ < 0) {
-        return absl::ResourceExhaustedError(
+        co_return absl::ResourceExhaustedError(
             "the patterns take too long to match; give fewer or simpler ones");
       }
     }
     if (text == "used") {
       MarkMentioned(theory_, chosen_);
       if (base_ != nullptr) MarkMentioned(*base_, chosen_);
+      co_await Spend(meter_, theory_.formula.size());
     } else if (text == "concrete") {
       AddConcrete();
+      co_await Spend(meter_, chosen_.size());
     } else if (!matched) {
       if (theory_.names.empty())
-        return Invalid(Quoted(text), " needs names, and this theory has none");
-      return Invalid("no variable's name matches ", Quoted(text));
+        co_return Invalid(Quoted(text), " needs names, and this theory has none");
+      co_return Invalid("no variable's name matches ", Quoted(text));
     }
-    return absl::OkStatus();
+    co_return absl::OkStatus();
   }
 
   // By variable, or empty.
@@ -100,6 +107,7 @@ class Selector {
 
   const Theory& theory_;
   const Theory* const base_;
+  Meter& meter_;
   std::set<std::string> done_;
   std::vector<bool> chosen_;
   int64_t steps_ = kPatternSteps;
@@ -107,41 +115,49 @@ class Selector {
 
 }  // namespace
 
-absl::StatusOr<std::vector<Var>> ReadVariables(const v1::VariableSet& set, const Theory& theory,
-                                               const Theory* base) {
+Task<absl::StatusOr<std::vector<Var>>> ReadVariables(const v1::VariableSet& set,
+                                                     const Theory& theory, Meter& meter,
+                                                     const Theory* base) {
   const Var count = theory.num_visible();
   std::vector<std::pair<Var, Var>> runs;
   if (set.all() && count > 0) runs.emplace_back(0, count - 1);
   for (const int32_t number : set.numbers()) {
-    ASSIGN_OR_RETURN(const Var var, ReadNumber(number, count));
+    CO_ASSIGN_OR_RETURN(const Var var, ReadNumber(number, count));
     runs.emplace_back(var, var);
+    co_await Spend(meter, 1);
   }
-  Selector selector(theory, base);
+  Selector selector(theory, base, meter);
   for (const std::string& name : set.names()) {
     if (const absl::StatusOr<Var> var = theory.names.Find(name); var.ok()) {
       runs.emplace_back(*var, *var);
     } else {
-      RETURN_IF_ERROR(selector.Add(name, var.status()));
+      const absl::Status added = co_await selector.Add(name, var.status());
+      CO_RETURN_IF_ERROR(added);
     }
+    co_await Spend(meter, kStepsPerRequestItem + name.size());
   }
   for (Var var = 0; var < selector.chosen().size(); ++var) {
     if (selector.chosen()[var]) runs.emplace_back(var, var);
+    co_await Spend(meter, 1);
   }
   for (const v1::VariableRange& range : set.ranges()) {
-    ASSIGN_OR_RETURN(const Var first, ReadNumber(range.first(), count));
-    ASSIGN_OR_RETURN(const Var last, ReadNumber(range.last(), count));
-    if (first > last) return Invalid("the range ", first + 1, "..", last + 1, " runs backwards");
+    CO_ASSIGN_OR_RETURN(const Var first, ReadNumber(range.first(), count));
+    CO_ASSIGN_OR_RETURN(const Var last, ReadNumber(range.last(), count));
+    if (first > last) co_return Invalid("the range ", first + 1, "..", last + 1, " runs backwards");
     runs.emplace_back(first, last);
+    co_await Spend(meter, 1);
   }
-  std::ranges::sort(runs);
+  co_await Sort(runs, meter);
   std::vector<Var> vars;
   for (const auto& [first, last] : runs) {
     for (Var var = vars.empty() ? first : std::max<Var>(first, vars.back() + 1); var <= last;
          ++var) {
       vars.push_back(var);
+      co_await Spend(meter, 1);
     }
+    co_await Spend(meter, 1);
   }
-  return vars;
+  co_return vars;
 }
 
 }  // namespace modelstream

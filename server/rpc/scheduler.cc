@@ -29,15 +29,46 @@ Scheduler::~Scheduler() {
 void Scheduler::Wake(std::shared_ptr<Job> job) {
   {
     const std::scoped_lock lock(mutex_);
-    if (job->state_ == Job::State::kRunning) job->state_ = Job::State::kRunningAndWoken;
-    if (job->state_ != Job::State::kWaiting) return;
-    if (young_.size() + old_.size() >= idle_threads_ && threads_.size() < most_threads_ &&
-        !stopping_) {
-      AddThread();
-    }
-    Enqueue(std::move(job));
+    if (!Rouse(std::move(job))) return;
   }
   has_work_.notify_one();
+}
+
+void Scheduler::WakeAt(Clock::time_point time, std::weak_ptr<Job> job) {
+  {
+    const std::scoped_lock lock(mutex_);
+    // Otherwise a thread is due to look at the alarms earlier.
+    const auto added = alarms_.emplace(time, std::move(job));
+    if (added != alarms_.begin()) return;
+  }
+  has_work_.notify_one();
+}
+
+bool Scheduler::Rouse(std::shared_ptr<Job> job) {
+  if (job->state_ == Job::State::kRunning) job->state_ = Job::State::kRunningAndWoken;
+  if (job->state_ != Job::State::kWaiting) return false;
+  if (young_.size() + old_.size() >= idle_threads_ && threads_.size() < most_threads_ &&
+      !stopping_) {
+    AddThread();
+  }
+  Enqueue(std::move(job));
+  return true;
+}
+
+void Scheduler::AwaitWork(std::unique_lock<std::mutex>& lock) {
+  while (!stopping_) {
+    while (!alarms_.empty() && alarms_.begin()->first <= Clock::now()) {
+      std::shared_ptr<Job> job = alarms_.extract(alarms_.begin()).mapped().lock();
+      if (job && Rouse(std::move(job))) has_work_.notify_one();
+    }
+    if (!young_.empty() || !old_.empty()) return;
+    if (alarms_.empty()) {
+      has_work_.wait(lock);
+    } else {
+      const Clock::time_point next = alarms_.begin()->first;
+      has_work_.wait_until(lock, next);
+    }
+  }
 }
 
 void Scheduler::AddThread() {
@@ -59,7 +90,7 @@ void Scheduler::Enqueue(std::shared_ptr<Job> job) {
 void Scheduler::Work() {
   std::unique_lock lock(mutex_);
   for (;; ++idle_threads_) {
-    has_work_.wait(lock, [&] { return stopping_ || !young_.empty() || !old_.empty(); });
+    AwaitWork(lock);
     --idle_threads_;
     if (stopping_) return;
     const bool overdue = young_in_a_row_ >= kMostYoungInARow;

@@ -6,6 +6,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <deque>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <thread>
@@ -60,10 +61,15 @@ class Scheduler {
 
   // Sees that the job gets a turn that begins after this call.
   void Wake(std::shared_ptr<Job> job);
+  // The same at that time, if the job still exists.
+  void WakeAt(Clock::time_point time, std::weak_ptr<Job> job);
 
  private:
   void AddThread();
   void Work();
+  // These need the lock. The first returns whether it queued the job.
+  bool Rouse(std::shared_ptr<Job> job);
+  void AwaitWork(std::unique_lock<std::mutex>& lock);
   void Enqueue(std::shared_ptr<Job> job);
 
   const size_t most_threads_;
@@ -71,6 +77,7 @@ class Scheduler {
   std::condition_variable has_work_;
   std::deque<std::shared_ptr<Job>> young_;
   std::deque<std::shared_ptr<Job>> old_;
+  std::multimap<Clock::time_point, std::weak_ptr<Job>> alarms_;
   size_t idle_threads_ = 0;
   int young_in_a_row_ = 0;
   bool stopping_ = false;

@@ -127,9 +127,9 @@ class Service final : public WithRawStreams {
     site.forces_tables = IsEngineOnTables(request.query().engine());
     if constexpr (HasCandidates<Request>) {
       // With a copy of the query, as a cancelled call's request is freed.
-      site.open = [query = request.query(), among = request.among(),
-                   &limits = options_.reading](const std::shared_ptr<const Session>& session) {
-        return OpenCandidates(session, query, among, limits);
+      site.open = [query = request.query(), among = request.among(), &limits = options_.reading](
+                      const std::shared_ptr<const Session>& session, Meter& meter) {
+        return OpenCandidates(session, query, among, limits, meter);
       };
     }
     return site;

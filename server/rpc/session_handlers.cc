@@ -108,9 +108,9 @@ absl::Status Add(Backend backend, const std::string& base_name, const Read& read
                  v1::Session& response) {
   std::shared_ptr<const Session> base;
   if (!base_name.empty()) {
-    const absl::StatusOr<Opened> opened = backend.Open(base_name);
-    RETURN_IF_ERROR(Within("base", opened.status()));
-    base = opened->session;
+    const auto held = backend.sessions.Get(backend.caller(), base_name);
+    RETURN_IF_ERROR(Within("base", held.status()));
+    base = held->session;
   }
   ASSIGN_OR_RETURN(Loaded loaded, read(base ? &base->subject.theory() : nullptr));
   if (base) {
@@ -177,7 +177,8 @@ Handling Handle(Backend backend, const v1::GetSessionRequest& request, v1::Sessi
                       backend.sessions.Get(backend.caller(), request.name()));
   Write(held.session->info, held.expires, response);
   if (request.view() != v1::SESSION_VIEW_FULL) co_return absl::OkStatus();
-  CO_ASSIGN_OR_RETURN(const Question asked, backend.Ask(request.name(), request.query()));
+  CO_ASSIGN_OR_RETURN(const Question asked,
+                      co_await backend.Ask(request.name(), request.query(), meter));
   const Subject& subject = *asked.subject;
   const auto inspection =
       co_await Inspect(subject, asked.listing.query, backend.options.engines, meter);

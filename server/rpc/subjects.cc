@@ -9,6 +9,17 @@
 namespace modelstream {
 namespace {
 
+constexpr int64_t kStepsPerByteOfCondition = 10;
+
+// The encoder does not count its steps. This is about what it takes to make, name and hash a
+// theory.
+int64_t StepsToDerive(const Theory& theory) {
+  constexpr int64_t kStepsPerLiteral = 15;
+  constexpr int64_t kStepsPerName = 60;
+  return kStepsPerLiteral * (theory.formula.size() + std::ssize(theory.soft_clauses.items())) +
+         kStepsPerName * static_cast<int64_t>(theory.names.size());
+}
+
 absl::StatusOr<Conditions> ReadWhere(const Where& where, const Theory& theory,
                                      const ReadLimits& limits) {
   Conditions conditions;
@@ -22,21 +33,31 @@ absl::StatusOr<Conditions> ReadWhere(const Where& where, const Theory& theory,
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<const Subject>> Derive(
-    const std::shared_ptr<const Session>& session, Hasher& key,
-    absl::FunctionRef<absl::StatusOr<Theory>()> derive) {
-  ASSIGN_OR_RETURN(auto subject, session->derived.Get(std::move(key).Finish(), derive));
+absl::StatusOr<Opened> Derive(const std::shared_ptr<const Session>& session, Hasher& key,
+                              absl::FunctionRef<absl::StatusOr<Theory>()> derive, Meter& meter) {
+  bool made = false;
+  const auto make = [&] {
+    made = true;
+    return derive();
+  };
+  ASSIGN_OR_RETURN(auto subject, session->derived.Get(std::move(key).Finish(), make));
+  const int64_t steps = StepsToDerive(subject->theory());
+  if (made) meter.Charge(steps);
   const auto both =
       std::make_shared<std::pair<std::shared_ptr<const Session>, std::shared_ptr<const Subject>>>(
           session, std::move(subject));
-  return std::shared_ptr<const Subject>(both, both->second.get());
+  return Opened{
+      .session = session, .subject = {both, both->second.get()}, .spared_steps = made ? 0 : steps};
 }
 
 absl::StatusOr<Opened> OpenSubject(std::shared_ptr<const Session> session, const Where& where,
-                                   const ReadLimits& limits) {
+                                   const ReadLimits& limits, Meter& meter) {
   Opened opened{session, {session, &session->subject}};
   if (where.empty()) return opened;
   const Theory& theory = session->subject.theory();
+  for (const v1::Expression& condition : where) {
+    meter.Charge(kStepsPerByteOfCondition * static_cast<int64_t>(condition.ByteSizeLong()));
+  }
   ASSIGN_OR_RETURN(Conditions conditions, ReadWhere(where, theory, limits));
   if (std::optional<std::vector<Lit>> lits = AsAssumptions(conditions, theory)) {
     opened.assumptions = *std::move(lits);
@@ -45,18 +66,14 @@ absl::StatusOr<Opened> OpenSubject(std::shared_ptr<const Session> session, const
   Hasher key;
   key.AddList<char>(std::string_view("where"));
   for (const v1::Expression& condition : where) key.AddList<char>(condition.SerializeAsString());
-  const auto subject =
-      Derive(session, key, [&] { return Narrow(theory, std::move(conditions), limits); });
-  RETURN_IF_ERROR(Within("where", subject.status()));
-  opened.subject = *subject;
-  return opened;
+  absl::StatusOr<Opened> narrowed = Derive(
+      session, key, [&] { return Narrow(theory, std::move(conditions), limits); }, meter);
+  RETURN_IF_ERROR(Within("where", narrowed.status()));
+  return narrowed;
 }
 
-absl::StatusOr<std::shared_ptr<const Subject>> SubjectWith(const Opened& opened,
-                                                           const ValueNeeds& needs,
-                                                           const ReadLimits& limits) {
-  if (needs.excluded.empty() && needs.filtered.empty() && needs.priced.empty())
-    return opened.subject;
+absl::StatusOr<Opened> SubjectWith(const Opened& opened, const ValueNeeds& needs,
+                                   const ReadLimits& limits, Meter& meter) {
   const Theory& theory = opened.subject->theory();
   uint64_t literals = 0;
   std::vector<uint64_t> numbers = {opened.subject->owner()};
@@ -76,13 +93,16 @@ absl::StatusOr<std::shared_ptr<const Subject>> SubjectWith(const Opened& opened,
   }
   Hasher key;
   key.AddList<uint64_t>(numbers);
-  return Derive(opened.session, key, [&]() -> absl::StatusOr<Theory> {
-    Theory derived = theory;
-    if (!needs.priced.empty() && !ReplaceCosts(needs.weights, needs.priced, derived).ok())
-      return Invalid("weights: the sum could overflow 64 bits; scale the costs down");
-    Exclude(needs.excluded, derived);
-    return WithValueTests(std::move(derived), needs.filtered);
-  });
+  return Derive(
+      opened.session, key,
+      [&]() -> absl::StatusOr<Theory> {
+        Theory derived = theory;
+        if (!needs.priced.empty() && !ReplaceCosts(needs.weights, needs.priced, derived).ok())
+          return Invalid("weights: the sum could overflow 64 bits; scale the costs down");
+        Exclude(needs.excluded, derived);
+        return WithValueTests(std::move(derived), needs.filtered);
+      },
+      meter);
 }
 
 }  // namespace modelstream

@@ -18,18 +18,36 @@ Opened OwnReading(const std::shared_ptr<const Session>& session) {
 enum class DefaultColumns { kOfRelease, kOfToday };
 
 std::optional<Opened> OpenVersion1(const std::shared_ptr<const Session>& session,
-                                   DefaultColumns columns, const ReadLimits& limits) {
+                                   DefaultColumns columns, const ReadLimits& limits, Meter& meter) {
   const Theory& own = session->subject.theory();
   const bool projects = columns == DefaultColumns::kOfToday && own.projection;
   Hasher key;
   key.AddList<char>(std::string_view(projects ? "version 1, projected" : "version 1"));
-  const auto subject = Derive(session, key, [&]() -> absl::StatusOr<Theory> {
-    ASSIGN_OR_RETURN(Theory theory, Version1Reading(own, limits));
-    if (projects) theory.projection = own.projection;
-    return theory;
-  });
-  if (!subject.ok()) return std::nullopt;
-  return Opened{.session = session, .subject = *subject};
+  const absl::StatusOr<Opened> opened = Derive(
+      session, key,
+      [&]() -> absl::StatusOr<Theory> {
+        ASSIGN_OR_RETURN(Theory theory, Version1Reading(own, limits));
+        if (projects) theory.projection = own.projection;
+        return theory;
+      },
+      meter);
+  if (!opened.ok()) return std::nullopt;
+  return *opened;
+}
+
+// Whether the question's cursor was made for it.
+Task<bool> CursorFits(const absl::StatusOr<Question>& question, Meter& meter) {
+  if (!question.ok()) co_return false;
+  const Theory& theory = question->subject->theory();
+  const ListingRequest& request = question->listing;
+  const std::optional<Objective> ranked =
+      co_await ObjectiveOf(theory, request.query.columns, request.selection, meter);
+  const Objective* const objective = ranked ? &*ranked : nullptr;
+  const Digest binding = co_await BindingOf(question->subject->digest(), request.query,
+                                            request.selection, objective, meter);
+  const Columns columns = PathColumns(theory, request.query.columns, objective);
+  co_await Spend(meter, columns.size() + request.cursor.size());
+  co_return DecodeCursor(request.cursor, binding, columns).ok();
 }
 
 }  // namespace
@@ -38,39 +56,40 @@ bool IsEngineOnTables(std::string_view engine) {
   return engine == "join-tree" || engine == "join-tree-subset" || engine == "cutset";
 }
 
-bool CursorFits(const absl::StatusOr<Question>& question) {
-  if (!question.ok()) return false;
-  const Theory& theory = question->subject->theory();
-  const ListingRequest& request = question->listing;
-  std::optional<Objective> ranked;
-  if (const Ranking* ranking = RankingOf(request.selection)) {
-    ranked.emplace(theory, request.query.columns, *ranking);
-  }
-  const Objective* const objective = ranked ? &*ranked : nullptr;
-  const Digest binding =
-      BindingOf(question->subject->digest(), request.query, request.selection, objective);
-  return DecodeCursor(request.cursor, binding,
-                      PathColumns(theory, request.query.columns, objective))
-      .ok();
-}
-
-Opened OpenAsTables(const std::shared_ptr<const Session>& session, const ReadLimits& limits) {
+Opened OpenAsTables(const std::shared_ptr<const Session>& session, const ReadLimits& limits,
+                    Meter& meter) {
   const Theory& own = session->subject.theory();
   if (own.version1_source.empty() || !own.network || own.network->tabular)
     return OwnReading(session);
-  return OpenVersion1(session, DefaultColumns::kOfToday, limits).value_or(OwnReading(session));
+  return OpenVersion1(session, DefaultColumns::kOfToday, limits, meter)
+      .value_or(OwnReading(session));
 }
 
-Opened OpenForCursor(const std::shared_ptr<const Session>& session,
-                     const std::function<absl::StatusOr<Question>(const Opened&)>& ask,
-                     const ReadLimits& limits) {
-  if (CursorFits(ask(OwnReading(session)))) return OwnReading(session);
-  for (const DefaultColumns columns : {DefaultColumns::kOfRelease, DefaultColumns::kOfToday}) {
-    const std::optional<Opened> opened = OpenVersion1(session, columns, limits);
-    if (!opened) break;
-    if (CursorFits(ask(*opened))) return *opened;
+Task<absl::StatusOr<Question>> AskForCursor(const Opened& opened, const QuestionReader& ask,
+                                            QuerySetup setup) {
+  static constexpr DefaultColumns kReadings[] = {DefaultColumns::kOfRelease,
+                                                 DefaultColumns::kOfToday};
+  absl::StatusOr<Question> question = co_await ask(opened);
+  bool fits = co_await CursorFits(question, setup.meter);
+  const Opened own = OwnReading(opened.session);
+  if (!fits && opened.subject != own.subject) {
+    question = co_await ask(own);
+    fits = co_await CursorFits(question, setup.meter);
   }
-  return OwnReading(session);
+  if (fits) co_return question;
+  for (const DefaultColumns columns : kReadings) {
+    std::function<absl::StatusOr<std::optional<Opened>>(Meter&)> open =
+        [session = opened.session, columns, limits = setup.options.reading](Meter& meter) {
+          return OpenVersion1(session, columns, limits, meter);
+        };
+    CO_ASSIGN_OR_RETURN(const std::optional<Opened> other,
+                        co_await setup.InOnePiece(false, std::move(open)));
+    if (!other) break;
+    absl::StatusOr<Question> about_other = co_await ask(*other);
+    fits = co_await CursorFits(about_other, setup.meter);
+    if (fits) co_return about_other;
+  }
+  co_return question;
 }
 
 }  // namespace modelstream

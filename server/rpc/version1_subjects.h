@@ -15,17 +15,16 @@ namespace modelstream {
 
 bool IsEngineOnTables(std::string_view engine);
 
-// Whether the question's cursor was made for it.
-bool CursorFits(const absl::StatusOr<Question>& question);
+// It can take as long as loading the theory did, so it is for a loader. Where that reading does not
+// help, it gives the session's own.
+Opened OpenAsTables(const std::shared_ptr<const Session>& session, const ReadLimits& limits,
+                    Meter& meter);
 
-// These two can take as long as loading the theory did, so they are for a loader. Where that
-// reading does not help, they give the session's own.
+using QuestionReader = std::function<Task<absl::StatusOr<Question>>(const Opened&)>;
 
-Opened OpenAsTables(const std::shared_ptr<const Session>& session, const ReadLimits& limits);
-
-// For a cursor of release 0.1, one that followed from it, or one that came from OpenAsTables.
-Opened OpenForCursor(const std::shared_ptr<const Session>& session,
-                     const std::function<absl::StatusOr<Question>(const Opened&)>& ask,
-                     const ReadLimits& limits);
+// The question about the reading that its cursor was made for, or else about the session's own. The
+// cursor may be of release 0.1, have followed from one, or have come from OpenAsTables.
+Task<absl::StatusOr<Question>> AskForCursor(const Opened& opened, const QuestionReader& ask,
+                                            QuerySetup setup);
 
 }  // namespace modelstream

@@ -15,7 +15,8 @@ Task<> SubstituteEquivalences(Reduction& reduction, Meter& meter) {
   for (const auto clause : formula.clauses) {
     if (clause.size() == 2) binaries.emplace_back(clause[0], clause[1]);
   }
-  const std::vector<uint32_t> components = ImplicationComponents(formula.num_vars, binaries, meter);
+  const std::vector<uint32_t> components =
+      co_await ImplicationComponents(formula.num_vars, binaries, meter);
   co_await meter.Checkpoint();
 
   // The variable that matters most to a row speaks for its class.

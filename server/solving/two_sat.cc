@@ -3,12 +3,13 @@
 #include <algorithm>
 
 #include "server/theory/list_of_lists.h"
+#include "server/work/spend.h"
 
 namespace modelstream {
 namespace {
 
 // Numbers the strongly connected components so that no edge leads to a higher number (Tarjan).
-std::vector<uint32_t> NumberComponents(const ListOfLists<uint32_t>& edges) {
+Task<std::vector<uint32_t>> NumberComponents(const ListOfLists<uint32_t>& edges, Meter& meter) {
   constexpr uint32_t kNone = UINT32_MAX;
   struct Call {
     uint32_t vertex;
@@ -37,6 +38,7 @@ std::vector<uint32_t> NumberComponents(const ListOfLists<uint32_t>& edges) {
         }
         if (components[target] == kNone) lowest[vertex] = std::min(lowest[vertex], lowest[target]);
         ++next_edge;
+        co_await Spend(meter, 1);
         continue;
       }
       if (lowest[vertex] == found_at) {
@@ -45,36 +47,39 @@ std::vector<uint32_t> NumberComponents(const ListOfLists<uint32_t>& edges) {
         ++count;
       }
       calls.pop_back();
+      co_await Spend(meter, 1);
     }
   }
-  return components;
+  co_return components;
 }
 
 }  // namespace
 
-std::vector<uint32_t> ImplicationComponents(Var num_vars, const std::vector<BinaryClause>& clauses,
-                                            Meter& meter) {
-  meter.Charge(4 * (num_vars + clauses.size()));
-  return NumberComponents(
-      ListOfLists<uint32_t>::Grouped(2 * size_t{num_vars}, [&](const auto& add) {
-        for (const auto& [a, b] : clauses) {
-          add((~a).index(), b.index());
-          add((~b).index(), a.index());
-        }
-      }));
+Task<std::vector<uint32_t>> ImplicationComponents(Var num_vars,
+                                                  const std::vector<BinaryClause>& clauses,
+                                                  Meter& meter) {
+  const auto edges = ListOfLists<uint32_t>::Grouped(2 * size_t{num_vars}, [&](const auto& add) {
+    for (const auto& [a, b] : clauses) {
+      add((~a).index(), b.index());
+      add((~b).index(), a.index());
+    }
+  });
+  co_await Spend(meter, 2 * (num_vars + clauses.size()));
+  co_return co_await NumberComponents(edges, meter);
 }
 
-std::optional<std::vector<bool>> SolveTwoSat(Var num_vars, const std::vector<BinaryClause>& clauses,
-                                             Meter& meter) {
-  const std::vector<uint32_t> components = ImplicationComponents(num_vars, clauses, meter);
+Task<std::optional<std::vector<bool>>> SolveTwoSat(Var num_vars,
+                                                   const std::vector<BinaryClause>& clauses,
+                                                   Meter& meter) {
+  const std::vector<uint32_t> components = co_await ImplicationComponents(num_vars, clauses, meter);
   std::vector<bool> model(num_vars);
   for (Var var = 0; var < num_vars; ++var) {
     const uint32_t if_true = components[Lit(var, true).index()];
     const uint32_t if_false = components[Lit(var, false).index()];
-    if (if_true == if_false) return std::nullopt;
+    if (if_true == if_false) co_return std::nullopt;
     model[var] = if_true < if_false;
   }
-  return model;
+  co_return model;
 }
 
 }  // namespace modelstream

@@ -16,11 +16,13 @@ using BinaryClause = std::pair<Lit, Lit>;
 
 // By literal index: the same number for literals that imply each other, and no higher one for a
 // literal that is implied.
-std::vector<uint32_t> ImplicationComponents(Var num_vars, const std::vector<BinaryClause>& clauses,
-                                            Meter& meter);
+Task<std::vector<uint32_t>> ImplicationComponents(Var num_vars,
+                                                  const std::vector<BinaryClause>& clauses,
+                                                  Meter& meter);
 
 // A value for each variable, or nothing if there is no model.
-std::optional<std::vector<bool>> SolveTwoSat(Var num_vars, const std::vector<BinaryClause>& clauses,
-                                             Meter& meter);
+Task<std::optional<std::vector<bool>>> SolveTwoSat(Var num_vars,
+                                                   const std::vector<BinaryClause>& clauses,
+                                                   Meter& meter);
 
 }  // namespace modelstream

@@ -5,4 +5,4 @@ modelstream_layer(theory
           expression_parts.cc formula.cc likelihood.cc mentions.cc
           metadata.cc names.cc objective.cc origins.cc
           theory.cc weight.cc
-  USES absl::flat_hash_map absl::status absl::statusor absl::strings OpenSSL::Crypto)
+  USES modelstream_work absl::flat_hash_map absl::status absl::statusor absl::strings OpenSSL::Crypto)

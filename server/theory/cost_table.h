@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -16,6 +17,12 @@ using WideCost = __int128;
 
 class CostTable {
  public:
+  // For so many costs, so that no Add has to move the earlier ones.
+  void Reserve(size_t count) {
+    costs_.reserve(count);
+    by_index_.reserve(count);
+  }
+
   // INVALID_ARGUMENT if the literal already has a cost.
   absl::Status Add(Lit lit, int64_t cost);
 
@@ -24,7 +31,8 @@ class CostTable {
   bool fits() const { return least_ >= INT64_MIN && greatest_ <= INT64_MAX; }
 
   // In the order added.
-  const std::vector<LiteralCost>& costs() const { return costs_; }
+  const std::vector<LiteralCost>& costs() const& { return costs_; }
+  std::vector<LiteralCost> costs() && { return std::move(costs_); }
 
  private:
   std::vector<LiteralCost> costs_;

@@ -12,6 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/theory/weight.h"
+#include "server/work/meter.h"
 
 namespace modelstream {
 
@@ -38,6 +39,7 @@ struct LogCosts {
 
 // In units as fine as fit. The bound admits every row whose probability is `least` or more.
 // OUT_OF_RANGE if so many weights are extreme that no digit of a probability would be right.
-absl::StatusOr<LogCosts> AsLogCosts(const Weighting& weighting, std::optional<Weight> least);
+Task<absl::StatusOr<LogCosts>> AsLogCosts(const Weighting& weighting, std::optional<Weight> least,
+                                          Meter& meter);
 
 }  // namespace modelstream

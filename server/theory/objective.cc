@@ -3,17 +3,30 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/work/sort.h"
+
 namespace modelstream {
 
-Objective::Objective(const Theory& theory, const Columns& columns, const Ranking& ranking)
-    : descending_(ranking.descending) {
+Task<Objective> Objective::Of(const Theory& theory, const Columns& columns, const Ranking& ranking,
+                              Meter& meter) {
+  Objective objective(ranking.descending);
   std::vector<LiteralCost> costs;
   WideCost constant = 0;
   if (ranking.weights) {
-    costs = *ranking.weights;
+    costs.reserve(ranking.weights->size());
+    for (const LiteralCost& cost : *ranking.weights) {
+      costs.push_back(cost);
+      co_await Spend(meter, 1);
+    }
   } else if (!theory.weighted) {
-    for (const Var var : columns.vars()) costs.push_back({Lit(var, true), 1});
+    costs.reserve(columns.size());
+    for (const Var var : columns.vars()) {
+      costs.push_back({Lit(var, true), 1});
+      co_await Spend(meter, 1);
+    }
   } else {
+    ListOfLists<Lit>& helped = objective.soft_clauses_;
+    costs.reserve(theory.soft_clauses.size());
     for (size_t i = 0; i < theory.soft_clauses.size(); ++i) {
       const auto clause = theory.soft_clauses[i];
       const int64_t weight = theory.soft_weights[i];
@@ -22,23 +35,27 @@ Objective::Objective(const Theory& theory, const Columns& columns, const Ranking
       } else if (clause.size() == 1) {
         costs.push_back({~clause[0], weight});
       } else if (weight != 0) {
-        costs.push_back({Lit(theory.formula.num_vars + soft_clauses_.size(), true), weight});
-        soft_clauses_.Add(clause);
+        costs.push_back({Lit(theory.formula.num_vars + helped.size(), true), weight});
+        helped.Add(clause);
       }
+      co_await Spend(meter, 1 + clause.size());
     }
   }
-  SetCharges(std::move(costs), constant);
-  SetWindow(ranking);
+  co_await objective.SetCharges(std::move(costs), constant, meter);
+  objective.SetWindow(ranking);
+  co_return objective;
 }
 
-void Objective::SetCharges(std::vector<LiteralCost> costs, WideCost constant) {
-  std::ranges::sort(costs, {}, &LiteralCost::lit);
+Task<> Objective::SetCharges(std::vector<LiteralCost> costs, WideCost constant, Meter& meter) {
+  co_await Sort(costs, meter, std::ranges::less(), &LiteralCost::lit);
+  charges_.reserve(costs.size());
   for (auto next = costs.begin(); next != costs.end();) {
     const Var var = next->lit.var();
     WideCost if_true = 0;
     WideCost if_false = 0;
     for (; next != costs.end() && next->lit.var() == var; ++next) {
       (next->lit.positive() ? if_true : if_false) += next->cost;
+      co_await Spend(meter, 2);
     }
     const bool true_is_worse = (if_true > if_false) != descending_;
     constant += true_is_worse ? if_false : if_true;
@@ -59,6 +76,13 @@ void Objective::SetWindow(const Ranking& ranking) {
   if (ranking.likelihood) {
     window_->tied_from = std::max<int64_t>(0, ranking.likelihood->impossible - best_);
   }
+}
+
+Task<std::optional<Objective>> ObjectiveOf(const Theory& theory, const Columns& columns,
+                                           const Selection& selection, Meter& meter) {
+  const Ranking* ranking = RankingOf(selection);
+  if (ranking == nullptr) co_return std::nullopt;
+  co_return co_await Objective::Of(theory, columns, *ranking, meter);
 }
 
 }  // namespace modelstream

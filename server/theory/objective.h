@@ -14,6 +14,7 @@
 #include "server/theory/penalty.h"
 #include "server/theory/query.h"
 #include "server/theory/theory.h"
+#include "server/work/meter.h"
 
 namespace modelstream {
 
@@ -27,7 +28,8 @@ struct Window {
 
 class Objective {
  public:
-  Objective(const Theory& theory, const Columns& columns, const Ranking& ranking);
+  static Task<Objective> Of(const Theory& theory, const Columns& columns, const Ranking& ranking,
+                            Meter& meter);
 
   // Ascending by variable.
   const std::vector<Charge>& charges() const { return charges_; }
@@ -44,7 +46,9 @@ class Objective {
   }
 
  private:
-  void SetCharges(std::vector<LiteralCost> costs, WideCost constant);
+  explicit Objective(bool descending) : descending_(descending) {}
+
+  Task<> SetCharges(std::vector<LiteralCost> costs, WideCost constant, Meter& meter);
   void SetWindow(const Ranking& ranking);
 
   bool descending_;
@@ -53,5 +57,9 @@ class Objective {
   ListOfLists<Lit> soft_clauses_;
   std::optional<Window> window_;
 };
+
+// Nothing unless the rows are ranked.
+Task<std::optional<Objective>> ObjectiveOf(const Theory& theory, const Columns& columns,
+                                           const Selection& selection, Meter& meter);
 
 }  // namespace modelstream

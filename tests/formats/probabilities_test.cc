@@ -90,7 +90,9 @@ TEST(CountingWeights, ABadOneIsAWarningAndSpoilsThemAll) {
 
 std::string ProbabilitiesIn(const std::string& file) {
   const Theory theory = Read("c 1 pump\nc 2 relief valve\np cnf 2 0\n").theory;
-  const auto weights = ReadProbabilities(file, "", theory, {});
+  const Source source = Source::Open(file, "probabilities", 1 << 20).value();
+  Meter meter;
+  const auto weights = ReadProbabilities(source, theory, meter).Finish();
   if (!weights.ok()) return std::string(weights.status().message());
   std::string text;
   for (const auto& [literal, weight] : *weights) {

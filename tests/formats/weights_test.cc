@@ -10,9 +10,16 @@
 namespace modelstream {
 namespace {
 
+absl::StatusOr<FileWeights> WeightsIn(std::string_view bytes, const Theory& theory) {
+  ASSIGN_OR_RETURN(const Source source, Source::Open(std::string(bytes), "w.csv", 1 << 30));
+  Meter meter;
+  meter.EndTurn();
+  return ReadWeights(source, theory, meter).Finish();
+}
+
 // As "1=5 -2=7" in the formula's literals, then any scale as "/2"; or the error.
 absl::StatusOr<std::string> ReadCosts(std::string_view bytes, const Theory& theory) {
-  ASSIGN_OR_RETURN(const FileWeights weights, ReadWeights(std::string(bytes), "w.csv", theory, {}));
+  ASSIGN_OR_RETURN(const FileWeights weights, WeightsIn(bytes, theory));
   std::string text;
   for (const auto& [literal, cost] : weights.costs) {
     absl::StrAppend(&text, text.empty() ? "" : " ",
@@ -170,11 +177,10 @@ TEST(Weights, OnAValueOfAHugeRange) {
   theory.network->num_visible = 1;
   theory.network->in_binary = {0};
   theory.encoding.emplace(*theory.network);
-  const ValueLiteral literal =
-      ReadWeights("1!=8589934592 7", "", theory, {}).value().costs.at(0).literal;
+  const ValueLiteral literal = WeightsIn("1!=8589934592 7", theory).value().costs.at(0).literal;
   EXPECT_EQ(literal, (ValueLiteral{0, 8589934597, true}));
   EXPECT_EQ(EncodedLiteral(theory, literal), std::nullopt);
-  ExpectError(ReadWeights("1=-6 7", "", theory, {}).status(), "outside the domain");
+  ExpectError(WeightsIn("1=-6 7", theory).status(), "outside the domain");
 }
 
 TEST(Weights, RefusesThousandsSeparators) {

@@ -10,9 +10,12 @@ namespace {
 Theory TheoryOf(const char* text) { return ReadTheory(text, "", std::nullopt, {}).value().theory; }
 
 void CheckWeights(const std::string& bytes, const Theory& theory) {
-  const auto probabilities = ReadProbabilities(bytes, "", theory, kFuzzLimits);
+  const absl::StatusOr<Source> source = Source::Open(bytes, "weights", kFuzzLimits.max_bytes);
+  if (!source.ok()) return CheckRefusal(source.status());
+  Meter meter;
+  const auto probabilities = ReadProbabilities(*source, theory, meter).Finish();
   if (!probabilities.ok()) CheckRefusal(probabilities.status());
-  const auto costs = ReadWeights(bytes, "", theory, kFuzzLimits);
+  const auto costs = ReadWeights(*source, theory, meter).Finish();
   if (!costs.ok()) return CheckRefusal(costs.status());
   CostTable table;
   for (const auto& [literal, cost] : costs->costs) {

@@ -95,15 +95,17 @@ Columns Driver::PathColumnsOf(const ListingRequest& request) const {
 }
 
 std::optional<Objective> Driver::ObjectiveOf(const ListingRequest& request) const {
-  const Ranking* ranking = RankingOf(request.selection);
-  if (ranking == nullptr) return std::nullopt;
-  return Objective(theory(), request.query.columns, *ranking);
+  Meter meter;
+  return modelstream::ObjectiveOf(theory(), request.query.columns, request.selection, meter)
+      .Finish();
 }
 
 Digest Driver::BindingFor(const ListingRequest& request) const {
   const std::optional<Objective> objective = ObjectiveOf(request);
+  Meter meter;
   return BindingOf(subject_->digest(), request.query, request.selection,
-                   objective ? &*objective : nullptr);
+                   objective ? &*objective : nullptr, meter)
+      .Finish();
 }
 
 std::vector<Line> Sorted(std::vector<Line> lines) {

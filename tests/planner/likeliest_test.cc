@@ -22,7 +22,8 @@ mpq_class AsFraction(const Weight& weight) {
 }
 
 Ranking ByProbability(const Weighting& weighting, std::optional<Weight> least = std::nullopt) {
-  const LogCosts logs = AsLogCosts(weighting, least).value();
+  Meter meter;
+  const LogCosts logs = AsLogCosts(weighting, least, meter).Finish().value();
   return {.weights = logs.costs, .max_cost = logs.max_cost, .likelihood = logs.likelihood};
 }
 
@@ -106,7 +107,8 @@ TEST(Likeliest, RefusesWeightsThatLeaveNoDigitRight) {
   Weighting weighting;
   for (Var var = 0; var < 300'000; ++var)
     weighting.push_back({var, {Written("0"), Written("7e-3000")}});
-  EXPECT_TRUE(absl::IsOutOfRange(AsLogCosts(weighting, std::nullopt).status()));
+  Meter meter;
+  EXPECT_TRUE(absl::IsOutOfRange(AsLogCosts(weighting, std::nullopt, meter).Finish().status()));
 }
 
 Minimality WithIrregularCosts(const Query& query, int64_t dearest) {

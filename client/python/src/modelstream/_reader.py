@@ -14,6 +14,7 @@ from modelstream._interrupts import ctrl_c_postponed
 from modelstream._layout import Layout
 from modelstream._replicas import Route
 from modelstream._rows import Block, view_block
+from modelstream._warnings import warn_caller
 from modelstream.v1 import query_pb2, stream_pb2
 
 # A query that brings down its server must not do so to every replica for ever.
@@ -31,6 +32,7 @@ class Reader:
         self.cursor_before_block = self.cursor
         self.layout: Layout | None = None
         self.plan: query_pb2.Plan | None = None
+        self.warnings: tuple[str, ...] = ()
         self.summary: stream_pb2.Summary | None = None
         self.progress: stream_pb2.Progress | None = None  # since the last block
         self._route: Route | None = None
@@ -41,6 +43,7 @@ class Reader:
         self._fruitless_calls = 0
         self._failure: Exception | None = None
         self._closed = False
+        self._has_warned = False
 
     def read_header(self) -> tuple[Layout, query_pb2.Plan]:
         while self.layout is None or self.plan is None:
@@ -79,6 +82,9 @@ class Reader:
         except Exception as failure:
             self._failure = failure
             raise
+        if self.warnings and not self._has_warned:
+            self._has_warned = True
+            warn_caller(self.warnings)
 
     def _attempt(self, route: Route) -> None:
         try:
@@ -128,7 +134,7 @@ class Reader:
 
         layout = Layout(header, runs)
         if self.layout is None:
-            self.layout = layout
+            self.layout, self.warnings = layout, tuple(header.warnings)
         elif not self.layout.matches(layout):
             raise broken("other variables after resuming")
         # Another replica may choose another engine, and only the weaker promise covers both.

@@ -18,6 +18,7 @@ from modelstream._reader import Reader
 from modelstream._replicas import Route
 from modelstream._rows import Row
 from modelstream._stream import Stream
+from modelstream._warnings import warn_caller
 from modelstream.v1 import answer_pb2, session_pb2, stream_pb2
 
 
@@ -278,4 +279,7 @@ class Session:
             arguments.set_timeout(request, route.time_left())
             return route.endpoint.call(method, request)
 
-        return self._copies.run(route, attempt)
+        answer = self._copies.run(route, attempt)
+        if not getattr(request, "page_token", ""):
+            warn_caller(getattr(answer, "warnings", ()))
+        return answer

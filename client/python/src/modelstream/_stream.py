@@ -78,6 +78,12 @@ class Stream:
                     plan.incomplete)
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """The server's doubts about the query. Waits for the header."""
+        self._reader.read_header()
+        return self._reader.warnings
+
+    @property
     def cost_scale(self) -> int:
         """How many digits a cost may have after its point. Waits for the header."""
         return self._reader.read_header()[0].cost_scale
