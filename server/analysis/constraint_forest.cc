@@ -57,6 +57,12 @@ class ForestBuilder {
       if (!added[group]) co_await AddFactor(group, std::nullopt);
     }
     if (bytes_left_ < 0) co_return std::nullopt;
+    forest_.below = ListOfLists<uint32_t>::Grouped(graph_.num_vars, [&](const auto& add) {
+      for (uint32_t i = 0; i < forest_.factors.size(); ++i) {
+        const Factor& factor = forest_.factors[i];
+        if (factor.has_parent && factor.has_children()) add(factor.parent(), i);
+      }
+    });
     co_return std::move(forest_);
   }
 

@@ -20,6 +20,9 @@ struct ConstraintForest {
     Var parent() const { return table.scope()[num_cut]; }
     size_t first_child() const { return num_cut + (has_parent ? 1 : 0); }
     size_t arity() const { return table.scope().size(); }
+    std::span<const Var> children() const {
+      return std::span(table.scope()).subspan(first_child());
+    }
     bool has_children() const { return first_child() < arity(); }
 
     SortedTable table;
@@ -36,6 +39,8 @@ struct ConstraintForest {
   // Each variable that has a choice of values and is not in the cutset is the child of one factor,
   // which comes before those whose parent it is.
   std::vector<Factor> factors;
+  // By variable: the factors whose parent it is, and that have children.
+  ListOfLists<uint32_t> below;
   // The cells of the tables, and the values of each variable of each factor.
   int64_t size = 0;
 };

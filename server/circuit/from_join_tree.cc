@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "server/circuit/value_chain.h"
+
 namespace modelstream {
 namespace {
 
@@ -51,16 +53,9 @@ class Converter {
   // The rows below tuples that agree before `place`.
   Task<Product> Decide(const Cluster& cluster, SortedTable::Range range, size_t place) {
     const SortedTable& table = cluster.table;
-
-    // From the last value down, so that `later` always holds the values after this one. A variable
-    // with a column for each value is decided one column at a time.
-    const Csp::Variable& variable = csp_.variables()[table.scope()[place]];
-    const Column begin = columns_.of(variable.begin);
-    const Column end = begin + (variable.end() - variable.begin);
-    std::optional<Product> later;
-    Column later_begin = end;
+    ValueChain chain(csp_.variables()[table.scope()[place]], columns_, builder_);
     while (!range.empty()) {
-      meter_.Charge(20 + (end - begin) / 16);
+      meter_.Charge(chain.steps_per_value());
       co_await meter_.Checkpoint();
       if (OverBudget()) co_return Product();
       const ValueIndex value = table[range.end - 1][place];
@@ -72,30 +67,9 @@ class Converter {
       } else {
         below = co_await Decide(cluster, part, place + 1);
       }
-      const Lit lit = variable.LitOf(value);
-      const Column column = columns_.of(lit.var());
-      builder_.Open();
-      builder_.AddValue(column, lit.positive());
-      builder_.AddFalse(column + 1, end);
-      builder_.AddProduct(below);
-      const Product chosen = builder_.Close();
-      if (!later) {
-        later = chosen;
-      } else if (variable.two_valued()) {
-        later = builder_.Either(column, chosen, later);
-      } else {
-        later = builder_.Either(column, AfterFalse(column, later_begin, *later), chosen);
-      }
-      later_begin = column;
+      chain.Add(value, below);
     }
-    co_return begin == later_begin ? *later : AfterFalse(begin, later_begin, *later);
-  }
-
-  Product AfterFalse(Column begin, Column end, const Product& product) {
-    builder_.Open();
-    builder_.AddFalse(begin, end);
-    builder_.AddProduct(product);
-    return builder_.Close();
+    co_return chain.Finish();
   }
 
   Product ChildrenOf(const Cluster& cluster, size_t tuple) {

@@ -13,5 +13,5 @@ modelstream_layer(enumerate
           ranked/horn.cc ranked/levels.cc
           ranked/priced_circuit.cc ranked/search.cc ranked/sweeps.cc ranked/tie_order.cc
           ranked/sorting.cc ranked/ties.cc ranked/two_xor.cc
-          all/forest_count.cc all/forest_support.cc all/forest_walk.cc
+          all/forest_circuit.cc all/forest_count.cc all/forest_support.cc all/forest_walk.cc
   USES modelstream_circuit)

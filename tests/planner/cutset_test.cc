@@ -84,7 +84,7 @@ TEST(Cutset, LongConstraintsTakeLinearWork) {
   for (const Var length : {25, 500, 1000, 2000}) {
     SCOPED_TRACE(length);
     Driver driver(LongConstraints(length));
-    EXPECT_LT(CheckListing(driver, "cutset", 1), 600 * length);
+    EXPECT_LT(CheckListing(driver, "cutset", 1), 1500 * length);
     // The XOR leaves half of its inner assignments, whatever its two ends are.
     const mpz_class half = mpz_class(1) << (length - 1);
     EXPECT_EQ(CountWith(driver, "cutset"), (6 * half - 4) * (half / 4) * (2 * half - 1));
@@ -111,7 +111,7 @@ TEST(Cutset, TakesPlainClausesAndXorsOnOneScope) {
     formula.clauses.Add(lits);
   }
   Driver driver(std::move(theory));
-  EXPECT_LT(CheckListing(driver, "cutset", 1), 400 * kLength);
+  EXPECT_LT(CheckListing(driver, "cutset", 1), 1000 * kLength);
   // Three of the five forbidden assignments are odd, and in each the shared variable is false.
   const mpz_class quarter = mpz_class(1) << (kLength - 2);
   EXPECT_EQ(CountWith(driver, "cutset"), 4 * quarter - 3);
@@ -123,6 +123,12 @@ TEST(Cutset, LargeDomainsAreNotTabulated) {
   driver.limits.stream_bytes = 100'000;
   EXPECT_LT(CheckListing(driver, "cutset", 1), 100 * driver.theory().formula.size());
   EXPECT_EQ(CountWith(driver, "cutset"), kSize * (kSize - 1) * (kSize - 2));
+}
+
+TEST(Cutset, SmallDomainsAreListedAtTheSpeedOfACircuit) {
+  constexpr int64_t kRows = 50'000;
+  Driver driver(LongConstraints(25));
+  EXPECT_LT(driver.List({driver.Whole("cutset"), Everything(), kRows}).steps, 4 * kRows);
 }
 
 // Several constraints of any kind on each scope of a tree, and a few that close cycles.
@@ -174,12 +180,20 @@ TEST(Cutset, MixedConstraintsOnATreeAgreeWithBruteForce) {
     SCOPED_TRACE(seed);
     Dice dice(seed);
     Driver driver(RandomNearTree(dice), seed);
+    // That leaves room for the forest, but not for its circuit.
+    if (dice.OneIn(2)) driver.limits.stream_bytes = 8000;
     const Query query = driver.Whole("cutset");
     const std::vector<Line> expected = Expected(driver.theory(), query, Everything());
-    const Outcome outcome = driver.List({query, Everything{.cubes = dice.OneIn(3)}});
+    const Everything selection{.cubes = dice.OneIn(3)};
+    driver.largest_batch = 5;
+    const Outcome outcome = driver.List({query, selection});
     EXPECT_EQ(Expand(outcome.lines), expected);
     EXPECT_LE(outcome.max_delay, outcome.plan.delay_bound.value());
     EXPECT_EQ(CountWith(driver, "cutset"), expected.size());
+    const auto [cursor, rows_before] = dice.Pick(outcome.cursors);
+    std::vector<Line> lines = driver.List({query, selection, std::nullopt, cursor}).lines;
+    lines.insert(lines.end(), outcome.lines.begin(), outcome.lines.begin() + rows_before);
+    EXPECT_EQ(Expand(lines), expected);
     with_rows += expected.empty() ? 0 : 1;
   }
   EXPECT_GT(with_rows, seeds / 3);

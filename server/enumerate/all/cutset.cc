@@ -2,12 +2,18 @@
 
 #include <vector>
 
+#include "server/enumerate/all/forest_circuit.h"
 #include "server/enumerate/all/forest_count.h"
 #include "server/enumerate/all/forest_walk.h"
+#include "server/enumerate/all/walker.h"
 #include "server/solving/propagator.h"
 
 namespace modelstream {
 namespace {
+
+// What a forest's circuit may take: so many passes over the forest, and this share of the memory.
+constexpr int64_t kPassesPerForestCircuit = 6;
+constexpr int64_t kBytesPerForestCircuitByte = 16;
 
 // A value for the first variable of the cutset that has two or more left.
 std::optional<Lit> NextCutsetValue(const ConstraintForest& forest, const Assignment& assignment,
@@ -23,6 +29,22 @@ std::optional<Lit> NextCutsetValue(const ConstraintForest& forest, const Assignm
     }
   }
   return std::nullopt;
+}
+
+Task<> ListForest(Problem problem, const ForestSupport& support, GuidingPath& path) {
+  std::optional<Circuit> circuit;
+  // Finding a circuit's cubes is not linear in its size.
+  if (problem.rows.num_columns() == problem.columns.size()) {
+    const auto pass = static_cast<int64_t>(ForestSupport::Steps(support.forest()));
+    const Budget budget{kPassesPerForestCircuit * pass,
+                        problem.max_bytes / kBytesPerForestCircuitByte};
+    circuit = co_await CircuitOf(support, problem.columns, budget, problem.meter);
+  }
+  if (circuit) {
+    co_await WalkRegion(problem, *circuit, Row(problem.columns.size()), path);
+  } else {
+    co_await WalkForest(problem, support, path);
+  }
 }
 
 }  // namespace
@@ -49,7 +71,7 @@ Task<absl::Status> ListByCutset(Problem problem, const ConstraintForest& forest,
     } else {
       const bool has_rows = co_await support.Establish(assignment);
       if (has_rows && unlisted == nullptr) {
-        co_await WalkForest(problem, support, path);
+        co_await ListForest(problem, support, path);
       } else {
         if (has_rows) {
           const mpz_class count = co_await CountForest(support, meter);
@@ -75,8 +97,13 @@ double ListByCutsetDelay(const Formula& formula, const ConstraintForest& forest,
   // A literal is propagated and taken back. A tree of decisions has fewer of them than twice its
   // leaves.
   const double literal = 4.0 * formula.size() + values + 2;
-  const double region = assignments * (2 * literal + ForestSupport::Steps(forest));
-  return (path_size + 1) * (region + literal) + 2.0 * formula.size() + WalkForestDelay(forest);
+  const double pass = ForestSupport::Steps(forest);
+  const double region = assignments * (2 * literal + pass);
+  // A circuit may pass its budget by a few passes before that is noticed, and the walker reads it.
+  const double circuit =
+      4 * (kPassesPerForestCircuit + 2) * pass + WalkDelay(formula.num_vars.value());
+  return (path_size + 1) * (region + literal) + 2.0 * formula.size() + circuit +
+         WalkForestDelay(forest);
 }
 
 }  // namespace modelstream

@@ -1,8 +1,9 @@
 // Lists a network's rows by conditioning on a cycle cutset (Dechter).
 //
 // Each assignment of the cutset leaves the same forest of constraints, which is solved in one pass
-// and then listed or counted. The constraints stay as they were written. So this reaches networks
-// whose join tree would not fit, as with long clauses, long XORs or large domains.
+// and then counted, or listed through a circuit if that is small. The constraints stay as they were
+// written. So this reaches networks whose join tree would not fit, as with long clauses, long XORs
+// or large domains.
 //
 // Every variable must be reported. Delay: the cutset's assignments times a pass over the theory,
 // and that for each open literal of a path to start from. Memory: O(size of the theory).

@@ -32,7 +32,7 @@ class ForestCounter {
         const mpz_class below = co_await Count(factor, support_.Above(i, 0), unconstrained);
         Multiply(total, below);
       }
-      for (const Var child : std::span(factor.table.scope()).subspan(factor.first_child())) {
+      for (const Var child : factor.children()) {
         counts_[child] = std::vector<mpz_class>();
       }
     }
@@ -64,7 +64,7 @@ class ForestCounter {
   // The solutions of the children's subtrees, by the parity of the children's values.
   Task<ByParity> CountUnconstrained(const ConstraintForest::Factor& factor) {
     ByParity totals = {1, 0};
-    for (const Var child : std::span(factor.table.scope()).subspan(factor.first_child())) {
+    for (const Var child : factor.children()) {
       ByParity own;
       for (const ValueIndex value : support_.live(child)) {
         own[value % 2] += CountsOf(child)[value];

@@ -50,6 +50,12 @@ class ForestSupport {
   // The prefix before a factor's first child. The value is ignored if there is no parent.
   Prefix Above(uint32_t factor, ValueIndex of_parent) const;
 
+  // All the options of that child.
+  Options Enter(uint32_t factor, ValueIndex of_parent) const {
+    return {factor, static_cast<uint32_t>(forest_.factors[factor].first_child()),
+            Above(factor, of_parent)};
+  }
+
   // The next value with which the factor and the subtrees of its children can be completed.
   std::optional<Option> Next(Options& options) const;
 

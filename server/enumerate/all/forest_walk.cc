@@ -14,16 +14,11 @@ class ForestWalker {
         path_(path),
         makes_cubes_(problem.rows.num_columns() > problem.columns.size()),
         row_(problem.rows.num_columns()),
-        values_(forest_.variables.size()),
-        factors_below_(ListOfLists<uint32_t>::Grouped(values_.size(), [&](const auto& add) {
-          for (uint32_t i = 0; i < forest_.factors.size(); ++i) {
-            const ConstraintForest::Factor& factor = forest_.factors[i];
-            if (factor.has_parent && factor.has_children()) add(factor.parent(), i);
-          }
-        })) {
+        values_(forest_.variables.size()) {
     for (Var var = 0; var < values_.size(); ++var) Write(var, support.live(var)[0]);
     for (uint32_t i = 0; i < forest_.factors.size(); ++i) {
-      if (!forest_.factors[i].has_parent && forest_.factors[i].has_children()) Enter(i, 0);
+      const ConstraintForest::Factor& factor = forest_.factors[i];
+      if (!factor.has_parent && factor.has_children()) ready_.push_back(support.Enter(i, 0));
     }
     problem.meter.Charge(2 * (values_.size() + forest_.factors.size()) + row_.words().size());
   }
@@ -71,11 +66,6 @@ class ForestWalker {
     return forest_.factors[options.factor].table.scope()[options.place];
   }
 
-  void Enter(uint32_t factor, ValueIndex of_parent) {
-    const uint32_t place = forest_.factors[factor].first_child();
-    ready_.push_back({factor, place, support_.Above(factor, of_parent)});
-  }
-
   void Examine() {
     Options options = ready_.back();
     ready_.pop_back();
@@ -95,7 +85,7 @@ class ForestWalker {
   bool LeadsToSameRows(const Options& options, const Option& first, const Option& second) const {
     const ConstraintForest::Factor& factor = forest_.factors[options.factor];
     const Var var = VarOf(options);
-    if (!forest_.variables[var].two_valued() || !factors_below_[var].empty()) return false;
+    if (!forest_.variables[var].two_valued() || !forest_.below[var].empty()) return false;
     return options.place + 1 == factor.arity() ||
            (!factor.odd && first.prefix.tuples.empty() && second.prefix.tuples.empty());
   }
@@ -131,7 +121,9 @@ class ForestWalker {
     if (at.place + 1 < forest_.factors[at.factor].arity()) {
       ready_.push_back({at.factor, at.place + 1, option.prefix});
     }
-    for (const uint32_t factor : factors_below_[var]) Enter(factor, option.value);
+    for (const uint32_t factor : forest_.below[var]) {
+      ready_.push_back(support_.Enter(factor, option.value));
+    }
   }
 
   void Write(Var var, ValueIndex value) {
@@ -150,8 +142,7 @@ class ForestWalker {
   const bool makes_cubes_;
   Row row_;
   std::vector<ValueIndex> values_;  // in the row, of the variables with a column for each value
-  const ListOfLists<uint32_t> factors_below_;  // by variable; only those with children
-  std::vector<Options> ready_;                 // variables whose options are not yet known
+  std::vector<Options> ready_;      // variables whose options are not yet known
   std::vector<Choice> choices_;
   uint32_t pending_ = kNone;  // the head of a list in choices_
   std::vector<Decision> decisions_;
