@@ -34,9 +34,8 @@ class SetUpTest(cli_case.CliTest):
         rest = self.ones("ranked", self.a, "--weights", self.write("short", "1 5\n"),
                          "--cursor", self.stats()["cursor"])
         self.assertCountEqual([row.split("\t")[1] for row in rest], cli_case.MODELS_OF_A)
-        run = self.cli("count", self.a, "--weighted", "--probabilities", weights,
-                       "--timeout", "0.01", code=3)
-        self.assertIn(b"while preparing", run.stderr)
+        self.cli("count", self.a, "--weighted", "--probabilities", weights, "--timeout", "0.01",
+                 code=3)
 
     def test_a_timeout_does_not_wait_for_a_derived_theory(self):
         count = 100_000

@@ -59,6 +59,23 @@ TEST(Scheduler, LosesNoWakeAndNeverOverlapsTurns) {
   EXPECT_TRUE(Soon([&] { return seen == kWakers * kWakes; }));
 }
 
+TEST(Scheduler, WakesAJobAtItsTimeUnlessItHasGone) {
+  std::atomic<int> turns = 0;
+  Scheduler scheduler(1);
+  const Clock::time_point due = Clock::now() + 20ms;
+  const auto script = [&](const Turn&) {
+    EXPECT_GE(Clock::now(), due);
+    ++turns;
+    return false;
+  };
+  const auto job = std::make_shared<Scripted>(script);
+  std::weak_ptr<Job> gone = std::make_shared<Scripted>(script);
+  scheduler.WakeAt(due + 1h, job);
+  scheduler.WakeAt(due - 10ms, std::move(gone));
+  scheduler.WakeAt(due, job);
+  EXPECT_TRUE(Soon([&] { return turns == 1; }));
+}
+
 TEST(Scheduler, GivesEveryEndlessJobTurnsOnOneThread) {
   std::vector<std::atomic<int>> turns(8);
   Scheduler scheduler(1);
