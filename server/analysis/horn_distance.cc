@@ -28,7 +28,7 @@ std::vector<uint32_t> CountsOfSign(const Formula& formula, bool sign) {
 
 }  // namespace
 
-NonHornClauses FindNonHornClauses(const Formula& formula, bool up, Meter& meter) {
+std::vector<bool> RaisableVariables(const Formula& formula, bool up, Meter& meter) {
   meter.Charge(3 * formula.size());
   const ListOfLists<uint32_t> bodies = Occurrences(formula, !up);
   std::vector<uint32_t> waiting = CountsOfSign(formula, !up);
@@ -36,20 +36,27 @@ NonHornClauses FindNonHornClauses(const Formula& formula, bool up, Meter& meter)
   for (uint32_t id = 0; id < waiting.size(); ++id) {
     if (waiting[id] == 0) fired.push_back(id);
   }
-  NonHornClauses found;
   std::vector<bool> raisable(formula.num_vars);
   for (size_t i = 0; i < fired.size(); ++i) {
-    size_t heads = 0;
     for (const Lit lit : formula.clauses[fired[i]]) {
-      if (lit.positive() != up) continue;
-      ++heads;
-      if (raisable[lit.var()]) continue;
+      if (lit.positive() != up || raisable[lit.var()]) continue;
       raisable[lit.var()] = true;
       for (const uint32_t id : bodies[lit.var()]) {
         if (--waiting[id] == 0) fired.push_back(id);
       }
     }
-    if (heads > 1) found = {found.count + 1, found.bits + std::log2(heads)};
+  }
+  return raisable;
+}
+
+NonHornClauses FindNonHornClauses(const Formula& formula, bool up, Meter& meter) {
+  const std::vector<bool> raisable = RaisableVariables(formula, up, meter);
+  const auto can_fail = [&](Lit lit) { return lit.positive() == up || raisable[lit.var()]; };
+  NonHornClauses found;
+  for (const auto clause : formula.clauses) {
+    const auto heads = std::ranges::count(clause, up, &Lit::positive);
+    if (heads > 1 && std::ranges::all_of(clause, can_fail))
+      found = {found.count + 1, found.bits + std::log2(heads)};
   }
   return found;
 }

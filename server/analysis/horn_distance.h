@@ -19,8 +19,11 @@ struct NonHornClauses {
   double bits = 0;
 };
 
-// The clauses with two raised literals or more. One is left out if no chain of clauses can raise
-// all the variables of its other literals, as it then holds in every minimal model.
+// By variable, whether some chain of clauses can raise it. No minimal model raises any other.
+std::vector<bool> RaisableVariables(const Formula& formula, bool up, Meter& meter);
+
+// The clauses with two raised literals or more. One is left out unless the variables of its other
+// literals are all raisable, as it then holds in every minimal model.
 NonHornClauses FindNonHornClauses(const Formula& formula, bool up, Meter& meter);
 
 // Variables that leave each clause with at most one raised literal outside them: a vertex cover of

@@ -4,7 +4,7 @@ modelstream_layer(enumerate
           all/affine.cc all/cutset.cc all/handover.cc all/marking.cc all/region_cutter.cc
           all/search.cc all/tally.cc all/walker.cc
           conflicts/marco.cc conflicts/rotation.cc conflicts/subset_map.cc
-          minimal/almost_horn.cc minimal/cheapest.cc
+          minimal/almost_horn.cc minimal/branching.cc minimal/single.cc minimal/cheapest.cc
           minimal/completions.cc minimal/founded.cc minimal/from_ranking.cc
           minimal/hitting_set.cc
           minimal/horn.cc minimal/join_tree.cc minimal/join_tree_subset.cc minimal/product.cc

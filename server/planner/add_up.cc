@@ -136,6 +136,7 @@ class RowAdder {
       if (HornHasOneRow() && situation.classes().Is(horn)) co_return Decline(TheTheoryIs(horn));
       // Naming the engine gives it the whole budget at once.
       situation.resumed_engine = "circuit";
+      situation.wants_circuit = true;
     }
     unfiltered.containing.clear();
     const absl::StatusOr<Offer> offer = co_await PlanMinimal(situation, unfiltered);

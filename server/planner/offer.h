@@ -38,6 +38,8 @@ struct Offer {
   std::function<Task<absl::StatusOr<mpz_class>>(Problem, std::optional<uint64_t>)> count;
   // If set, exactly the rows, over the query's columns and any that a ranking adds.
   std::shared_ptr<const Circuit> circuit;
+  // If set, a split keeps the guarantee only by fixing these variables, which may be none.
+  std::optional<Columns> split_on;
 
   // For any other stream, in place of `list`: the same with a tracker.
   std::function<Task<absl::Status>(Problem, Tracker&)> finish;

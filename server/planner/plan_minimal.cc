@@ -1,26 +1,21 @@
 #include "server/planner/plan_minimal.h"
 
+#include <functional>
 #include <utility>
 
-#include "server/analysis/horn_distance.h"
 #include "server/circuit/check.h"
 #include "server/circuit/condition.h"
+#include "server/circuit/count.h"
 #include "server/circuit/max_size.h"
-#include "server/enumerate/all/marking.h"
-#include "server/enumerate/all/search.h"
 #include "server/enumerate/all/walker.h"
-#include "server/enumerate/minimal/almost_horn.h"
-#include "server/enumerate/minimal/completions.h"
 #include "server/enumerate/minimal/hitting_set.h"
-#include "server/enumerate/minimal/horn.h"
 #include "server/enumerate/minimal/join_tree.h"
 #include "server/enumerate/minimal/join_tree_subset.h"
 #include "server/enumerate/minimal/product.h"
-#include "server/enumerate/minimal/regions.h"
 #include "server/enumerate/minimal/search.h"
-#include "server/enumerate/replaying.h"
 #include "server/legacy/minimal_circuit.h"
 #include "server/planner/circuits.h"
+#include "server/planner/plan_minimal_horn.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -35,99 +30,6 @@ constexpr int64_t kStepsPerRowOfGates = 100'000;
 // A circuit that was worth making is worth a few passes that take its large rows out.
 constexpr int64_t kStepsToCopy = 500;
 constexpr int64_t kMin2Steps = 20'000'000;
-// The logarithm of the number of leaves up to which the near-Horn engines are chosen.
-constexpr double kMostBitsByChoice = 8;
-constexpr size_t kMostNonHornClauses = 32;
-constexpr size_t kLargestCover = 32;
-
-struct MinimalGoal {
-  const Minimality& minimality;
-  Columns compared;
-  bool shows_compared;    // every compared variable is reported
-  bool filters_compared;  // no other is in the filter
-  bool exact;             // both, and no other is reported
-};
-
-Class HornClass(const Minimality& minimality) {
-  return minimality.maximal ? Class::kDualHorn : Class::kHorn;
-}
-
-// Whether the regions of a path differ only in given variables, until all of those have values.
-bool GivenComeFirst(const GuidingPath& path, const Minimality& minimality) {
-  const auto is_given = [&](Lit lit) {
-    return std::ranges::binary_search(minimality.given, lit.var());
-  };
-  return std::ranges::all_of(path.lits().first(std::min(path.size(), minimality.given.size())),
-                             is_given);
-}
-
-// With given variables there are many minimal models, and the rows must not merge or drop any.
-bool HornIsPolynomial(const Situation& situation, const MinimalGoal& goal) {
-  const Minimality& minimality = goal.minimality;
-  return minimality.given.empty() ||
-         (goal.shows_compared && minimality.containing.empty() && !minimality.max_size &&
-          GivenComeFirst(situation.remainder.path, minimality));
-}
-
-// How an engine says what it has left.
-enum class Keeps { kPath, kCount };
-
-// For an engine that takes the query's columns and filter as they are.
-Offer OfferRegions(const Minimality& minimality, Plan plan, Keeps keeps, MinimalEngine engine) {
-  const bool replays = keeps == Keeps::kCount;
-  if (replays) {
-    engine = [engine](Problem problem, const Minimality& confined, Tracker& tracker) {
-      return Replaying(problem, tracker, engine(problem, confined, tracker));
-    };
-  }
-  Offer offer{.plan = std::move(plan), .replays = replays, .keeps_order = replays};
-  offer.finish = [&minimality, engine](Problem problem, Tracker& tracker) {
-    return ListRegions(problem, minimality, engine, tracker);
-  };
-  return offer;
-}
-
-Offer OfferMinimal(Situation& situation, const MinimalGoal& goal, Plan plan, Keeps keeps,
-                   const MinimalEngine& engine) {
-  const Minimality& minimality = goal.minimality;
-  if (goal.exact) return OfferRegions(minimality, std::move(plan), keeps, engine);
-  Completer completer = [](Problem problem, GuidingPath& path) {
-    return ListBySearch(problem, path, {});
-  };
-  const std::optional<Class> which = situation.FirstOf(kPropagationClasses);
-  if (which) {
-    completer = [values = situation.classes().SafeValues(*which)](Problem problem,
-                                                                  GuidingPath& path) {
-      return MarkByPropagation(problem, values, path);
-    };
-  }
-  // Minimal rows that a filter on other variables rules out are passed over one by one.
-  const bool drops = !goal.filters_compared && plan.guarantee != Guarantee::kPolynomial;
-  if (!which || drops) {
-    plan.guarantee = Guarantee::kNone;
-    plan.reason += ", but completing its rows has no bound";
-  }
-  const bool replays = keeps == Keeps::kCount || situation.order == Order::kVersion1;
-  Offer offer{.plan = std::move(plan), .replays = replays};
-  const MinimalEngine completed = [=](Problem problem, const Minimality& confined,
-                                      Tracker& tracker) {
-    return ListCompletions(problem, confined, engine, replays, completer, tracker);
-  };
-  offer.finish = [&minimality, completed](Problem problem, Tracker& tracker) {
-    return ListRegions(problem, minimality, completed, tracker);
-  };
-  return offer;
-}
-
-// What all but `horn` and `search` need.
-absl::Status CheckShape(const Situation& situation, const MinimalGoal& goal, bool takes_given) {
-  if (goal.shows_compared && (takes_given || goal.minimality.given.empty()))
-    return absl::OkStatus();
-  if (!situation.insists()) return Pass();
-  return goal.shows_compared
-             ? Decline("it takes no given variables")
-             : Decline("it needs every minimised and given variable to be reported");
-}
 
 Task<absl::Status> ListMinimalCircuit(Problem problem, const Minimality& goal,
                                       std::shared_ptr<const Circuit> circuit, GuidingPath& path) {
@@ -138,11 +40,44 @@ Task<absl::Status> ListMinimalCircuit(Problem problem, const Minimality& goal,
   co_return co_await ListCircuit(problem, circuit, path);
 }
 
+// Whether the filter or the cursor speaks of a variable that is not compared while several minimal
+// rows are in question. Those that have no completion to suit it are then passed over one by one.
+Task<bool> MayDropRows(Situation& situation, const MinimalGoal& goal, const Circuit& circuit) {
+  const auto is_compared = [&](Lit lit) { return goal.compared.reports(lit.var()); };
+  std::vector<Lit> values = goal.minimality.containing;
+  if (std::erase_if(values, std::not_fn(is_compared)) == 0) {
+    const std::span<const Lit> path = situation.remainder.path.lits();
+    const auto further = std::ranges::find_if_not(path, is_compared);
+    if (further == path.end()) co_return false;
+    values.insert(values.end(), path.begin(), further);
+  }
+  const Circuit part = co_await Condition(circuit, goal.compared, values, situation.meter());
+  const mpz_class rows = co_await CountRows(part, situation.meter());
+  co_return rows > 1;
+}
+
+// The reported variables are the circuit's, so it can follow a cursor's path itself.
+Proposal OfferExactCircuit(Situation& situation, const MinimalGoal& goal,
+                           std::shared_ptr<const Circuit> circuit, Plan plan) {
+  if (const std::vector<Lit>& filter = goal.minimality.containing; !filter.empty()) {
+    Circuit part = co_await Condition(*circuit, goal.compared, filter, situation.meter());
+    circuit = std::make_shared<const Circuit>(std::move(part));
+  }
+  Offer offer{.plan = std::move(plan), .circuit = circuit};
+  offer.delay = [circuit](size_t path_size) { return ListCircuitDelay(*circuit, path_size); };
+  offer.finish = [circuit](Problem problem, Tracker& tracker) {
+    return ListCircuit(problem, circuit, tracker.stored().path);
+  };
+  co_return offer;
+}
+
 // `circuit` has the minimal rows over the compared columns. Those that are too large leave it here.
 Proposal OfferMinimalCircuit(Situation& situation, const MinimalGoal& goal,
                              std::shared_ptr<const Circuit> circuit, Plan plan, int64_t steps) {
   const Minimality& minimality = goal.minimality;
   if (minimality.max_size && situation.order == Order::kVersion1) {
+    plan.guarantee = Guarantee::kNone;
+    plan.reason += ", but the cursor's order passes over rows that are too large";
     co_return OfferMinimal(situation, goal, std::move(plan), Keeps::kCount,
                            [=](Problem problem, const Minimality& inner, Tracker&) {
                              return legacy::ListSmallMinimalRows(problem, inner, circuit);
@@ -161,81 +96,16 @@ Proposal OfferMinimalCircuit(Situation& situation, const MinimalGoal& goal,
     circuit = std::make_shared<const Circuit>(*std::move(small));
   }
   assert(IsWellFormed(*circuit));
+  if (goal.exact) co_return co_await OfferExactCircuit(situation, goal, circuit, std::move(plan));
+  const bool drops = co_await MayDropRows(situation, goal, *circuit);
+  if (drops) ForfeitForCompletions(plan);
   Offer offer =
       OfferMinimal(situation, goal, std::move(plan), Keeps::kPath,
                    [=](Problem problem, const Minimality& inner, Tracker& tracker) {
                      return ListMinimalCircuit(problem, inner, circuit, tracker.stored().path);
                    });
-  if (goal.exact && minimality.containing.empty()) offer.circuit = circuit;
+  if (offer.plan.guarantee != Guarantee::kNone) offer.split_on = goal.compared;
   co_return offer;
-}
-
-Proposal ProposeHorn(Situation& situation, const MinimalGoal& goal) {
-  const Class which = HornClass(goal.minimality);
-  if (!situation.classes().Is(which)) {
-    co_return situation.insists() ? Decline(situation.classes().Obstacle(which)) : Pass();
-  }
-  if (!goal.minimality.given.empty()) CO_RETURN_IF_ERROR(CheckShape(situation, goal, true));
-  const bool polynomial = HornIsPolynomial(situation, goal);
-  if (!polynomial && !situation.insists()) co_return Pass();
-  const Plan plan{.guarantee = polynomial ? Guarantee::kPolynomial : Guarantee::kNone,
-                  .reason = TheTheoryIs(which)};
-  Offer offer = OfferMinimal(situation, goal, plan, Keeps::kPath, MinimizeHorn);
-  if (polynomial) {
-    const double delay =
-        4 * MarkByPropagationDelay(situation.formula(), goal.compared) +
-        2 * MarkByPropagationDelay(situation.formula(), situation.query().columns) + 200;
-    offer.delay = [=](size_t path_size) { return (path_size + 1) * (delay + 4.0 * path_size); };
-  }
-  co_return offer;
-}
-
-// Where variables that are not compared make leaves repeat a row, only sorting gives a path. That
-// holds back the first row, so with many leaves the rows are counted instead.
-std::pair<LeafOrder, Keeps> OrderOfLeaves(Situation& situation, const MinimalGoal& goal,
-                                          double bits) {
-  if (situation.clauses().num_vars == goal.compared.size())
-    return {LeafOrder::kAsFound, Keeps::kPath};
-  if (situation.order == Order::kVersion1 || bits > kMostBitsByChoice) {
-    return {LeafOrder::kAsFound, Keeps::kCount};
-  }
-  return {LeafOrder::kSorted, Keeps::kPath};
-}
-
-Proposal ProposeNearHorn(Situation& situation, const MinimalGoal& goal) {
-  CO_RETURN_IF_ERROR(CheckShape(situation, goal, false));
-  const auto [count, bits] =
-      FindNonHornClauses(situation.clauses(), !goal.minimality.maximal, situation.meter());
-  if (!situation.insists() && bits > kMostBitsByChoice) co_return Pass();
-  if (count > kMostNonHornClauses) {
-    co_return Decline(count, " clauses are not Horn, and the limit is ", kMostNonHornClauses);
-  }
-  Plan plan{.guarantee = Guarantee::kParameterized,
-            .reason = absl::StrCat(count, " clauses are not Horn")};
-  plan.parameter = Parameter{"non-horn-clauses", static_cast<int64_t>(count)};
-  const auto [order, keeps] = OrderOfLeaves(situation, goal, bits);
-  co_return OfferMinimal(
-      situation, goal, plan, keeps,
-      [order = order](Problem problem, const Minimality& inner, Tracker& tracker) {
-        return MinimizeNearHorn(problem, inner, order, tracker);
-      });
-}
-
-Proposal ProposeVertexCover(Situation& situation, const MinimalGoal& goal) {
-  CO_RETURN_IF_ERROR(CheckShape(situation, goal, false));
-  const std::vector<Var> cover =
-      VertexCover(situation.clauses(), !goal.minimality.maximal, situation.meter());
-  if (!situation.insists() && cover.size() > kMostBitsByChoice) co_return Pass();
-  const std::string size = absl::StrCat("the positive graph has a vertex cover of ", cover.size());
-  if (cover.size() > kLargestCover) co_return Decline(size, ", and the limit is ", kLargestCover);
-  Plan plan{.guarantee = Guarantee::kParameterized, .reason = size};
-  plan.parameter = Parameter{"vertex-cover", std::ssize(cover)};
-  const auto [order, keeps] = OrderOfLeaves(situation, goal, cover.size());
-  co_return OfferMinimal(
-      situation, goal, plan, keeps,
-      [cover, order = order](Problem problem, const Minimality& inner, Tracker& tracker) {
-        return MinimizeByCover(problem, inner, cover, order, tracker);
-      });
 }
 
 Proposal ProposeHittingSet(Situation& situation, const MinimalGoal& goal) {
@@ -339,7 +209,9 @@ Proposal ProposeSearch(Situation& situation, const MinimalGoal& goal) {
 }
 
 constexpr Engine<MinimalGoal> kMinimalEngines[] = {
-    {"horn", ProposeHorn, /*tractable=*/true},
+    {"horn", ProposeLeastModels, /*tractable=*/true},
+    {"shrink", ProposeShrink, /*tractable=*/true},
+    {"greedy", ProposeGreedy, /*tractable=*/true},
     {"near-horn", ProposeNearHorn},
     {"vertex-cover", ProposeVertexCover},
     {"hitting-set", ProposeHittingSet},
@@ -349,22 +221,11 @@ constexpr Engine<MinimalGoal> kMinimalEngines[] = {
     {"search", ProposeSearch},
 };
 
-MinimalGoal GoalOf(const Situation& situation, const Minimality& minimality) {
-  MinimalGoal goal{minimality, ComparedColumns(minimality)};
-  const Columns& reported = situation.query().columns;
-  goal.shows_compared = std::ranges::includes(reported.vars(), goal.compared.vars());
-  goal.filters_compared = std::ranges::all_of(
-      minimality.containing, [&](Lit lit) { return goal.compared.reports(lit.var()); });
-  goal.exact =
-      goal.shows_compared && goal.filters_compared && reported.size() == goal.compared.size();
-  return goal;
-}
-
 }  // namespace
 
 Proposal ProposeMinimal(Situation& situation, const Minimality& minimality,
                         std::vector<std::string_view> engines) {
-  const MinimalGoal goal = GoalOf(situation, minimality);
+  const MinimalGoal goal(minimality, situation.query().columns);
   absl::StatusOr<Offer> offer = Pass();
   for (const Engine<MinimalGoal>& engine : kMinimalEngines) {
     if (std::ranges::find(engines, engine.name) == engines.end()) continue;
@@ -377,13 +238,13 @@ Proposal ProposeMinimal(Situation& situation, const Minimality& minimality,
 }
 
 Proposal PlanMinimal(Situation& situation, const Minimality& minimality) {
-  const MinimalGoal goal = GoalOf(situation, minimality);
-  const std::array horn = {HornClass(minimality)};
-  const Obstacle obstacle = [&]() -> std::string {
-    if (!situation.classes().Is(horn[0])) return "the theory is " + situation.Obstacles(horn);
-    if (HornIsPolynomial(situation, goal)) return "";
-    return "with given variables, filters and narrower projections pass over rows";
-  };
+  const MinimalGoal goal(minimality, situation.query().columns);
+  // A cursor's advice yields to the guarantee, as it would if that were required.
+  const bool advised = !situation.resumed_engine.empty() && situation.query().engine.empty() &&
+                       !situation.in_order && !situation.wants_circuit &&
+                       situation.remainder.replay.rows == 0;
+  if (advised && HasPolynomialEngine(situation, goal)) situation.resumed_engine.clear();
+  const Obstacle obstacle = [&] { return MinimalObstacle(situation, goal); };
   co_return co_await Choose<MinimalGoal>(situation, goal, kMinimalEngines, obstacle);
 }
 

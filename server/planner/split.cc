@@ -12,7 +12,7 @@ namespace modelstream {
 Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Query query,
                                                      Selection selection, size_t parts,
                                                      bool in_order, const EngineLimits& limits,
-                                                     Meter& meter) {
+                                                     Meter& meter, std::optional<int64_t> limit) {
   const std::optional<Objective> objective =
       co_await ObjectiveOf(subject.theory(), query.columns, selection, meter);
   const Ranking* ranking = RankingOf(selection);
@@ -21,9 +21,7 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
   const bool is_everything = std::holds_alternative<Everything>(selection);
   // Each part would stop at its own optimum, which need not be the whole's.
   if (ranking != nullptr && ranking->optimal_only) parts = 1;
-  // A part is a filter, and among given variables a filter forfeits the guarantee.
   const auto* minimality = std::get_if<Minimality>(&selection);
-  if (minimality != nullptr && !minimality->given.empty() && query.require_polynomial) parts = 1;
   if (ranking != nullptr && (!query.engine.empty() || query.require_polynomial)) {
     // Refuse now what the whole would be refused, and not in some of its parts later.
     Situation whole(subject, query, limits, meter);
@@ -39,6 +37,11 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
 
   Situation situation(subject, std::move(query), limits, meter);
   situation.wants_circuit = true;
+  if (minimality != nullptr && ranking == nullptr) {
+    // One minimal row can be easy to find in the whole, and hard in a part.
+    if (limit && *limit <= 1) situation.rows_wanted = limit;
+    situation.in_order = in_order;
+  }
   const absl::StatusOr<Offer> offer = co_await PlanListing(situation, selection, nullptr);
   CO_RETURN_IF_ERROR(offer.status());
   const Columns& columns = situation.query().columns;
@@ -49,8 +52,9 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
     positions = co_await SplitAffine(situation.formula().num_vars, situation.classes().equations(),
                                      columns, parts, limits.stream_bytes, meter);
   } else {
+    const Columns& cut = offer->split_on ? *offer->split_on : columns;
     positions =
-        co_await SplitIntoCubes(situation.formula(), offer->circuit.get(), columns, parts, meter);
+        co_await SplitIntoCubes(situation.formula(), offer->circuit.get(), cut, parts, meter);
   }
   CO_RETURN_IF_ERROR(positions.status());
   std::vector<std::string> cursors;

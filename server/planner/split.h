@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,10 +15,11 @@ namespace modelstream {
 
 // Between 1 and `parts` cursors, which are disjoint and cover the query. With `in_order`, a part of
 // a ranking or of the minimal models resumes in the same order, even if that means making rows
-// again.
+// again. `limit` is that of the stream that will read the parts.
 Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Query query,
                                                      Selection selection, size_t parts,
                                                      bool in_order, const EngineLimits& limits,
-                                                     Meter& meter);
+                                                     Meter& meter,
+                                                     std::optional<int64_t> limit = std::nullopt);
 
 }  // namespace modelstream

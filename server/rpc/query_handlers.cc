@@ -80,8 +80,9 @@ Handling SplitRequest(Backend backend, const Request& request, int parts, bool i
     co_return Invalid("a split takes a whole query; leave out the cursor");
   CO_ASSIGN_OR_RETURN(const Question asked,
                       co_await backend.Ask(request.session(), request, meter));
-  const auto cursors = co_await Split(*asked.subject, asked.listing.query, asked.listing.selection,
-                                      parts, in_order, backend.options.engines, meter);
+  const auto cursors =
+      co_await Split(*asked.subject, asked.listing.query, asked.listing.selection, parts, in_order,
+                     backend.options.engines, meter, asked.listing.limit);
   CO_RETURN_IF_ERROR(cursors.status());
   response.mutable_cursors()->Add(cursors->begin(), cursors->end());
   co_return CheckFits(response, "ask for fewer parts");

@@ -430,6 +430,36 @@ TEST_P(EngineProperty, SplitsIntoPartsThatAreDisjointAndCover) {
   });
 }
 
+// For engines that find one minimal row.
+class OneRowProperty : public EngineProperty {};
+
+TEST_P(OneRowProperty, FindsARowAndLeavesTheOthersToAnyEngine) {
+  int answered = 0;
+  for (int seed = 0; seed < NumSeeds() && !HasFailure(); ++seed) {
+    SCOPED_TRACE(::testing::Message() << "seed " << seed);
+    Draw(seed);
+    request_.limit = 1;
+    whole_ = driver_->List(request_);
+    if (!GetParam().engine.empty() && absl::IsFailedPrecondition(whole_.status)) continue;
+    ++answered;
+    expected_ = ExpectedFor(request_);
+    CheckStream(whole_);
+    ASSERT_EQ(whole_.lines.size(), std::min<size_t>(1, expected_.size()));
+
+    ListingRequest rest{request_.query, request_.selection, std::nullopt, whole_.cursor};
+    rest.query.engine.clear();
+    const Outcome others = ListWithAnyEngine(rest);
+    CheckStream(others);
+    std::vector<Line> lines = others.lines;
+    lines.insert(lines.end(), whole_.lines.begin(), whole_.lines.end());
+    CheckRows(lines);
+
+    request_.query.require_polynomial = true;
+    EXPECT_EQ(driver_->List(request_).status.ok(), whole_.plan.guarantee == Guarantee::kPolynomial);
+  }
+  EXPECT_GT(answered, NumSeeds() / 2);
+}
+
 std::string NameOf(const ::testing::TestParamInfo<Entry>& info) {
   constexpr const char* kKinds[] = {"all_", "ranked_", "minimal_", "ranked_minimal_"};
   std::string name = info.param.engine.empty() ? "auto" : info.param.engine;
@@ -438,6 +468,11 @@ std::string NameOf(const ::testing::TestParamInfo<Entry>& info) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Engines, EngineProperty, ::testing::ValuesIn(Engines()), NameOf);
+INSTANTIATE_TEST_SUITE_P(Engines, OneRowProperty,
+                         ::testing::Values(Entry{Kind::kMinimal, ""},
+                                           Entry{Kind::kMinimal, "greedy"},
+                                           Entry{Kind::kMinimal, "shrink"}),
+                         NameOf);
 INSTANTIATE_TEST_SUITE_P(Expressions, EngineProperty, ::testing::ValuesIn(EnginesOnExpressions()),
                          NameOf);
 

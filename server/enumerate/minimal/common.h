@@ -38,6 +38,11 @@ inline std::vector<Lit> Signature(const Minimality& goal, const Columns& columns
   return lits;
 }
 
+// Whether the greatest size can rule out a row.
+inline bool LimitsSize(const Minimality& goal) {
+  return goal.max_size && *goal.max_size < std::ssize(goal.over);
+}
+
 // Whether a minimal row passes the query's filters.
 inline bool Admits(const Minimality& goal, const Columns& columns, const Row& row) {
   const auto holds = [&](Lit lit) { return row[columns.of(lit.var())] == lit.positive(); };

@@ -13,7 +13,7 @@ namespace {
 
 class Completions {
  public:
-  Completions(Problem problem, const Minimality& goal, const MinimalEngine& engine,
+  Completions(Problem problem, const Minimality& goal, const MinimalEngine& engine, Filter filter,
               Completer completer)
       : problem_(problem),
         goal_(goal),
@@ -22,7 +22,9 @@ class Completions {
         completer_(std::move(completer)),
         feed_(problem, problem.formula, compared_),
         row_(compared_.size()) {
-    std::erase_if(inner_goal_.containing, [&](Lit lit) { return !compared_.reports(lit.var()); });
+    if (filter == Filter::kOnCompared) {
+      std::erase_if(inner_goal_.containing, [&](Lit lit) { return !compared_.reports(lit.var()); });
+    }
     feed_.Start(engine(feed_.problem(), inner_goal_, minimal_));
   }
 
@@ -91,8 +93,9 @@ Columns ComparedColumns(const Minimality& goal) {
 }
 
 Task<absl::Status> ListCompletions(Problem problem, const Minimality& goal, MinimalEngine engine,
-                                   bool replays, Completer completer, Tracker& tracker) {
-  Completions completions(problem, goal, engine, std::move(completer));
+                                   Filter filter, bool replays, Completer completer,
+                                   Tracker& tracker) {
+  Completions completions(problem, goal, engine, filter, std::move(completer));
   const auto update = [&](Remainder& now) {
     replays ? completions.DescribeByCount(now) : completions.DescribeByPath(now);
   };

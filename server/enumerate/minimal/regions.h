@@ -1,7 +1,8 @@
 // Finishes any engine's guiding path with any engine for minimal models.
 //
 // The rows of a region must be minimal in the whole theory, so a region is a filter, not a set of
-// assumptions. Costs: the engine starts once for each open literal of the path, and once more.
+// assumptions. Costs: the engine starts once, and again for each open literal of the path whose
+// other side unit propagation does not refute.
 
 #pragma once
 
