@@ -16,3 +16,4 @@ modelstream_test(planner
 modelstream_test(structure SOURCES affine_test.cc cutset_test.cc USES planner_support)
 modelstream_test(papers SOURCES minimal_delay_test.cc papers_test.cc USES planner_support)
 modelstream_test(compiler SOURCES compile_test.cc simplify_test.cc USES planner_support)
+modelstream_test(growth SOURCES growth_test.cc handover_test.cc USES planner_support)

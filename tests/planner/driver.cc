@@ -57,7 +57,8 @@ Outcome Driver::List(const ListingRequest& request) {
     const int64_t now = listing.meter().steps();
     outcome.waits.push_back(now - std::exchange(last_batch_at, now));
   };
-  while (outcome.status.ok() && !listing.finished() && listing.meter().steps() < most_steps) {
+  while (outcome.status.ok() && !listing.finished() && listing.meter().steps() < most_steps &&
+         outcome.lines.size() < most_rows) {
     const bool was_planning = !listing.plan();
     outcome.status =
         listing.Advance(dice_.Between(1, longest_turn), dice_.Between(1, largest_batch));

@@ -63,6 +63,7 @@ class Driver {
   int64_t longest_turn = 100'000;
   int64_t largest_batch = 1000;
   int64_t most_steps = INT64_MAX;  // List gives up after these
+  size_t most_rows = SIZE_MAX;     // or these, which the planner does not know
 
  private:
   std::optional<Objective> ObjectiveOf(const ListingRequest& request) const;
