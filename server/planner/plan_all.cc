@@ -28,6 +28,9 @@ namespace {
 // so little is lost by giving up, and a search takes about this much more for each row.
 constexpr int64_t kListingSteps = 25'000'000;
 constexpr int64_t kStepsPerListedRow = 20;
+// A circuit also gives a stream its guarantee, which is worth more than the time that it saves.
+constexpr int64_t kGuaranteeSteps = 20'000'000;
+constexpr int64_t kGuaranteeStepsPerRow = 1000;
 // Pieces are compiled from clauses, which is slow for sums.
 constexpr int64_t kPatienceForSums = 6;
 // A join tree either fits quickly or not at all.
@@ -161,7 +164,9 @@ Proposal ProposeCount(Situation& situation) {
 
 int64_t ListingSteps(const Situation& situation) {
   const int64_t factor = situation.theory().linears.empty() ? 1 : kPatienceForSums;
-  return situation.Patience(factor * kListingSteps, factor * kStepsPerListedRow);
+  const int64_t for_speed = situation.Patience(factor * kListingSteps, factor * kStepsPerListedRow);
+  if (situation.wants_circuit) return for_speed;
+  return std::max(for_speed, situation.Patience(kGuaranteeSteps, kGuaranteeStepsPerRow));
 }
 
 Proposal ProposeCircuit(Situation& situation, const AllGoal& goal) {
