@@ -28,7 +28,11 @@ Task<Circuit> FoldFreeColumns(const Circuit& circuit, Meter& meter) {
       builder.AddPatch(patch);
       builder.AddPatch({patch.mask, 0, patch.word + half / 64});
     }
-    for (const NodeId child : circuit.children(product)) builder.AddProduct(folded[child]);
+    for (const NodeId child : circuit.children(product)) {
+      const Circuit& draft = builder.draft();
+      meter.Charge(draft.patches(folded[child]).size() + draft.children(folded[child]).size());
+      builder.AddProduct(folded[child]);
+    }
     meter.Charge(4 * (circuit.patches(product).size() + circuit.children(product).size()));
   };
   for (const Node& node : circuit.nodes()) {
@@ -46,6 +50,11 @@ Task<Circuit> FoldFreeColumns(const Circuit& circuit, Meter& meter) {
   open_copy(*circuit.root());
   const Product root = builder.Close();
   co_return std::move(builder).Finish(root);
+}
+
+double FoldFreeColumnsSteps(const Circuit& circuit) {
+  // A product is given what its folded children held, which is at most three parts for a column.
+  return 6 * (circuit.nodes().size() + 1.0) * (circuit.num_columns() + 1.0);
 }
 
 }  // namespace modelstream

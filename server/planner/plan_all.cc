@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "server/circuit/cubes.h"
 #include "server/enumerate/all/affine.h"
 #include "server/enumerate/all/cutset.h"
 #include "server/enumerate/all/handover.h"
@@ -340,8 +341,12 @@ Proposal PlanAll(Situation& situation, const Everything& goal, bool counting) {
     situation.wants_circuit = true;
   }
   const AllGoal wanted = counting ? AllGoal::kCount : AllGoal::kList;
-  co_return co_await Choose<AllGoal>(situation, wanted, counting ? kCountingEngines : kAllEngines,
-                                     obstacle);
+  absl::StatusOr<Offer> offer = co_await Choose<AllGoal>(
+      situation, wanted, counting ? kCountingEngines : kAllEngines, obstacle);
+  // Setting up the walk takes two passes over the result.
+  if (offer.ok() && offer->circuit && goal.cubes)
+    offer->once = 3 * FoldFreeColumnsSteps(*offer->circuit);
+  co_return offer;
 }
 
 Proposal PlanCircuit(Situation& situation) {
