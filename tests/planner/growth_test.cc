@@ -24,10 +24,10 @@ constexpr int kSeeds = 8;
 // Small, so that it cannot hide what grows.
 constexpr int64_t kCompileSteps = 100'000;
 
-enum class Stream { kAll, kSmallCosts, kLargeCosts, kMinimal };
+enum class Stream { kAll, kSmallCosts, kLargeCosts, kGivenMinimal, kMinimal, kOneMinimal };
 
 // The delay that the manual states, for so many variables and such a size.
-using Growth = double (*)(double n, double s);
+using StatedDelay = double (*)(double n, double s);
 double Quadratic(double n, double s) { return n * s; }
 double Elimination(double n, double s) { return s + n * n * n / 64; }
 double SubsetSums(double n, double /*s*/) { return n * n * n / 64; }
@@ -38,10 +38,55 @@ struct Island {
   std::string name;
   std::function<Formula(Var, uint64_t seed)> draw;
   Stream stream;
-  Growth growth;
+  StatedDelay stated;
   // The value that costs and minimality count against a row.
   bool up = true;
+  // Of a parameterized engine, whose parameter is the same at every size.
+  std::string engine;
 };
+
+// Horn, but for a few choices.
+Formula NearHorn(Var num_vars, uint64_t seed) {
+  Formula formula = Requirements(num_vars - 6, seed);
+  formula.num_vars = num_vars;
+  for (Var var = num_vars - 6; var < num_vars; var += 2) {
+    formula.clauses.Add({Lit(var, true), Lit(var + 1, true)});
+    formula.clauses.Add({Lit(var - num_vars / 2, true), Lit(var, false)});
+  }
+  return formula;
+}
+
+// Horn, but for many choices that all have one of two variables.
+Formula TwoHubs(Var num_vars, uint64_t seed) {
+  Formula formula = Requirements(num_vars / 2, seed);
+  formula.num_vars = num_vars;
+  for (Var var = num_vars / 2; var + 2 < num_vars; ++var)
+    formula.clauses.Add({Lit(var, true), Lit(num_vars - 1 - var % 2, true)});
+  return formula;
+}
+
+// Each clause is on three neighbours.
+Formula Band(Var num_vars, uint64_t seed) {
+  Dice dice(num_vars + seed);
+  Formula formula{.num_vars = num_vars};
+  for (Var var = 0; var + 2 < num_vars; ++var) {
+    formula.clauses.Add(
+        {Lit(var, dice.OneIn(2)), Lit(var + 1, dice.OneIn(2)), Lit(var + 2, dice.OneIn(2))});
+  }
+  return formula;
+}
+
+// A triangle, and one clause on all the other variables.
+Formula TriangleAndClause(Var num_vars, uint64_t seed) {
+  Dice dice(num_vars + seed);
+  Formula formula{.num_vars = num_vars};
+  for (const auto& [a, b] : {std::pair(1, 2), std::pair(2, 3), std::pair(1, 3)})
+    formula.clauses.Add(Lits({a, b}));
+  std::vector<Lit> lits;
+  for (Var var = 2; var < num_vars; ++var) lits.emplace_back(var, dice.OneIn(2));
+  formula.clauses.Add(lits);
+  return formula;
+}
 
 std::vector<Island> Islands() {
   using enum Stream;
@@ -64,8 +109,16 @@ std::vector<Island> Islands() {
       {"swept_requirements", Requirements, kLargeCosts, Quadratic},
       {"ranked_clusters", Clusters, kSmallCosts, SubsetSums},
       {"swept_clusters", Clusters, kLargeCosts, Quadratic},
-      {"minimal_horn", horn, kMinimal, Quadratic},
-      {"maximal_dual_horn", dual, kMinimal, Quadratic, false},
+      {"minimal_horn", horn, kGivenMinimal, Quadratic},
+      {"maximal_dual_horn", dual, kGivenMinimal, Quadratic, false},
+      {"one_minimal_two_cnf", two_cnf, kOneMinimal, Quadratic},
+      {"one_minimal_renamable_horn", renamed, kOneMinimal, Quadratic},
+      {"one_maximal_horn", horn, kOneMinimal, Quadratic, false},
+      {"one_minimal_affine", TangledAffine, kOneMinimal, Elimination},
+      {"near_horn", NearHorn, kMinimal, Quadratic, true, "near-horn"},
+      {"vertex_cover", TwoHubs, kMinimal, Quadratic, true, "vertex-cover"},
+      {"join_tree", Band, kAll, Quadratic, true, "join-tree"},
+      {"cutset", TriangleAndClause, kAll, Quadratic, true, "cutset"},
   };
 }
 
@@ -76,31 +129,40 @@ struct Peaks {
   double bound = 0;
 };
 
-class GrowthOf : public ::testing::TestWithParam<Island> {
+class Growth : public ::testing::TestWithParam<Island> {
  protected:
   // The same choices for every size.
   void Draw(uint32_t n, int seed) {
     Dice choices(seed);
     dice_ = Dice(seed);
-    compiles_ = seed % 4 == 1;
+    compiles_ = seed % 4 == 1 && GetParam().engine.empty();
     formula_ = GetParam().draw(n, seed);
+    request_ = {};
     OpenFreshSession();
-    request_ = {driver_->Whole(), Everything()};
+    request_.query = driver_->Whole();
     const std::vector<Line> rows = driver_->List(request_).lines;
     ASSERT_FALSE(rows.empty());
     model_ = rows.back().bits;
 
     if (choices.OneIn(2)) request_.query.assumptions = FromModel(0, n, 3);
-    const bool projects = choices.OneIn(2);
+    request_.query.engine = GetParam().engine;
+    const bool projects = choices.OneIn(2) && GetParam().engine != "cutset";
     if (projects) request_.query.columns = Columns(Range(0, n * 3 / 4));
     const bool filters = choices.OneIn(2);
-    if (GetParam().stream == Stream::kMinimal) {
+    const Stream stream = GetParam().stream;
+    if (stream == Stream::kMinimal || stream == Stream::kOneMinimal) {
+      Minimality goal = Over(request_.query);
+      goal.maximal = !GetParam().up;
+      if (filters) goal.containing = {~goal.Raised(dice_.Between(0, n / 2))};
+      if (stream == Stream::kOneMinimal) request_.limit = 1;
+      request_.selection = goal;
+    } else if (stream == Stream::kGivenMinimal) {
       Minimality goal{Range(n / 2, projects ? n * 3 / 4 : n), Range(0, n / 2), !GetParam().up};
       // Further reported variables multiply the rows.
       if (choices.OneIn(2)) goal.over.resize(n / 8);
       if (filters) goal.containing = FromModel(0, n / 2, 3);
       request_.selection = goal;
-    } else if (GetParam().stream != Stream::kAll) {
+    } else if (stream != Stream::kAll) {
       request_.selection = Costs(filters);
     }
     OpenFreshSession();
@@ -129,12 +191,17 @@ class GrowthOf : public ::testing::TestWithParam<Island> {
     return lits;
   }
 
+  int64_t CompileSteps() const {
+    if (!request_.query.engine.empty()) return EngineLimits().compile_steps;
+    return compiles_ ? kCompileSteps : 0;
+  }
+
   void OpenFreshSession() {
     driver_.emplace(Theory{formula_});
     driver_->largest_batch = 1;
     driver_->most_steps = 200'000'000;
     driver_->most_rows = compiles_ ? kRowsWhileCompiling : kRows;
-    driver_->limits.compile_steps = compiles_ ? kCompileSteps : 0;
+    driver_->limits.compile_steps = CompileSteps();
     driver_->limits.steps_before_cheap_row = 0;
   }
 
@@ -147,15 +214,18 @@ class GrowthOf : public ::testing::TestWithParam<Island> {
       if (!assumes) other.query.assumptions.clear();
       driver_->List(other);
     }
-    driver_->limits.compile_steps = compiles_ ? kCompileSteps : 0;
+    driver_->limits.compile_steps = CompileSteps();
   }
 
   // An engine that makes the rows before its cursor again may take the stated delay for each.
   Outcome Measure(const ListingRequest& request, size_t rows_before, Peaks& peaks) {
     Outcome outcome = driver_->List(request);
     EXPECT_TRUE(outcome.status.ok()) << outcome.status;
-    EXPECT_TRUE(outcome.complete || outcome.lines.size() == driver_->most_rows);
-    EXPECT_EQ(outcome.plan.guarantee, Guarantee::kPolynomial) << outcome.plan.reason;
+    EXPECT_TRUE(outcome.complete ||
+                std::ssize(outcome.lines) == request.limit.value_or(driver_->most_rows));
+    EXPECT_EQ(outcome.plan.guarantee,
+              GetParam().engine.empty() ? Guarantee::kPolynomial : Guarantee::kParameterized)
+        << outcome.plan.reason;
     const int64_t wait = std::ranges::max(outcome.waits);
     const int64_t bound = outcome.plan.delay_bound.value_or(0);
     EXPECT_LE(wait, bound) << outcome.plan.reason;
@@ -165,7 +235,7 @@ class GrowthOf : public ::testing::TestWithParam<Island> {
 
     const bool remakes = outcome.plan.reason.find("made again") != std::string::npos;
     const double stated =
-        GetParam().growth(formula_.num_vars, formula_.size()) * (remakes ? rows_before + kRows : 1);
+        GetParam().stated(formula_.num_vars, formula_.size()) * (remakes ? rows_before + kRows : 1);
     peaks.planning = std::max(peaks.planning, 1.0 * outcome.planning / formula_.size());
     peaks.wait = std::max(peaks.wait, wait / stated);
     peaks.bound = std::max(peaks.bound, bound / stated);
@@ -176,16 +246,18 @@ class GrowthOf : public ::testing::TestWithParam<Island> {
     const Outcome fresh = Measure(request_, 0, peaks);
     ListingRequest later = request_;
     later.cursor = fresh.cursor;
-    Measure(later, fresh.lines.size(), peaks);
+    // The second minimal row is another problem than the first.
+    if (!request_.limit) Measure(later, fresh.lines.size(), peaks);
 
-    const auto parts = driver_->Finish(Split(driver_->subject(), request_.query, request_.selection,
-                                             3, false, driver_->limits, driver_->meter));
+    const auto parts =
+        driver_->Finish(Split(driver_->subject(), request_.query, request_.selection, 3, false,
+                              driver_->limits, driver_->meter, request_.limit));
     ASSERT_TRUE(parts.ok()) << parts.status();
     for (const std::string& part : *parts) {
       later.cursor = part;
       later.cursor = Measure(later, 0, peaks).cursor;
     }
-    Measure(later, driver_->most_rows, peaks);
+    if (!request_.limit) Measure(later, driver_->most_rows, peaks);
 
     WarmUp();
     const Outcome warm = Measure(request_, 0, peaks);
@@ -201,7 +273,7 @@ class GrowthOf : public ::testing::TestWithParam<Island> {
   ListingRequest request_;
 };
 
-TEST_P(GrowthOf, TheDelayIsAsStated) {
+TEST_P(Growth, IsAsStated) {
   std::vector<Peaks> peaks;
   for (const uint32_t n : {kSmallestSize, 2 * kSmallestSize, 4 * kSmallestSize}) {
     peaks.emplace_back();
@@ -211,8 +283,6 @@ TEST_P(GrowthOf, TheDelayIsAsStated) {
       MeasureEveryWay(peaks.back());
     }
   }
-  for (const Peaks& p : peaks)
-    printf("%s %.3g %.3g %.3g\n", GetParam().name.c_str(), p.planning, p.wait, p.bound);
   // One more factor of n would make these 2 and 4.
   constexpr double kSlack[] = {1, 1.5, 2};
   for (size_t i = 1; i < peaks.size(); ++i) {
@@ -222,7 +292,7 @@ TEST_P(GrowthOf, TheDelayIsAsStated) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Growth, GrowthOf, ::testing::ValuesIn(Islands()),
+INSTANTIATE_TEST_SUITE_P(Islands, Growth, ::testing::ValuesIn(Islands()),
                          ::testing::PrintToStringParamName());
 
 }  // namespace
