@@ -51,13 +51,17 @@ absl::Status EncodeCostFunctions(const Network& network, Theory& theory, Formula
 }
 
 absl::Status EncodeExpressionCosts(const Network& network, ExpressionEncoder& encoder,
-                                   Theory& theory) {
+                                   Theory& theory, FormulaWriter& writer) {
   LinearForm cost;
+  writer.SetSource(ClauseSource::Kind::kObjective);
   if (network.objective) cost = encoder.ValueOf(*network.objective);
+  size_t index = 0;
   for (const auto& [constraint, weight] : network.soft_constraints) {
+    writer.SetSource(ClauseSource::Kind::kSoftConstraint, index++);
     cost.constant += weight;
     cost.Add(-Wide{weight}, encoder.ValueOf(constraint.condition));
   }
+  writer.SetSource(ClauseSource::Kind::kObjective);
   cost.Normalize();
 
   std::vector<std::pair<Lit, Wide>> charges = {{kTrue, cost.Bounds().low}};

@@ -14,7 +14,7 @@ absl::Status EncodeCostFunctions(const Network& network, Theory& theory, Formula
 // The objective and the soft constraints become soft clauses of one literal. An integer pays for
 // each step up its order, or for each bit, so that bounds on the cost are bounds on it.
 absl::Status EncodeExpressionCosts(const Network& network, ExpressionEncoder& encoder,
-                                   Theory& theory);
+                                   Theory& theory, FormulaWriter& writer);
 
 // After that.
 std::vector<CostHelper> CostHelpersOf(const Network& network, const Encoding& encoding,

@@ -73,6 +73,7 @@ void EncodeDomains(const Network& network, const Encoding& encoding, const LiveV
   Logic logic(writer);
   std::vector<Lit> lits;
   for (Var var = 0; var < network.num_vars() && writer.ok(); ++var) {
+    writer.SetSource(ClauseSource::Kind::kDomain, var);
     lits.clear();
     if (encoding.binary(var)) {
       for (Var bit = encoding.begin(var); bit < encoding.end(var); ++bit)

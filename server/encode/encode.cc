@@ -8,6 +8,7 @@
 #include "server/encode/domains.h"
 #include "server/encode/layout.h"
 #include "server/encode/relations.h"
+#include "server/encode/sources.h"
 #include "server/encode/tabulate.h"
 #include "server/encode/writer.h"
 #include "server/theory/status_macros.h"
@@ -32,8 +33,14 @@ void EncodeBoolean(const Formula& boolean, const Encoding& encoding, FormulaWrit
       lits.push_back(encoding.LitOf(lit.var(), lit.positive() ? 1 : 0));
     return lits;
   };
-  for (const auto clause : boolean.clauses) writer.AddClause(translated(clause));
-  for (const auto parity : boolean.xors) writer.AddXor(translated(parity));
+  for (size_t i = 0; i < boolean.clauses.size(); ++i) {
+    writer.SetSource(ClauseSource::Kind::kClause, i);
+    writer.AddClause(translated(boolean.clauses[i]));
+  }
+  for (size_t i = 0; i < boolean.xors.size(); ++i) {
+    writer.SetSource(ClauseSource::Kind::kXor, i);
+    writer.AddXor(translated(boolean.xors[i]));
+  }
 }
 
 // All sums share the edges equally, so that none is encoded worse for coming late.
@@ -58,31 +65,49 @@ absl::StatusOr<std::vector<bool>> EncodeExpressions(Network& network, std::span<
                     logic, theory.linears);
   ExpressionEncoder encoder(network, *theory.encoding, live, integers);
   for (const Claim claim : claims) {
+    writer.SetSource(ClauseSource::Kind::kClaim, IndexOf(claim));
     if (writer.ok()) encoder.Require(claim);
   }
   if (network.has_expression_costs() && writer.ok()) {
-    RETURN_IF_ERROR(EncodeExpressionCosts(network, encoder, theory));
+    RETURN_IF_ERROR(EncodeExpressionCosts(network, encoder, theory, writer));
     if (writer.ok()) network.cost_helpers = CostHelpersOf(network, *theory.encoding, integers);
+    writer.SetSource(ClauseSource::Kind::kCostBound);
     if (network.cost_bound && writer.ok()) BoundSoftClauses(theory, *network.cost_bound, integers);
   }
   return encoder.OrderedVariables();
 }
 
-}  // namespace
+// Returns the conjuncts that did not become relations.
+std::vector<Claim> TabulateConjuncts(Network& network, const EncodeThresholds& thresholds,
+                                     ClauseSources* sources) {
+  const std::vector<Claim> conjuncts = ConjunctsOf(network);
+  std::vector<Claim> left = Tabulate(conjuncts, thresholds, network);
+  if (sources == nullptr) return left;
+  auto next = left.begin();
+  for (const Claim claim : conjuncts) {
+    if (next != left.end() && *next == claim) {
+      ++next;
+    } else {
+      sources->tabulated.push_back(claim);
+    }
+  }
+  return left;
+}
 
-absl::StatusOr<Theory> Encode(Network network, const EncodeLimits& limits) {
+absl::StatusOr<Theory> EncodeNetwork(Network network, const EncodeLimits& limits,
+                                     ClauseSources* sources) {
   std::erase_if(network.relations, [](const Relation& relation) { return relation.derived; });
   network.cost_helpers.clear();
   network.in_binary = ChooseBinaryVariables(network, limits.thresholds);
   RETURN_IF_ERROR(CheckValueCount(network, limits));
-  const std::vector<Claim> claims = Tabulate(ConjunctsOf(network), limits.thresholds, network);
+  const std::vector<Claim> claims = TabulateConjuncts(network, limits.thresholds, sources);
   network.tabular = claims.empty() && network.in_binary.empty() && !network.has_expression_costs();
 
   Theory theory;
   const Encoding& encoding = theory.encoding.emplace(network);
   theory.formula.num_vars = encoding.num_vars();
   theory.weighted = !network.cost_functions.empty() || network.has_expression_costs();
-  FormulaWriter writer(theory.formula, limits);
+  FormulaWriter writer(theory.formula, limits, sources);
   RETURN_IF_ERROR(EncodeCostFunctions(network, theory, writer));
   const LiveValues live(network, writer);
   RETURN_IF_ERROR(writer.status());
@@ -96,11 +121,24 @@ absl::StatusOr<Theory> Encode(Network network, const EncodeLimits& limits) {
   EncodeRelations(network, encoding, live, writer);
   if (!network.has_expression_costs()) {
     if (!BoundCanBind(network)) network.cost_bound.reset();
+    writer.SetSource(ClauseSource::Kind::kCostBound);
     if (network.cost_bound && writer.ok()) EncodeBound(network, encoding, writer);
   }
   RETURN_IF_ERROR(writer.status());
+  writer.FlushSources();
   theory.network = std::move(network);
   return theory;
+}
+
+}  // namespace
+
+absl::StatusOr<Theory> Encode(Network network, const EncodeLimits& limits) {
+  return EncodeNetwork(std::move(network), limits, nullptr);
+}
+
+absl::StatusOr<Theory> EncodeWithSources(Network network, const EncodeLimits& limits,
+                                         ClauseSources& sources) {
+  return EncodeNetwork(std::move(network), limits, &sources);
 }
 
 }  // namespace modelstream

@@ -53,8 +53,10 @@ void ExpressionEncoder::Visit(Expr root) {
       integers_.Set(expr, LinearForm{graph_.bounds(expr).low});
       continue;
     }
+    logic_.writer().SetGate(expr);
     EncodeNode(expr);
     if (graph_.partial(expr)) has_value_[expr] = HasValue(expr);
+    logic_.writer().SetGate(ClauseSource::kNoGate);
   }
 }
 

@@ -219,7 +219,9 @@ void EncodeRelations(const Network& network, const Encoding& encoding, const Liv
   // A network of tables alone keeps the formula that release 0.1 made of it.
   std::vector<Relation> narrowed;
   if (network.has_expressions()) narrowed = NarrowedRelations(network);
+  size_t index = 0;
   for (const Relation& relation : network.has_expressions() ? narrowed : network.relations) {
+    writer.SetSource(ClauseSource::Kind::kRelation, index++);
     if (relation.scope.size() > 1 && writer.ok()) encoder.Encode(relation);
   }
 }

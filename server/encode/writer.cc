@@ -21,6 +21,22 @@ void FormulaWriter::AddXor(std::span<const Lit> lits) {
   formula_.AddXor(scratch_);
 }
 
+void FormulaWriter::SetSource(ClauseSource::Kind kind, size_t index) {
+  FlushSources();
+  source_ = {kind, static_cast<uint32_t>(index)};
+}
+
+void FormulaWriter::SetGate(Expr gate) {
+  FlushSources();
+  source_.gate = gate;
+}
+
+void FormulaWriter::FlushSources() {
+  if (sources_ == nullptr) return;
+  sources_->clauses.resize(formula_.clauses.size(), source_);
+  sources_->xors.resize(formula_.xors.size(), source_);
+}
+
 bool FormulaWriter::Read(size_t cells) {
   cells_ += cells;
   return ok();
