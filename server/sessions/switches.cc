@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "server/sessions/narrow.h"
+#include "server/sessions/origin_names.h"
 #include "server/sessions/relax.h"
 #include "server/sessions/rescale.h"
 #include "server/sessions/soft_clauses.h"
@@ -21,30 +21,6 @@ struct Candidate {
   std::string name;  // or empty
   int64_t cost = 1;
 };
-
-// Which of the network's constraints are groups of a gcnf file.
-absl::flat_hash_set<uint32_t> GroupsAmong(const OriginList& soft) {
-  absl::flat_hash_set<uint32_t> groups;
-  for (const OriginList::Run& run : soft.runs()) {
-    if (run.first.part != Origin::Part::kConstraint) continue;
-    for (uint32_t i = 0; i < run.count; ++i) groups.insert(run[i].index);
-  }
-  return groups;
-}
-
-std::string NameOfOrigin(const Origin& origin, const Theory& theory,
-                         const absl::flat_hash_set<uint32_t>& groups) {
-  Constraint written{.line = origin.line, .label = origin.label};
-  if (origin.part == Origin::Part::kConstraint) {
-    written = theory.network->constraints[origin.index];
-    // Its label is its number in the file, which need not be its number as a candidate.
-    if (groups.contains(origin.index)) return "group:" + written.label;
-  } else if (origin.part == Origin::Part::kSoftConstraint) {
-    written = theory.network->soft_constraints[origin.index].constraint;
-  }
-  return written.label.empty() && written.line > 0 ? absl::StrCat("line:", written.line)
-                                                   : written.label;
-}
 
 absl::StatusOr<int64_t> WeightOfOrigin(const Origin& origin, const Theory& theory) {
   int64_t weight = 0;
@@ -65,13 +41,13 @@ absl::StatusOr<int64_t> WeightOfOrigin(const Origin& origin, const Theory& theor
 
 absl::StatusOr<std::vector<Candidate>> CandidatesOf(const Origins& origins, bool soft,
                                                     const Theory& theory) {
-  const absl::flat_hash_set<uint32_t> groups = GroupsAmong(origins.soft);
+  const OriginNames names(theory, origins);
   std::vector<Candidate> candidates;
   for (const OriginList::Run& run : (soft ? origins.soft : origins.hard).runs()) {
     for (uint32_t i = 0; i < run.count; ++i) {
       const Origin origin = run[i];
       if (!candidates.empty() && candidates.back().number == origin.number) continue;
-      candidates.push_back({origin.number, NameOfOrigin(origin, theory, groups)});
+      candidates.push_back({origin.number, names.Of(origin)});
       if (!soft) continue;
       ASSIGN_OR_RETURN(candidates.back().cost, WeightOfOrigin(origin, theory));
     }
@@ -88,7 +64,7 @@ absl::Status DescribeSwitches(const std::vector<Candidate>& candidates, Theory& 
   for (const auto& [number, name, cost] : candidates) {
     const Var var = switches.emplace_back(number - 1);
     if (!name.empty()) {
-      theory.names.Add(var, bearers[name] == 1 ? name : absl::StrCat(name, "#", number));
+      theory.names.Add(var, bearers[name] == 1 ? name : OriginNames::Shared(name, number));
     }
     Lit kept(var, false);
     theory.AddSoftClause({&kept, 1}, cost);
@@ -144,15 +120,14 @@ class SwitchedFormula {
   std::vector<Lit> scratch_;
 };
 
-// It keeps its meaning when the theory is encoded afresh. The variable is not in binary.
+}  // namespace
+
 ValueLiteral AsValueLiteral(Lit lit, const Theory& theory) {
   if (!theory.encoding) return {.var = lit.var(), .negated = !lit.positive()};
   const Var var = theory.encoding->owner(lit.var());
   return {var, theory.encoding->two_valued(var) ? 1 : lit.var() - theory.encoding->begin(var),
           !lit.positive()};
 }
-
-}  // namespace
 
 absl::StatusOr<Theory> WithSwitches(const Theory& theory, Among among,
                                     std::span<const Assumption> assumptions,

@@ -22,6 +22,9 @@ struct Assumption {
   std::string name;
 };
 
+// It keeps its meaning when the theory is encoded afresh. The variable is not in binary.
+ValueLiteral AsValueLiteral(Lit lit, const Theory& theory);
+
 // The result is a plain formula. Its first variables are the switches, with the candidates' numbers
 // and names, and they are its projection. Its costs are those of removing candidates. `conditions`
 // are literals of the theory's formula, which hold, as do the assumptions unless they are the
