@@ -18,6 +18,7 @@
 #include "server/enumerate/sample_weighted.h"
 #include "server/legacy/sample.h"
 #include "server/planner/circuits.h"
+#include "server/planner/thresholds.h"
 #include "server/solving/gauss.h"
 #include "server/solving/simplify.h"
 #include "server/theory/status_macros.h"
@@ -38,8 +39,6 @@ constexpr int64_t kPatienceForSums = 6;
 constexpr int64_t kTreeSteps = 25'000'000;
 constexpr int64_t kTreeStepsPerLiteral = 200;
 constexpr int64_t kStepsPerTreeRow = 400;
-constexpr double kMostCutsetBitsByChoice = 10;
-constexpr double kMostCutsetBits = 30;
 
 // Counts and samples need no guiding path, and nothing but a compilation gives a good answer.
 enum class AllGoal { kList, kCount, kSample };

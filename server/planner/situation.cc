@@ -6,15 +6,13 @@
 #include "absl/strings/str_cat.h"
 #include "server/analysis/scopes.h"
 #include "server/circuit/from_join_tree.h"
+#include "server/planner/thresholds.h"
 #include "server/simplify/xors.h"
 #include "server/work/spend.h"
 
 namespace modelstream {
 namespace {
 
-// Clauses forbid little, so their clusters hold nearly all of 2^width tuples. Tables may be sparse.
-constexpr uint32_t kWidestTreeOfClauses = 20;
-constexpr uint32_t kWidestTreeOfTables = 64;
 // Beyond this, a refusal says only "more than".
 constexpr uint32_t kWidestMeasured = 200;
 constexpr int64_t kXorSteps = 5'000'000;
