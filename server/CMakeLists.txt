@@ -18,6 +18,7 @@ add_subdirectory(enumerate)
 add_subdirectory(legacy)
 add_subdirectory(planner)
 add_subdirectory(sessions)
+add_subdirectory(explain)
 add_subdirectory(rpc)
 
 add_executable(modelstreamd flags.cc main.cc)

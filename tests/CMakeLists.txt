@@ -19,11 +19,12 @@ add_subdirectory(client)
 add_subdirectory(e2e)
 add_subdirectory(planner)
 add_subdirectory(sessions)
+add_subdirectory(explain)
 add_subdirectory(rpc)
 add_subdirectory(bench)
 
 # These take far longer to optimise than they would save, most of all under a sanitizer.
-set(unoptimized admission_test client_test feature_models_test formats_test sessions_test stream_test)
+set(unoptimized admission_test client_test explain_test feature_models_test formats_test sessions_test stream_test)
 if(MODELSTREAM_SANITIZE)
   list(APPEND unoptimized modelstream_cli modelstream_client modelstream_formats modelstream_proto
     modelstream_rpc modelstream_sessions)

@@ -7,6 +7,7 @@ add_library(modelstream_cli STATIC
   checkpoint_file.cc
   clause_writer.cc
   command_line.cc
+  common_options.cc
   context.cc
   cost_column.cc
   cube_writer.cc
@@ -33,6 +34,7 @@ add_library(modelstream_cli STATIC
   value_writer.cc
   values.cc
   variable_counts.cc
+  why.cc
   wording.cc)
 target_link_libraries(modelstream_cli
   PUBLIC modelstream_client Threads::Threads

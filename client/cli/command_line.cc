@@ -2,11 +2,10 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <functional>
-#include <memory>
 #include <utility>
 
 #include "client/cli/candidates.h"
+#include "client/cli/common_options.h"
 #include "client/cli/help.h"
 #include "client/cli/quoting.h"
 #include "client/cli/usage.h"
@@ -18,9 +17,8 @@ namespace {
 
 // What SplitQuery allows.
 constexpr int kMostParts = 4096;
-
-// The first is the default. "text" is the form that a command has of its own.
-using Formats = std::vector<std::pair<std::string, std::optional<RowFormat>>>;
+// What ExplanationOptions allows.
+constexpr int kMostCulprits = 1000;
 
 Formats RowFormats() {
   return {{"dimacs", RowFormat::kDimacs}, {"ones", RowFormat::kOnes}, {"names", RowFormat::kNames},
@@ -47,41 +45,11 @@ Formats CandidateFormats() {
 
 Formats ReportFormats() { return {{"text", std::nullopt}, {"jsonl", RowFormat::kJsonl}}; }
 
-// CLI11 reports through exceptions, which never leave this file.
-void Check(const absl::Status& status) {
-  if (!status.ok()) throw CLI::ValidationError(std::string(status.message()));
-}
-
-template <typename Value>
-Value Checked(absl::StatusOr<Value> value) {
-  Check(value.status());
-  return *std::move(value);
-}
-
-// An empty path or name is usually a shell variable that was never set.
-std::string NotEmpty(const std::string& text) {
-  if (text.empty()) throw CLI::ValidationError("the value is empty");
-  return text;
-}
-
-// Protobuf's strings must be UTF-8.
-std::string Token(const std::string& text) {
-  if (Printable(text) != text) throw CLI::ValidationError("the value is not printable UTF-8");
-  return text;
-}
-
-std::string Utf8(const std::string& text) {
-  if (ValidUtf8(text) != text) throw CLI::ValidationError("the value is not UTF-8");
-  return text;
-}
-
-using Text = const std::string&;
-
 // Declares the commands. Parsing then fills in the options.
-class Grammar {
+class Grammar : CommonOptions {
  public:
   Grammar(CLI::App& app, const std::vector<std::string>& arguments, Options& options)
-      : app_(app), command_(&app), arguments_(arguments), options_(options) {
+      : CommonOptions(app, arguments, options) {
     AddServer();
     AddStreams();
     AddExplanations();
@@ -302,11 +270,23 @@ class Grammar {
 
     if (Begin(Command::kInspect, "inspect", "Show a theory's classes and what each query would get",
               help::kInspect)) {
-      AddTheory();
-      AddFormat(ReportFormats());
-      Flag("--join-tree", "Print the join tree instead, in Graphviz's dot language",
-           [this] { options_.join_tree = true; });
+      AddInspect();
     }
+  }
+
+  void AddInspect() {
+    AddTheory();
+    AddFormat(ReportFormats());
+    CLI::Option* const join_tree =
+        Flag("--join-tree", "Print the join tree instead, in Graphviz's dot language",
+             [this] { options_.join_tree = true; });
+    CLI::Option* const why =
+        Flag("--why", "Say which constraints keep each query from a guarantee, and what to do",
+             [this] { options_.why = true; });
+    why->excludes(join_tree);
+    Value("--limit", "K", "With --why: give up to K constraints and causes for every class",
+          [this](Text t) { options_.limit = Checked(ParseInteger(t, 1, kMostCulprits)); })
+        ->needs(why);
   }
 
   void AddServerCommands() {
@@ -352,129 +332,6 @@ class Grammar {
       options_.parts = Checked(ParseInteger(t, 1, client::Client::kMostParts));
     });
   }
-
-  void AddTimeout() {
-    Value("--timeout", "SECONDS", "Stop after this long, not counting the load",
-          [this](Text t) { options_.timeout = Checked(ParseSeconds(t)); });
-  }
-
-  void AddQuestion() {
-    AddTheory();
-    AddTimeout();
-    Path("--stats", "Write figures about the run, and any cursor, as JSON", options_.stats_path);
-    Flag("--sat-exit-codes", "Exit with 10 (a model), 20 (no model) or 30 (all models)",
-         [this] { options_.sat_exit_codes = true; });
-  }
-
-  void AddPlanning() {
-    Value("--engine", "NAME", "Force an engine (default: auto)",
-          [this](Text t) { options_.query.set_engine(Token(NotEmpty(t))); });
-    Flag("--require-polynomial", "Refuse rather than run without polynomial delay",
-         [this] { options_.query.set_require_polynomial(true); });
-  }
-
-  void AddTheory() {
-    AddSession("--session", "NAME", "A session on the server, in place of THEORY");
-    AddFile("THEORY");
-    v1::Query& query = options_.query;
-    Value("--project", "VARS",
-          "Report only these variables: 1..20,31,name,pump_*, used, named, concrete, all or none",
-          [&query](Text t) { *query.mutable_projection() = Checked(ParseVariables(t)); });
-    Literals("--assume", "Take these literals as true: 1,-4,name,-name,x=3,x!=3",
-             *query.mutable_assumptions());
-    Value("--where", "FORMULA", "Add a constraint, such as 'motor -> load <= 80'; may be repeated",
-          [&query](Text t) { query.add_where()->set_text(Utf8(NotEmpty(t))); })
-        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-    Path("-o,--output", "Write the results here, not to standard output", options_.output_path);
-  }
-
-  CLI::Option* AddFile(const char* name) {
-    Value("--input-format", "NAME", "One of " + InputFormatWords(),
-          [this](Text t) { options_.input_format = Checked(ParseInputFormat(t)); });
-    Value("--top", "GATE", "For a fault tree: the gate that holds (default: its only top gate)",
-          [this](Text t) { options_.fault_tree.set_top(Utf8(NotEmpty(t))); });
-    Value("--mission-time", "HOURS",
-          "For a fault tree: when probabilities are taken (default: 8760)",
-          [this](Text t) { options_.fault_tree.set_mission_time(Checked(ParseHours(t))); });
-    const auto add = [this](Text t) {
-      std::string& first = options_.theory_path;
-      (first.empty() ? first : options_.more_theory_paths.emplace_back()) = NotEmpty(t);
-    };
-    return Value(name, "",
-                 "A file, perhaps compressed, or - for standard input. A fault tree or a UVL model "
-                 "may be several",
-                 add)
-        ->expected(1, -1)
-        ->allow_extra_args();
-  }
-
-  CLI::Option* AddSession(const char* name, const char* type, const char* help) {
-    return Value(name, type, help, [this](Text t) { options_.session = Token(NotEmpty(t)); });
-  }
-
-  void AddServer() {
-    for (const ServerSetting& setting : ServerSettings()) {
-      const auto read = [this, &setting](Text t) { Check(setting.read(t, options_.server)); };
-      CLI::Option* const option = setting.type == nullptr
-                                      ? Flag(setting.option, setting.help, [read] { read("1"); })
-                                      : Value(setting.option, setting.type, setting.help, read);
-      option->group("Server options (--tls-ca is also MODELSTREAM_TLS_CA, and so on)");
-    }
-  }
-
-  void AddFormat(const Formats& formats) {
-    const char* const first_note = formats[0].second == RowFormat::kDimacs
-                                       ? " (default; csv for finite domains)"
-                                       : " (default)";
-    std::string words;
-    for (const auto& [word, format] : formats) {
-      words += words.empty() ? word + first_note : ", " + word;
-    }
-    Value("--format", "NAME", "One of " + words, [this, formats, words](Text t) {
-      const auto found = std::find_if(formats.begin(), formats.end(),
-                                      [&t](const auto& format) { return format.first == t; });
-      if (found == formats.end()) {
-        throw CLI::ValidationError("expected one of " + words + ", not " + JsonString(t));
-      }
-      options_.format = found->second;
-    });
-  }
-
-  // Returns whether the command needs its options. Declaring all of them would slow every start.
-  bool Begin(Command command, const char* name, const char* purpose, const char* examples) {
-    command_ = app_.add_subcommand(name, purpose)->group("Commands")->footer(examples);
-    command_->callback([this, command] { options_.command = command; });
-    if (std::ranges::find(arguments_, name) == arguments_.end()) return false;
-    AddServer();
-    return true;
-  }
-
-  // CLI11 puts the option's name before the message of an exception from `read`.
-  CLI::Option* Value(const char* name, const char* type, const std::string& help,
-                     std::function<void(Text)> read) {
-    return command_->add_option(name)->description(help)->type_name(type)->each(std::move(read));
-  }
-
-  void Path(const char* name, const char* help, std::string& path) {
-    Value(name, "FILE", help, [&path](Text t) { path = NotEmpty(t); });
-  }
-
-  void Literals(const char* name, const char* help,
-                google::protobuf::RepeatedPtrField<v1::Literal>& literals) {
-    Value(name, "LITS", help, [&literals](Text t) {
-      for (v1::Literal& literal : Checked(ParseLiterals(t))) literals.Add(std::move(literal));
-    })->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-  }
-
-  CLI::Option* Flag(const char* name, const char* help, std::function<void()> set) {
-    return command_->add_flag_callback(name, std::move(set), help);
-  }
-
-  CLI::App& app_;
-  // The one being declared.
-  CLI::App* command_;
-  const std::vector<std::string>& arguments_;
-  Options& options_;
 };
 
 // In reverse, as CLI11 wants them. It would give `--assume=` the next word for its value, so the

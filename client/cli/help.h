@@ -102,6 +102,8 @@ inline constexpr char kPropagate[] = R"(Examples:
 
 inline constexpr char kInspect[] = R"(Examples:
   modelstream inspect bicycle.cnf
+  modelstream inspect bicycle.cnf --why
+  modelstream inspect bicycle.cnf --why --where 'motor | rack' --limit 20
   modelstream inspect bicycle.cnf --assume=road --format jsonl
   modelstream inspect bicycle.cnf --join-tree | dot -Tsvg >tree.svg)";
 

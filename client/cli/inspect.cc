@@ -4,6 +4,7 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/commands.h"
 #include "client/cli/join_tree.h"
+#include "client/cli/why.h"
 #include "client/cli/wording.h"
 #include "modelstream/internal/status_macros.h"
 
@@ -95,9 +96,13 @@ absl::Status Inspect(Context& context) {
   request.set_view(v1::SESSION_VIEW_FULL);
   *request.mutable_query() = context.options.query;
   request.set_include_join_tree(context.options.join_tree);
+  if (context.options.why) request.mutable_why()->set_limit(context.options.limit.value_or(0));
   context.progress.Show("analysing");
   ASSIGN_OR_RETURN(v1::Session session, context.client.GetSession(request, context.cancellation));
   context.progress.Hide();
+  if (context.options.why && !session.analysis().has_explanation()) {
+    return absl::UnimplementedError("the server is too old for --why; upgrade it");
+  }
 
   if (context.options.session.empty()) {
     // This session ends with the run, and loading it has shown its warnings.
@@ -110,6 +115,8 @@ absl::Status Inspect(Context& context) {
   if (context.options.format == RowFormat::kJsonl) {
     ASSIGN_OR_RETURN(const std::string line, JsonLine(session));
     context.output.Write(line);
+  } else if (context.options.why) {
+    context.output.Write(WhyAsText(session.analysis(), context.options));
   } else if (context.options.join_tree) {
     context.output.Write(JoinTreeAsDot(session));
   } else {

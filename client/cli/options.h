@@ -85,6 +85,7 @@ struct Options {
   v1::FindModelRequest find;
   v1::PropagateRequest propagate;
   bool join_tree = false;
+  bool why = false;
   v1::Candidates among = v1::CANDIDATES_UNSPECIFIED;
   // For `count`. With --minimal, `listing` is kMinimal.
   bool by_variable = false;

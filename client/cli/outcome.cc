@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/cli/candidates.h"
+#include "client/cli/why.h"
 #include "client/cli/wording.h"
 
 namespace modelstream::cli {
@@ -107,6 +108,8 @@ std::vector<std::string> ClosingWords(const Outcome& outcome, const Options& opt
   if (outcome.end == End::kClosed) return lines;
   if (outcome.end == End::kError) {
     lines.push_back(absl::StrCat("error: ", outcome.error.message()));
+    if (std::string hint = HintAfterRefusal(outcome.error, options); !hint.empty())
+      lines.push_back(std::move(hint));
     if (outcome.rows.value_or(0) == outcome.earlier_rows.value_or(0)) return lines;
   }
   if (std::string line = Explanation(outcome, options); !line.empty())

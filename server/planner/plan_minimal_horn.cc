@@ -7,17 +7,15 @@
 #include "server/enumerate/minimal/almost_horn.h"
 #include "server/enumerate/minimal/horn.h"
 #include "server/enumerate/minimal/single.h"
+#include "server/planner/thresholds.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
 namespace {
 
-// The logarithm of the number of leaves up to which the near-Horn engines are chosen, and up to
-// which their trees test for a model in place of the oracle.
-constexpr double kMostBitsByChoice = 8;
+// The logarithm of the number of leaves up to which the near-Horn engines' trees test for a model
+// in place of the oracle.
 constexpr double kMostBitsOfATest = 16;
-constexpr int64_t kMostNonHornClauses = 32;
-constexpr int64_t kLargestCover = 32;
 
 Class HornClass(const Minimality& minimality) {
   return minimality.maximal ? Class::kDualHorn : Class::kHorn;

@@ -3,15 +3,14 @@
 
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 
 namespace modelstream {
 
 // For `near-horn` and `vertex-cover`.
-inline constexpr double kMostCaseBitsByChoice = 8;
-inline constexpr size_t kMostForcedNonHornClauses = 32;
-inline constexpr size_t kLargestForcedCover = 32;
+inline constexpr double kMostBitsByChoice = 8;
+inline constexpr int64_t kMostNonHornClauses = 32;
+inline constexpr int64_t kLargestCover = 32;
 
 inline constexpr double kMostCutsetBitsByChoice = 10;
 inline constexpr double kMostCutsetBits = 30;

@@ -10,9 +10,9 @@ modelstream_layer(rpc
           narrator.cc query_handlers.cc reactors.cc read_expression.cc read_globals.cc read_operators.cc read_literal.cc
           read_network.cc read_probabilities.cc count_handlers.cc count_page.cc read_query.cc
           read_candidates.cc read_theory.cc row_codec.cc server.cc session_handlers.cc
-          read_attribute.cc read_variables.cc subjects.cc tls_files.cc tokens.cc
+          explanation.cc read_attribute.cc read_variables.cc subjects.cc tls_files.cc tokens.cc
           query_setup.cc unix_listener.cc version1_subjects.cc warnings.cc wire.cc
-  USES modelstream_scheduler modelstream_sessions modelstream_proto gRPC::grpc++_reflection
+  USES modelstream_scheduler modelstream_explain modelstream_proto gRPC::grpc++_reflection
        nlohmann_json::nlohmann_json prometheus-cpp::pull spdlog::spdlog)
 # Reflection looks up the service's descriptor by name, so the linker sees no use of it.
 target_link_options(modelstream_rpc INTERFACE

@@ -149,7 +149,7 @@ void Calls::Preload(Call& call, std::string session, SessionOpener open) {
     ASSIGN_OR_RETURN(call.opened_, open(held.session, meter));
     return absl::OkStatus();
   });
-  workers_.WakeAt(Clock::now() + kFirstSleep, call.weak_from_this());
+  call.scheduler_->WakeAt(Clock::now() + kFirstSleep, call.weak_from_this());
 }
 
 absl::Status Calls::Admit(const CallSite& site) {

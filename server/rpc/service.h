@@ -56,6 +56,13 @@ class Service final : public WithRawStreams {
                     v1::Session* response) override {
     CallSite site = Site(CallKind::kQuery, "GetSession", *context, request->name());
     if (request->view() == v1::SESSION_VIEW_FULL) site.where = &request->query().where();
+    if (request->has_why()) {
+      // It encodes the theory again, which cannot pause.
+      site.kind = CallKind::kLoad;
+      site.open = [this, where = request->query().where()](const auto& session, Meter& meter) {
+        return OpenSubject(session, where, options_.reading, meter);
+      };
+    }
     return Answer(site, *request, *response);
   }
   Unary* ListSessions(Context* context, const v1::ListSessionsRequest* request,

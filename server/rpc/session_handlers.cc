@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "server/planner/inspect.h"
+#include "server/rpc/explanation.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/read_literal.h"
 #include "server/rpc/read_theory.h"
@@ -173,6 +174,7 @@ absl::Status HandleUpload(Backend backend, const v1::UploadSessionRequest& first
 
 Handling Handle(Backend backend, const v1::GetSessionRequest& request, v1::Session& response,
                 Meter& meter) {
+  CO_RETURN_IF_ERROR(CheckWhy(request));
   CO_ASSIGN_OR_RETURN(const SessionStore::Held held,
                       backend.sessions.Get(backend.caller(), request.name()));
   Write(held.session->info, held.expires, response);
@@ -184,6 +186,13 @@ Handling Handle(Backend backend, const v1::GetSessionRequest& request, v1::Sessi
       co_await Inspect(subject, asked.listing.query, backend.options.engines, meter);
   CO_RETURN_IF_ERROR(inspection.status());
   Write(*inspection, *response.mutable_analysis());
+  if (request.has_why()) {
+    const absl::Status answered = co_await AnswerWhy(
+        request, held.session->subject.theory(), asked, *inspection, backend.options,
+        *response.mutable_analysis()->mutable_explanation(), meter);
+    CO_RETURN_IF_ERROR(answered);
+    CO_RETURN_IF_ERROR(CheckFits(response, "ask for fewer culprits"));
+  }
   if (!request.include_join_tree()) co_return absl::OkStatus();
   if (!inspection->join_tree)
     co_return absl::ResourceExhaustedError(

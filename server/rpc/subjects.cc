@@ -20,6 +20,8 @@ int64_t StepsToDerive(const Theory& theory) {
          kStepsPerName * static_cast<int64_t>(theory.names.size());
 }
 
+}  // namespace
+
 absl::StatusOr<Conditions> ReadWhere(const Where& where, const Theory& theory,
                                      const ReadLimits& limits) {
   Conditions conditions;
@@ -30,8 +32,6 @@ absl::StatusOr<Conditions> ReadWhere(const Where& where, const Theory& theory,
   }
   return conditions;
 }
-
-}  // namespace
 
 absl::StatusOr<Opened> Derive(const std::shared_ptr<const Session>& session, Hasher& key,
                               absl::FunctionRef<absl::StatusOr<Theory>()> derive, Meter& meter) {

@@ -27,6 +27,9 @@ struct Opened {
   int64_t spared_steps = 0;
 };
 
+absl::StatusOr<Conditions> ReadWhere(const Where& where, const Theory& theory,
+                                     const ReadLimits& limits);
+
 // The session's derived subject with this key. If it has to be made, that is charged by its size.
 absl::StatusOr<Opened> Derive(const std::shared_ptr<const Session>& session, Hasher& key,
                               absl::FunctionRef<absl::StatusOr<Theory>()> derive, Meter& meter);

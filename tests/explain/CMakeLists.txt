@@ -1,0 +1,1 @@
+modelstream_test(explain SOURCES explain_test.cc USES planner_support modelstream_explain)
