@@ -283,12 +283,12 @@ TEST_P(Growth, IsAsStated) {
       MeasureEveryWay(peaks.back());
     }
   }
-  // One more factor of n would make these 2 and 4.
-  constexpr double kSlack[] = {1, 1.5, 2};
+  // One more factor of n would make this 2, and then 4.
+  constexpr double kSlack = 1.25;
   for (size_t i = 1; i < peaks.size(); ++i) {
-    EXPECT_LE(peaks[i].planning, kSlack[i] * peaks[0].planning) << "planning is not linear";
-    EXPECT_LE(peaks[i].wait, kSlack[i] * peaks[0].wait) << "the waits grow too fast";
-    EXPECT_LE(peaks[i].bound, kSlack[i] * peaks[0].bound) << "the bounds grow too fast";
+    EXPECT_LE(peaks[i].planning, kSlack * peaks[0].planning) << "planning is not linear";
+    EXPECT_LE(peaks[i].wait, kSlack * peaks[0].wait) << "the waits grow too fast";
+    EXPECT_LE(peaks[i].bound, kSlack * peaks[0].bound) << "the bounds grow too fast";
   }
 }
 
