@@ -40,14 +40,14 @@ bool HornIsPolynomial(const Situation& situation, const MinimalGoal& goal) {
 
 // A search tree, with the plan that its parameter justifies.
 struct HornDistance {
-  Branching branching;
+  SearchTree tree;
   Plan plan;
   int64_t parameter;
 };
 
-HornDistance DistanceOf(Branching branching, std::string reason, Parameter parameter) {
+HornDistance DistanceOf(SearchTree tree, std::string reason, Parameter parameter) {
   const int64_t value = parameter.value;
-  return {std::move(branching),
+  return {std::move(tree),
           {.guarantee = Guarantee::kParameterized,
            .reason = std::move(reason),
            .parameter = std::move(parameter)},
@@ -85,20 +85,20 @@ Proposal ProposeAlmostHorn(Situation& situation, const MinimalGoal& goal,
   CO_RETURN_IF_ERROR(CheckShape(situation, goal, false));
   const HornDistance distance =
       measure(situation.clauses(), !goal.minimality.maximal, situation.meter());
-  const Branching& branching = distance.branching;
-  if (!situation.insists() && branching.bits > kMostBitsByChoice) co_return Pass();
+  const SearchTree& tree = distance.tree;
+  if (!situation.insists() && tree.bits > kMostBitsByChoice) co_return Pass();
   if (distance.parameter > limit)
     co_return Decline(distance.plan.reason, ", and the limit is ", limit);
-  const auto [order, keeps] = OrderOfLeaves(situation, goal, branching.bits);
+  const auto [order, keeps] = OrderOfLeaves(situation, goal, tree.bits);
   Offer offer = OfferMinimal(
       situation, goal, distance.plan, keeps,
-      [branching, order = order](Problem problem, const Minimality& inner, Tracker& tracker) {
-        return MinimizeAlmostHorn(problem, inner, branching, order, tracker);
+      [tree, order = order](Problem problem, const Minimality& inner, Tracker& tracker) {
+        return MinimizeAlmostHorn(problem, inner, tree, order, tracker);
       });
   if (offer.plan.guarantee == Guarantee::kNone) co_return offer;
   // A filter may drop every leaf of every region.
-  const double region = MinimizeAlmostHornSteps(situation.clauses(), branching) +
-                        std::exp2(branching.bits) * DroppingSteps(situation, goal);
+  const double region = MinimizeAlmostHornSteps(situation.clauses(), tree) +
+                        std::exp2(tree.bits) * DroppingSteps(situation, goal);
   offer.delay = [region, completing = CompletingSteps(situation, goal)](size_t path_size) {
     return completing + (path_size + 1.0) * (region + path_size);
   };
@@ -129,9 +129,9 @@ Task<std::pair<ModelTest, Plan>> IntractableTest(Situation& situation,
   const Clausal clauses(confined);
   HornDistance nearest = DistanceInClauses(*clauses, !minimality.maximal, meter);
   HornDistance other = DistanceByCover(*clauses, !minimality.maximal, meter);
-  if (other.branching.bits < nearest.branching.bits) nearest = std::move(other);
+  if (other.tree.bits < nearest.tree.bits) nearest = std::move(other);
   std::pair<ModelTest, Plan> found = {OracleTest(), {.reason = "it asks an NP oracle"}};
-  if (nearest.branching.bits <= kMostBitsOfATest) found = {nearest.branching, nearest.plan};
+  if (nearest.tree.bits <= kMostBitsOfATest) found = {nearest.tree, nearest.plan};
   co_return found;
 }
 

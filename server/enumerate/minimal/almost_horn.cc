@@ -65,7 +65,7 @@ bool AssumeFilter(const Formula& clauses, const Minimality& goal, Propagator& pr
 
 }  // namespace
 
-Task<absl::Status> MinimizeAlmostHorn(Problem problem, const Minimality& goal, Branching branching,
+Task<absl::Status> MinimizeAlmostHorn(Problem problem, const Minimality& goal, SearchTree tree,
                                       LeafOrder order, Tracker& tracker) {
   const Clausal clausal(problem.formula);
   const Formula& clauses = *clausal;
@@ -75,8 +75,8 @@ Task<absl::Status> MinimizeAlmostHorn(Problem problem, const Minimality& goal, B
   problem.meter.Charge(clauses.size());
   if (problem.order != Order::kVersion1 && !AssumeFilter(clauses, goal, propagator, problem.meter))
     co_return absl::OkStatus();
-  Leaves leaves(clauses, branching, problem.order, propagator, problem.meter);
-  Leaves inner_leaves(clauses, branching, problem.order, inside, problem.meter);
+  Leaves leaves(clauses, tree, problem.order, propagator, problem.meter);
+  Leaves inner_leaves(clauses, tree, problem.order, inside, problem.meter);
   const Assignment& leaf = propagator.assignment();
   // Leaves differ from each other, but perhaps only in variables that the rows do not show.
   const bool may_repeat = goal.over.size() < clauses.num_vars;
@@ -107,10 +107,10 @@ Task<absl::Status> MinimizeAlmostHorn(Problem problem, const Minimality& goal, B
   co_return OutOfMemory("the record of rows sent", problem.max_bytes);
 }
 
-double MinimizeAlmostHornSteps(const Formula& clauses, const Branching& branching) {
+double MinimizeAlmostHornSteps(const Formula& clauses, const SearchTree& tree) {
   // One walk, and for each leaf another, with a count of the raised variables at each of its own.
   const double pass = clauses.size() + 1.0;
-  return (std::exp2(branching.bits) + 1) * (2 * LeavesSteps(clauses, branching) + 8 * pass + 80);
+  return (std::exp2(tree.bits) + 1) * (2 * LeavesSteps(clauses, tree) + 8 * pass + 80);
 }
 
 }  // namespace modelstream

@@ -25,9 +25,9 @@ enum class LeafOrder {
 };
 
 // The branching is for WithoutXors of the formula.
-Task<absl::Status> MinimizeAlmostHorn(Problem problem, const Minimality& goal, Branching branching,
+Task<absl::Status> MinimizeAlmostHorn(Problem problem, const Minimality& goal, SearchTree tree,
                                       LeafOrder order, Tracker& tracker);
 // From its start to its end, under any filter.
-double MinimizeAlmostHornSteps(const Formula& clauses, const Branching& branching);
+double MinimizeAlmostHornSteps(const Formula& clauses, const SearchTree& tree);
 
 }  // namespace modelstream

@@ -89,25 +89,23 @@ class CoverBrancher final : public Brancher {
   std::vector<std::vector<Var>> covers_;
 };
 
-std::unique_ptr<Brancher> NewBrancher(const Formula& clauses, const Branching& branching,
-                                      Order order, Meter& meter) {
-  if (!branching.cover) return std::make_unique<ClauseBrancher>(clauses, branching.up, meter);
-  return std::make_unique<CoverBrancher>(clauses, branching.up, *branching.cover, order, meter);
+std::unique_ptr<Brancher> NewBrancher(const Formula& clauses, const SearchTree& tree, Order order,
+                                      Meter& meter) {
+  if (!tree.cover) return std::make_unique<ClauseBrancher>(clauses, tree.up, meter);
+  return std::make_unique<CoverBrancher>(clauses, tree.up, *tree.cover, order, meter);
 }
 
 }  // namespace
 
-double LeavesSteps(const Formula& clauses, const Branching& branching) {
+double LeavesSteps(const Formula& clauses, const SearchTree& tree) {
   // In passes over the clauses. None of them has more raised literals than the cover, plus one.
-  const double choosing = branching.cover ? 3.0 * branching.cover->size() + 10 : 1;
-  return (2 * std::exp2(branching.bits) * (choosing + 2) + 4) * (clauses.size() + 1.0);
+  const double choosing = tree.cover ? 3.0 * tree.cover->size() + 10 : 1;
+  return (2 * std::exp2(tree.bits) * (choosing + 2) + 4) * (clauses.size() + 1.0);
 }
 
-Leaves::Leaves(const Formula& clauses, const Branching& branching, Order order,
-               Propagator& propagator, Meter& meter)
-    : propagator_(propagator),
-      meter_(meter),
-      brancher_(NewBrancher(clauses, branching, order, meter)) {}
+Leaves::Leaves(const Formula& clauses, const SearchTree& tree, Order order, Propagator& propagator,
+               Meter& meter)
+    : propagator_(propagator), meter_(meter), brancher_(NewBrancher(clauses, tree, order, meter)) {}
 
 Leaves::~Leaves() = default;
 

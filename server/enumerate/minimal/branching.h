@@ -24,7 +24,7 @@
 namespace modelstream {
 
 // Which tree, for some clauses without XORs.
-struct Branching {
+struct SearchTree {
   bool up = true;   // the sign of a raised literal
   double bits = 0;  // the logarithm of the most leaves
   // For VC-minSAT. In Order::kVersion1 it branches in this order, whatever the degrees become.
@@ -32,7 +32,7 @@ struct Branching {
 };
 
 // The most steps that making a Leaves and walking its whole tree take.
-double LeavesSteps(const Formula& clauses, const Branching& branching);
+double LeavesSteps(const Formula& clauses, const SearchTree& tree);
 
 class Brancher;
 
@@ -40,7 +40,7 @@ class Brancher;
 class Leaves {
  public:
   // The propagator has these clauses, and must outlive the walk.
-  Leaves(const Formula& clauses, const Branching& branching, Order order, Propagator& propagator,
+  Leaves(const Formula& clauses, const SearchTree& tree, Order order, Propagator& propagator,
          Meter& meter);
   ~Leaves();
 

@@ -49,12 +49,12 @@ class PropagatingFinder final : public ModelFinder {
 
 class BranchingFinder final : public ModelFinder {
  public:
-  BranchingFinder(const Formula& formula, const Branching& branching, Meter& meter)
-      : up_(branching.up),
+  BranchingFinder(const Formula& formula, const SearchTree& tree, Meter& meter)
+      : up_(tree.up),
         meter_(meter),
         clauses_(formula),
         propagator_(*clauses_, meter),
-        leaves_(*clauses_, branching, Order::kCurrent, propagator_, meter),
+        leaves_(*clauses_, tree, Order::kCurrent, propagator_, meter),
         raised_(formula.num_vars) {}
 
   Task<bool> Start() override {
@@ -119,8 +119,8 @@ std::unique_ptr<ModelFinder> NewFinder(const Formula& formula, const ModelTest& 
                                        Meter& meter) {
   if (const auto* propagation = std::get_if<PropagationTest>(&test))
     return std::make_unique<PropagatingFinder>(formula, *propagation, meter);
-  if (const auto* branching = std::get_if<Branching>(&test))
-    return std::make_unique<BranchingFinder>(formula, *branching, meter);
+  if (const auto* tree = std::get_if<SearchTree>(&test))
+    return std::make_unique<BranchingFinder>(formula, *tree, meter);
   return std::make_unique<OracleFinder>(formula, meter);
 }
 
@@ -242,11 +242,11 @@ double FindOneMinimalSteps(const Formula& formula, const Minimality& goal, Lower
     return fixed + 3 * SolveEquationsSteps(formula.num_vars, equations);
   }
   const size_t tests = goal.over.size() + (lowering == Lowering::kGreedy ? goal.given.size() : 0);
-  const auto* branching = std::get_if<Branching>(&test);
-  if (branching == nullptr) return fixed + 2 * pass * tests;
+  const auto* tree = std::get_if<SearchTree>(&test);
+  if (tree == nullptr) return fixed + 2 * pass * tests;
   // Simplifying under the filter adds a unit clause for each variable at most.
   const Clausal clausal(formula);
-  return fixed + (tests + 2) * 6 * LeavesSteps(*clausal, *branching);
+  return fixed + (tests + 2) * 6 * LeavesSteps(*clausal, *tree);
 }
 
 }  // namespace modelstream

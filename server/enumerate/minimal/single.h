@@ -36,8 +36,8 @@ struct EliminationTest {
 };
 // CaDiCaL, for any formula.
 struct OracleTest {};
-// A Branching is for the clauses of the formula, simplified under the filter.
-using ModelTest = std::variant<PropagationTest, EliminationTest, Branching, OracleTest>;
+// A SearchTree is for the clauses of the formula, simplified under the filter.
+using ModelTest = std::variant<PropagationTest, EliminationTest, SearchTree, OracleTest>;
 
 // Whether the minimal rows with this value are the minimal rows under it as an assumption.
 bool CanAssume(const Minimality& goal, Lit lit);
