@@ -28,7 +28,7 @@ struct ClassWords {
 
 constexpr ClassWords kClassWords[] = {
     {"horn", "Horn", "no rule leaves a choice of what to make true"},
-    {"renamable-horn", "renamable Horn", "Horn once some variables are flipped"},
+    {"renamable-horn", "renamable Horn", "Horn once some variables are negated"},
     {"dual-horn", "dual Horn", "no rule restricts a combination of true variables"},
     {"2-cnf", "2-CNF", "no rule ties more than two variables together"},
     {"affine", "affine", "every rule says that an odd or an even number of variables are true"},
@@ -122,7 +122,7 @@ class WhyWriter {
   }
 
   std::string Measures() const {
-    std::string text = "Other measures:\n";
+    std::string text = "Where these measures are small, other engines have a guarantee too:\n";
     for (const v1::Measure& measure : explanation_.measures()) {
       text += Wrapped(Printable(measure.meaning()), "  - ");
     }
@@ -240,7 +240,9 @@ class WhyWriter {
     const char* const bound = !distance.removal_suffices() ? ", or more"
                               : distance.fewest()          ? ""
                                                            : ", or fewer";
-    return {ClassTitle(distance), Share(distance) + (distance.other_count() > 0 ? "" : bound),
+    const std::string share =
+        distance.constraint_count() == 0 ? "nothing removable" : Share(distance);
+    return {ClassTitle(distance), share + (distance.other_count() > 0 ? "" : bound),
             absl::StrJoin(lists, "; ")};
   }
 
@@ -280,6 +282,14 @@ std::string WhyAsText(const v1::Analysis& analysis, const Options& options) {
   std::string& streams = paragraphs.emplace_back();
   for (const v1::StreamExplanation& stream : explanation.streams()) {
     streams += WhyWriter::Stream(stream);
+  }
+  const auto is_compiled = [](const v1::StreamExplanation& stream) {
+    return stream.plan().guarantee() == v1::GUARANTEE_AFTER_COMPILATION;
+  };
+  if (std::ranges::any_of(explanation.streams(), is_compiled)) {
+    paragraphs.push_back(
+        Wrapped("This is for streams without a limit. One with a small --limit does not wait for a "
+                "circuit, so it may get the guarantee none instead of after-compilation."));
   }
   return absl::StrJoin(paragraphs, "\n");
 }

@@ -18,7 +18,7 @@ std::string FaultOf(Class which, size_t size, bool is_xor) {
   if (size > 2 && (binary || is_xor)) return "ties more than two variables together";
   if (which == Class::kAffine) return "is not a parity rule";
   if (binary) return "is not an equality or a difference of two variables";
-  if (which == Class::kRenamableHorn) return "leaves a choice under the best flips found";
+  if (which == Class::kRenamableHorn) return "leaves a choice, even with some variables negated";
   if (is_xor) return "says that two variables differ";
   return which == Class::kHorn ? "leaves a choice" : "restricts a combination";
 }
@@ -100,7 +100,8 @@ std::string CauseOf(Breach breach, Class which, const Trace& trace, const Names&
   const Theory& encoded = trace.encoded();
   const ClauseSource source = trace.SourceOf(breach);
   if (source.kind == ClauseSource::Kind::kDomain) {
-    return absl::StrCat("has ", encoded.network->size_of(source.index), " values to choose from");
+    return absl::StrCat("takes exactly one of its ", encoded.network->size_of(source.index),
+                        " values");
   }
   const std::string fault = FaultOf(which, lits.size(), trace.IsXor(breach));
   if (trace.IsReadable(breach)) {

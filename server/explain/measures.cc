@@ -17,8 +17,9 @@ std::vector<Measure> DescribeMeasures(const Theory& theory, const Inspection& in
                                                      : "too large to find cheaply";
   return {
       {"non-horn-clauses", non_horn,
-       absl::StrCat(Counted(non_horn, "clause"), non_horn == 1 ? " leaves" : " leave",
-                    " a choice in minimal models. The engine near-horn is chosen up to ",
+       absl::StrCat(Counted(non_horn, "clause"),
+                    " of those that are not Horn can matter to the minimal models. The engine "
+                    "near-horn is chosen up to ",
                     std::exp2(kMostBitsByChoice),
                     " combinations of choices, and can be forced up to ", kMostNonHornClauses,
                     " clauses.")},

@@ -40,7 +40,8 @@ class StreamExplainer {
   Task<StreamExplanation> All() const {
     StreamExplanation stream{"all", Forecast("all")};
     if (!CanImprove(stream)) co_return stream;
-    stream.obstacles.emplace_back("It is polynomial on each class, but the theory is in none.");
+    stream.obstacles.emplace_back(
+        "It is polynomial only on a theory that is in one of the classes.");
     AdviseClasses(kTractableClasses, stream);
     ExplainDeclines(stream);
     const Selection selection = Everything();
@@ -73,7 +74,7 @@ class StreamExplainer {
     StreamExplanation stream{"minimal", Forecast("minimal")};
     if (!stream.plan) {
       stream.obstacles.emplace_back("Only variables with two values can be minimised.");
-      stream.remedies.emplace_back("Choose such variables with --project.");
+      stream.remedies.emplace_back("If the theory has such variables, choose them with --project.");
     }
     if (!CanImprove(stream)) co_return stream;
     stream.obstacles.emplace_back("It is polynomial only on a Horn theory.");
@@ -106,6 +107,14 @@ class StreamExplainer {
     return std::ranges::find(findings_.distances, which, &ClassDistance::which)->member;
   }
 
+  // A theory that has lost all its costs is ranked by the default ones, which may not suit a class.
+  bool MayHaveCosts(const ClassDistance& distance) const {
+    return theory_.weighted && theory_.network &&
+           (distance.constraints.size() < distance.constraint_count ||
+            std::ranges::count(distance.constraints, Culprit::Kind::kSoftConstraint,
+                               &Culprit::kind) > 0);
+  }
+
   // The stream would be polynomial on each of these.
   void AdviseClasses(std::span<const Class> classes, StreamExplanation& stream) const {
     const auto is_wanted = [&](Class which) { return std::ranges::count(classes, which) > 0; };
@@ -116,13 +125,14 @@ class StreamExplainer {
       const size_t count = nearest->constraint_count;
       stream.remedies.push_back(absl::StrCat(
           "It is polynomial without the ", count == 1 ? "constraint" : Counted(count, "constraint"),
-          count == 1 ? " that breaks " : " that break ", TitleOf(nearest->which), "."));
+          count == 1 ? " that breaks " : " that break ", TitleOf(nearest->which),
+          stream.kind == "ranked" && MayHaveCosts(*nearest) ? ", if some cost is left." : "."));
     }
     const std::span<const Var> cover = findings_.horn_cover;
     if (!is_wanted(Class::kHorn) || cover.empty() || cover.size() > kLargestAdvisedCover) return;
     std::vector<std::string> words;
     words.reserve(cover.size());
-    for (const Var var : cover) words.push_back(VariableAsText(theory_.names, var));
+    for (const Var var : cover) words.push_back(VariableAsArgument(theory_.names, var));
     stream.remedies.push_back(absl::StrCat("It is polynomial if --assume gives any value to ",
                                            Listed(words, words.size()), "."));
   }

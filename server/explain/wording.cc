@@ -57,9 +57,19 @@ std::string Listed(const std::vector<std::string>& first, size_t count) {
   return absl::StrCat(absl::StrJoin(first.begin(), first.end() - 1, ", "), " and ", first.back());
 }
 
-std::string VariableAsText(const Names& names, Var var) {
+std::string_view UniqueName(const Names& names, Var var) {
   const std::string_view name = names.Of(var);
+  return name.empty() || names.Find(name).ok() ? name : "";
+}
+
+std::string VariableAsText(const Names& names, Var var) {
+  const std::string_view name = UniqueName(names, var);
   return name.empty() ? absl::StrCat("$", var + 1) : WordAsText(name);
+}
+
+std::string VariableAsArgument(const Names& names, Var var) {
+  const std::string_view name = UniqueName(names, var);
+  return name.empty() ? absl::StrCat(var + 1) : WordAsText(name);
 }
 
 std::string ValueAsText(const Theory& encoded, const Names& names, Var boolean) {

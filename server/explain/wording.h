@@ -4,6 +4,7 @@
 
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "server/analysis/classes.h"
@@ -22,6 +23,10 @@ std::string Listed(const std::vector<std::string>& first, size_t count);
 
 // As the language of .theory files spells it.
 std::string VariableAsText(const Names& names, Var var);
+// As --assume takes it.
+std::string VariableAsArgument(const Names& names, Var var);
+// Empty if it has no name, or shares it with another variable.
+std::string_view UniqueName(const Names& names, Var var);
 
 // For a Boolean variable of the theory's formula that is no helper and no bit: "motor", or
 // "colour = red".

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "server/explain/explain.h"
+#include "server/explain/wording.h"
 #include "server/rpc/messages.h"
 #include "server/rpc/read_literal.h"
 #include "server/theory/status_macros.h"
@@ -81,7 +82,7 @@ void WriteExplanation(const Explanation& explanation, const Names& names, size_t
     v1::FirstVariables& list = *out.mutable_horn_if_assumed();
     list.set_count(cover.size());
     list.add_numbers(cover[i] + 1);
-    list.add_names(std::string(names.Of(cover[i])));
+    list.add_names(std::string(UniqueName(names, cover[i])));
   }
   for (const auto& [kind, plan, obstacles, remedies] : explanation.streams) {
     v1::StreamExplanation& stream = *out.add_streams();

@@ -96,6 +96,10 @@ class WarningsTest(cli_case.CliTest):
                          ["count", weighed, "--weighted"]):
             self.assertEqual(self.warnings(*question), [], question)
 
+    def test_the_cursor_start_is_no_cursor(self):
+        self.cli("all", self.theory("p cnf 1 2\n1 0\n-1 0\n"), "--cursor", "start",
+                 "--sat-exit-codes", code=20)
+
     def test_a_weighted_question_without_weights(self):
         for command, *more in (["count", "--weighted"], ["count", "--weighted", "--by-variable"],
                                ["ranked", "--likeliest"], ["minimal", "--likeliest"],

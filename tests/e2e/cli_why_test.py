@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import unittest
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,18 @@ class WhyTest(CliTest):
         found = next(each for each in self.explanation(*arguments)["streams"]
                      if each["kind"] == kind)
         return " ".join(found.get("obstacles", [])), " ".join(found.get("remedies", []))
+
+    def test_a_tip_names_variables_as_assume_takes_them(self) -> None:
+        theory = self.theory("c 1 x\nc 2 x\nc 3 x\np cnf 3 2\n1 2 3 0\n-1 -2 -3 0\n")
+        tip = re.search(r"any value to (\d+) and (\d+)\.", self.stream("minimal", theory)[1])
+        assert tip
+        self.assertIn(f"Horn if --assume gives any value to {tip[1]} and {tip[2]}",
+                      self.text(theory))
+        self.cli("minimal", theory, "--require-polynomial", f"--assume=-{tip[1]},{tip[2]}")
+
+    def test_removing_the_last_cost_is_not_promised_to_help(self) -> None:
+        theory = self.write("a.theory", "a | !b | c\nwish: soft 2: !a | !b | !c\n")
+        self.assertIn("if some cost is left", self.stream("ranked", theory)[1])
 
     def test_a_condition_can_be_the_culprit_and_an_assumption_the_cure(self) -> None:
         for theory in (self.write("horn.theory", HORN),
