@@ -37,6 +37,7 @@ Task<absl::StatusOr<std::vector<std::string>>> Split(const Subject& subject, Que
 
   Situation situation(subject, std::move(query), limits, meter);
   situation.wants_circuit = true;
+  if (minimality == nullptr) situation.rows_wanted = limit;
   if (minimality != nullptr && ranking == nullptr) {
     // One minimal row can be easy to find in the whole, and hard in a part.
     if (limit && *limit <= 1) situation.rows_wanted = limit;

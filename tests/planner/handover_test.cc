@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "server/planner/split.h"
 #include "tests/planner/driver.h"
 #include "tests/planner/tractable_theories.h"
 
@@ -71,14 +72,44 @@ TEST(Handover, TheCircuitTakesOverARankingAndItsCursors) {
   }
 }
 
-// Each region of marking's path through a chain is one row.
+// Each region of the engine `marking`'s path through it is one row. The free variables come first.
+Theory Chain(Var length, Var num_free = 0) {
+  Theory chain;
+  chain.formula.num_vars = num_free + length;
+  for (Var var = num_free + 1; var < num_free + length; ++var)
+    chain.formula.clauses.Add({Lit(var - 1, false), Lit(var, true)});
+  return chain;
+}
+
+TEST(Handover, MarkingLeavesTheCircuitFewSmallRegions) {
+  const Outcome by_circuit = Driver(Chain(8000)).List({Driver(Chain(8000)).Whole("circuit")});
+  Driver driver(Chain(8000));
+  const Outcome handed = driver.List({driver.Whole()});
+  EXPECT_EQ(handed.lines.size(), 8001);
+  EXPECT_LT(handed.steps, 2 * by_circuit.steps);
+}
+
+TEST(Handover, TheCircuitGetsPastSmallRegionsToLargeOnes) {
+  Driver driver(Chain(300, 9));
+  driver.limits.steps_before_cheap_row = 0;
+  const Outcome by_marking = driver.List({driver.Whole("marking")});
+  const Outcome handed = driver.List({driver.Whole()});
+  EXPECT_EQ(BitsOf(handed), BitsOf(by_marking));
+  EXPECT_LT(handed.steps, by_marking.steps);
+}
+
+TEST(Handover, ASplitWithASmallLimitDoesNotWaitForACircuit) {
+  Driver driver(Theory{TangledHorn(400, true)});
+  EXPECT_TRUE(driver
+                  .Finish(Split(driver.subject(), driver.Whole(), Everything(), 4, false,
+                                driver.limits, driver.meter, 10))
+                  .ok());
+  EXPECT_LT(driver.meter.steps(), 1'000'000);
+}
+
 TEST(Handover, ALongPathDoesNotCostAPassForEachRegion) {
   constexpr Var kLength = 4000;
-  Theory chain;
-  chain.formula.num_vars = kLength;
-  for (Var var = 1; var < kLength; ++var)
-    chain.formula.clauses.Add({Lit(var - 1, false), Lit(var, true)});
-  Driver driver(std::move(chain));
+  Driver driver(Chain(kLength));
   const Outcome fresh = driver.List({driver.Whole("circuit")});
   const Outcome first = driver.List({driver.Whole("marking"), Everything(), 1});
   const Outcome rest = driver.List({driver.Whole("circuit"), Everything(), {}, first.cursor});

@@ -42,7 +42,7 @@ double MarkUntilCompiledDelay(const Formula& formula, const Columns& columns, in
   // No part of a compilation goes without a pause for longer than twice its budget. Then a region
   // is cut out, and a walk of it is set up, which takes two passes.
   return 5.0 * steps + kMostStepsBetweenRows + WalkDelay(columns.size()) +
-         MarkByPropagationDelay(formula, columns);
+         2 * MarkByPropagationDelay(formula, columns);
 }
 
 }  // namespace modelstream

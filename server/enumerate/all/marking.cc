@@ -51,6 +51,16 @@ class Marks {
     path_.Advance();
   }
 
+  // Whether the literal holds without a conflict, and fixes many more variables.
+  bool ReachesFar(Lit lit) {
+    constexpr size_t kMany = 16;
+    const size_t before = propagator_.assignment().size();
+    if (!propagator_.Assume(lit)) return false;
+    const size_t fixed = propagator_.assignment().size() - before;
+    propagator_.UndoTo(before);
+    return fixed > kMany;
+  }
+
  private:
   bool Assume(Lit lit) {
     const size_t before = propagator_.assignment().size();
@@ -90,8 +100,11 @@ Task<> MarkWhile(Problem problem, std::optional<std::vector<bool>> safe_values, 
   while (!path.exhausted()) {
     co_await problem.meter.Checkpoint();
     if (!marks.Follow()) continue;
-    marks.Send([&](Var var) { return Lit(var, (*safe_values)[var]); });
-    if (!go_on || path.exhausted()) continue;
+    marks.Send([&](Var var) {
+      const Lit safe(var, (*safe_values)[var]);
+      return marks.ReachesFar(~safe) ? ~safe : safe;
+    });
+    if (path.exhausted()) break;
     const bool goes_on = co_await go_on();
     if (!goes_on) co_return;
   }
@@ -99,7 +112,12 @@ Task<> MarkWhile(Problem problem, std::optional<std::vector<bool>> safe_values, 
 
 Task<absl::Status> MarkByPropagation(Problem problem, std::optional<std::vector<bool>> safe_values,
                                      GuidingPath& path) {
-  co_await MarkWhile(problem, std::move(safe_values), path, nullptr);
+  Marks marks(problem, path);
+  if (!safe_values) path.AdvancePast(0);
+  while (!path.exhausted()) {
+    co_await problem.meter.Checkpoint();
+    if (marks.Follow()) marks.Send([&](Var var) { return Lit(var, (*safe_values)[var]); });
+  }
   co_return absl::OkStatus();
 }
 

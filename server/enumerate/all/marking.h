@@ -21,7 +21,9 @@ namespace modelstream {
 // has their Classifier::SafeValues. Delay: O(columns * size).
 Task<absl::Status> MarkByPropagation(Problem problem, std::optional<std::vector<bool>> safe_values,
                                      GuidingPath& path);
-// The same, until `go_on` says no after a row.
+// The same, until `go_on` says no after a row, and for an engine that is to take over. That pays
+// for each region of the path, so a value that leaves few rows comes first and is not left open.
+// Its delay is twice as long at worst.
 Task<> MarkWhile(Problem problem, std::optional<std::vector<bool>> safe_values, GuidingPath& path,
                  std::function<Task<bool>()> go_on);
 double MarkByPropagationDelay(const Formula& formula, const Columns& columns);
