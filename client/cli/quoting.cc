@@ -24,9 +24,15 @@ char32_t TakeCharacter(std::string_view& text) {
   return code;
 }
 
+// Such a character makes a terminal show the text around it in another order.
+bool SetsDirection(char32_t c) {
+  return c == 0x61c || c == 0x200e || c == 0x200f || (c >= 0x202a && c <= 0x202e) ||
+         (c >= 0x2066 && c <= 0x2069);
+}
+
 // With Unicode's line and paragraph separators, at which some programs split lines.
 bool IsControl(char32_t c) {
-  return c < 0x20 || (c >= 0x7f && c < 0xa0) || c == 0x2028 || c == 0x2029;
+  return c < 0x20 || (c >= 0x7f && c < 0xa0) || c == 0x2028 || c == 0x2029 || SetsDirection(c);
 }
 
 bool IsBlank(char32_t c) {

@@ -189,6 +189,12 @@ class InputOutputTest(CliTest):
         self.assertRegex(os.read(screen, 1000), rb"\A\\u001b\[2J\r\n")
         self.cli("find", theory, "--format", "packed", stdout=terminal, code=1)
 
+    def test_a_name_cannot_turn_the_text_around(self) -> None:
+        theory = self.write("a.json", json.dumps({"variables": [{"name": "a\u202eb"}]}))
+        self.assertIn('"a\\u202eb"', self.lines("all", theory, "--format", "names"))
+        refusal = self.cli("all", theory, "--assume", "c\u2066d", code=1).stderr.decode()
+        self.assertIn("c\\u2066d", refusal)
+
     def test_progress_shows_on_a_terminal(self) -> None:
         screen, terminal = pty.openpty()
         self.addCleanup(os.close, screen)
