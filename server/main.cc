@@ -18,18 +18,18 @@
 namespace modelstream {
 namespace {
 
-// Returns a descriptor that becomes readable at SIGTERM or SIGINT. Call it before any thread
-// starts.
-int WatchStopSignals() {
-  // A write that fails should give an error, not end the process.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
+// Returns a descriptor that becomes readable at any of them. Call it before any thread starts.
+int WatchSignals(std::initializer_list<int> numbers) {
   sigset_t signals;
   sigemptyset(&signals);
-  sigaddset(&signals, SIGTERM);
-  sigaddset(&signals, SIGINT);
+  for (const int number : numbers) sigaddset(&signals, number);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   return signalfd(-1, &signals, SFD_CLOEXEC);
+}
+
+void TakeSignal(int signals) {
+  signalfd_siginfo taken{};
+  if (read(signals, &taken, sizeof taken) < 0) _exit(1);
 }
 
 void TuneLibraries(int64_t max_memory_bytes) {
@@ -47,8 +47,7 @@ void TuneLibraries(int64_t max_memory_bytes) {
 // Reading a large file cannot be interrupted, and must not keep the process beyond its grace. What
 // is stored survives an exit at any moment. A second signal ends the wait.
 void ExitAfter(std::chrono::seconds grace, int stop_signals) {
-  signalfd_siginfo first{};
-  if (read(stop_signals, &first, sizeof first) < 0) _exit(1);
+  TakeSignal(stop_signals);
   std::thread([grace, stop_signals] {
     pollfd second = {.fd = stop_signals, .events = POLLIN};
     const timespec timeout = {.tv_sec = grace.count()};
@@ -58,7 +57,11 @@ void ExitAfter(std::chrono::seconds grace, int stop_signals) {
 }
 
 int Serve(const Flags& flags) {
-  const int stop_signals = WatchStopSignals();
+  // A write that fails should give an error, not end the process.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  const int stop_signals = WatchSignals({SIGTERM, SIGINT});
+  const int reload_signals = WatchSignals({SIGHUP});
   TuneLibraries(flags.server.max_memory_bytes);
   ConfigureLog(flags.log_level, flags.log_format == "json");
 
@@ -75,8 +78,12 @@ int Serve(const Flags& flags) {
   if (flags.parent_fd >= 0 && dprintf(flags.parent_fd, "%s\n", address.c_str()) < 0) return 1;
 
   pollfd events[] = {{.fd = stop_signals, .events = POLLIN},
-                     {.fd = flags.parent_fd, .events = POLLIN}};
-  while (poll(events, std::size(events), -1) <= 0) {
+                     {.fd = flags.parent_fd, .events = POLLIN},
+                     {.fd = reload_signals, .events = POLLIN}};
+  while (events[0].revents == 0 && events[1].revents == 0) {
+    if (poll(events, std::size(events), -1) <= 0 || events[2].revents == 0) continue;
+    TakeSignal(reload_signals);
+    (*server)->Reload();
   }
   // With its parent gone, nobody is left to wind down for.
   if (events[0].revents == 0) _exit(0);

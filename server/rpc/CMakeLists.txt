@@ -1,5 +1,7 @@
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 
 modelstream_layer(scheduler
   SOURCES scheduler.cc
@@ -12,8 +14,9 @@ modelstream_layer(rpc
           read_candidates.cc read_theory.cc row_codec.cc server.cc session_handlers.cc
           explanation.cc read_attribute.cc read_variables.cc subjects.cc tls_files.cc tokens.cc
           query_setup.cc unix_listener.cc version1_subjects.cc warnings.cc wire.cc
+          access_files.cc control_groups.cc text_endpoint.cc tls_credentials.cc
   USES modelstream_scheduler modelstream_explain modelstream_proto gRPC::grpc++_reflection
-       nlohmann_json::nlohmann_json prometheus-cpp::pull spdlog::spdlog)
+       nlohmann_json::nlohmann_json PkgConfig::httplib prometheus-cpp::core spdlog::spdlog)
 # Reflection looks up the service's descriptor by name, so the linker sees no use of it.
 target_link_options(modelstream_rpc INTERFACE
   LINKER:--undefined=descriptor_table_modelstream_2fv1_2fservice_2eproto)

@@ -36,6 +36,7 @@ absl::Status CurrentFailure() {
 
 Call::Call(const CallSite& site)
     : calls_(site.calls),
+      is_revoked_(site.is_revoked),
       report_{.method = site.method,
               .caller = site.caller.value_or(""),
               // Anything else there is a user's text, and might be a secret in the wrong place.
@@ -207,7 +208,13 @@ std::vector<std::shared_ptr<Call>> Calls::Snapshot() const {
 
 void Calls::Patrol() {
   const std::vector<std::shared_ptr<Call>> calls = Snapshot();
-  for (const std::shared_ptr<Call>& call : calls) call->Patrol();
+  for (const std::shared_ptr<Call>& call : calls) {
+    if (call->is_revoked_ && call->is_revoked_()) {
+      call->Abort(absl::UnauthenticatedError(
+          "the token has been revoked; resume from the last cursor with another"));
+    }
+    call->Patrol();
+  }
   if (!setup_.memory.over()) memory_sufficed_ = Clock::now();
   if (Clock::now() - memory_sufficed_ >= kPatienceWithoutMemory) EvictStalled(calls);
 }

@@ -44,9 +44,10 @@ struct CallSite {
   CallKind kind;
   std::string_view method;
   absl::StatusOr<std::string> caller;
-  std::string_view session;      // that the request names, if any
-  const Where* where = nullptr;  // of its query, if it has one
-  bool forces_tables = false;    // whether that names an engine on tables
+  std::string_view session;          // that the request names, if any
+  std::function<bool()> is_revoked;  // if set, whether the caller has since lost its token
+  const Where* where = nullptr;      // of its query, if it has one
+  bool forces_tables = false;        // whether that names an engine on tables
   SessionOpener open;  // if set, a loader opens the session in this way, whatever the two above say
 };
 
@@ -108,6 +109,7 @@ class Call : public Job, public std::enable_shared_from_this<Call> {
 
   Calls& calls_;
   const Clock::time_point began_ = Clock::now();
+  const std::function<bool()> is_revoked_;
   // Both are set before any other thread knows of the call.
   Scheduler* scheduler_ = nullptr;
   bool admitted_ = false;

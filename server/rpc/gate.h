@@ -4,13 +4,11 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "server/rpc/access_files.h"
 #include "server/rpc/call_report.h"
-#include "server/rpc/tls_files.h"
-#include "server/rpc/tokens.h"
 
 namespace grpc {
 class ServerContextBase;
@@ -19,24 +17,28 @@ class ServerCredentials;
 
 namespace modelstream {
 
-// Immutable.
+// Thread-safe.
 class Gate {
  public:
-  // Reads the files.
-  static absl::StatusOr<Gate> Open(const AccessOptions& options);
+  // The files must outlive the gate.
+  explicit Gate(const AccessFiles& files) : files_(files) {}
 
   // Over TLS these turn away a call with no valid token before its request is read, and pass it to
   // `report`. gRPC has no such hook for plaintext.
   std::shared_ptr<grpc::ServerCredentials> Credentials(
       std::function<void(const CallReport&)> report) const;
 
-  // The token's name, else the identity in the client's certificate, or UNAUTHENTICATED. Empty if
-  // the server asks for neither.
-  absl::StatusOr<std::string> Identify(const grpc::ServerContextBase& context) const;
+  struct Identity {
+    // The token's name, else the identity in the client's certificate, or UNAUTHENTICATED. Empty if
+    // the server asks for neither.
+    absl::StatusOr<std::string> caller;
+    // If set, whether the token has since been withdrawn from that caller.
+    std::function<bool()> is_revoked;
+  };
+  Identity Identify(const grpc::ServerContextBase& context) const;
 
  private:
-  std::optional<TlsFiles> tls_;
-  std::optional<Tokens> tokens_;
+  const AccessFiles& files_;
 };
 
 }  // namespace modelstream

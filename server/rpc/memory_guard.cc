@@ -6,28 +6,14 @@
 
 #include <algorithm>
 #include <fstream>
-#include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_split.h"
 #include "server/rpc/log.h"
 
 namespace modelstream {
 namespace {
 
 constexpr auto kReclaimInterval = std::chrono::milliseconds(500);
-
-// The least number in the files of this name in the group and in those above it.
-int64_t GroupLimit(const std::string& mount, std::string group, const char* file) {
-  int64_t least = INT64_MAX;
-  for (;; group.resize(group.rfind('/'))) {
-    int64_t limit = 0;
-    if (std::ifstream(absl::StrCat(mount, group, "/", file)) >> limit) {
-      least = std::min(least, limit);
-    }
-    if (!group.starts_with('/')) return least;
-  }
-}
 
 int64_t FaultsOfThisThread() {
   rusage usage{};
@@ -36,23 +22,6 @@ int64_t FaultsOfThisThread() {
 }
 
 }  // namespace
-
-int64_t DefaultMemoryLimit(const std::string& root) {
-  int64_t bytes = int64_t{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE);
-  std::ifstream groups(root + "/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    // ID:CONTROLLERS:PATH, where version 2 names no controller.
-    const std::vector<std::string> fields = absl::StrSplit(line, absl::MaxSplits(':', 2));
-    if (fields.size() != 3) continue;
-    if (fields[1].empty()) {
-      bytes = std::min(bytes, GroupLimit(root + "/sys/fs/cgroup", fields[2], "memory.max"));
-    } else if (fields[1] == "memory") {
-      bytes = std::min(
-          bytes, GroupLimit(root + "/sys/fs/cgroup/memory", fields[2], "memory.limit_in_bytes"));
-    }
-  }
-  return bytes / 5 * 4;
-}
 
 int64_t MemoryInUse() {
   int64_t mapped = 0;

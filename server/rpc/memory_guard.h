@@ -7,15 +7,10 @@
 #include <cstdint>
 #include <functional>
 #include <mutex>
-#include <string>
 
 #include "absl/status/status.h"
 
 namespace modelstream {
-
-// Four fifths of the least of physical memory and the limits of the process's control groups. The
-// rest is room for what grows before the guard notices. Tests pass another `root` of the files.
-int64_t DefaultMemoryLimit(const std::string& root = "");
 
 // The process's resident memory, without the mapped files that the kernel can drop.
 int64_t MemoryInUse();

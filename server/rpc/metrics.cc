@@ -1,12 +1,13 @@
 #include "server/rpc/metrics.h"
 
 #include <prometheus/counter.h>
-#include <prometheus/exposer.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
+#include <prometheus/text_serializer.h>
 
-#include <exception>
 #include <utility>
+
+#include "server/rpc/text_endpoint.h"
 
 namespace modelstream {
 namespace {
@@ -27,47 +28,37 @@ MetricFamily Counter(const char* name, const char* help, double value) {
   return {name, help, prometheus::MetricType::Counter, {{.counter = {value}}}};
 }
 
-class ReadingsCollector final : public prometheus::Collectable {
- public:
-  explicit ReadingsCollector(std::function<Readings()> read) : read_(std::move(read)) {}
-
-  std::vector<MetricFamily> Collect() const override {
-    const Readings now = read_();
-    return {
-        Gauge("modelstream_sessions", "Sessions of all callers.", now.sessions),
-        Gauge("modelstream_active_calls", "Calls under way, streams included.", now.calls),
-        Gauge("modelstream_active_streams", "Streams of rows under way.", now.streams),
-        Gauge("modelstream_stalled_streams", "Streams unread for a second or more.",
-              now.stalled_streams),
-        Counter("modelstream_rows_total", "Rows sent.", now.rows),
-        Counter("modelstream_steps_total", "Steps of work on queries.", now.steps),
-        Counter("modelstream_compilations_total", "Compilations that gave a circuit or gave up.",
-                now.circuits.compiled + now.circuits.failed),
-        Counter("modelstream_compilation_failures_total", "Compilations that gave up.",
-                now.circuits.failed),
-        Gauge("modelstream_circuit_cache_bytes", "Circuits kept for later queries.",
-              now.circuits.bytes),
-        Gauge("modelstream_memory_bytes", "Memory that counts against the limit.",
-              now.memory_bytes),
-        Gauge("modelstream_memory_limit_bytes", "The value of --max-memory-bytes.",
-              now.memory_limit_bytes),
-    };
-  }
-
- private:
-  const std::function<Readings()> read_;
-};
+std::vector<MetricFamily> FamiliesOf(const Readings& now) {
+  return {
+      Gauge("modelstream_sessions", "Sessions of all callers.", now.sessions),
+      Gauge("modelstream_active_calls", "Calls under way, streams included.", now.calls),
+      Gauge("modelstream_active_streams", "Streams of rows under way.", now.streams),
+      Gauge("modelstream_stalled_streams", "Streams unread for a second or more.",
+            now.stalled_streams),
+      Counter("modelstream_rows_total", "Rows sent.", now.rows),
+      Counter("modelstream_steps_total", "Steps of work on queries.", now.steps),
+      Counter("modelstream_compilations_total", "Compilations that gave a circuit or gave up.",
+              now.circuits.compiled + now.circuits.failed),
+      Counter("modelstream_compilation_failures_total", "Compilations that gave up.",
+              now.circuits.failed),
+      Gauge("modelstream_circuit_cache_bytes", "Circuits kept for later queries.",
+            now.circuits.bytes),
+      Gauge("modelstream_memory_bytes", "Memory that counts against the limit.", now.memory_bytes),
+      Gauge("modelstream_memory_limit_bytes", "The value of --max-memory-bytes.",
+            now.memory_limit_bytes),
+  };
+}
 
 class ExposedMetrics final : public Metrics {
  public:
-  // Throws if it cannot listen.
-  ExposedMetrics(ListenAddress address, std::function<Readings()> read)
-      : address_(std::move(address)),
-        readings_(std::make_shared<ReadingsCollector>(std::move(read))),
-        exposer_(address_.ToString()) {
-    address_.port = exposer_.GetListeningPorts().at(0);
-    exposer_.RegisterCollectable(readings_);
-    exposer_.RegisterCollectable(registry_);
+  bool Listen(const ListenAddress& address, std::function<Readings()> read) {
+    endpoint_ = TextEndpoint::Serve(address, "/metrics", "text/plain; version=0.0.4; charset=utf-8",
+                                    [this, read = std::move(read)] {
+                                      const prometheus::TextSerializer serializer;
+                                      return serializer.Serialize(FamiliesOf(read())) +
+                                             serializer.Serialize(registry_->Collect());
+                                    });
+    return endpoint_ != nullptr;
   }
 
   void Record(const CallReport& report) override {
@@ -79,15 +70,13 @@ class ExposedMetrics final : public Metrics {
     if (report.max_delay_steps) delays_.Observe(*report.max_delay_steps);
   }
 
-  std::string address() const override { return address_.ToString(); }
+  std::string address() const override { return endpoint_->address().ToString(); }
 
  private:
   prometheus::Family<prometheus::Histogram>& Histograms(const char* name, const char* help) {
     return prometheus::BuildHistogram().Name(name).Help(help).Register(*registry_);
   }
 
-  ListenAddress address_;
-  const std::shared_ptr<ReadingsCollector> readings_;
   const std::shared_ptr<prometheus::Registry> registry_ = std::make_shared<prometheus::Registry>();
   prometheus::Family<prometheus::Counter>& calls_ = prometheus::BuildCounter()
                                                         .Name("modelstream_calls_total")
@@ -101,19 +90,17 @@ class ExposedMetrics final : public Metrics {
   prometheus::Histogram& delays_ =
       Histograms("modelstream_max_delay_steps", "The longest wait for a row in each stream.")
           .Add({}, StepsBuckets());
-  prometheus::Exposer exposer_;
+  std::unique_ptr<TextEndpoint> endpoint_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(ListenAddress address,
+absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(const ListenAddress& address,
                                                         std::function<Readings()> read) {
-  const std::string text = address.ToString();
-  try {
-    return std::make_unique<ExposedMetrics>(std::move(address), std::move(read));
-  } catch (const std::exception&) {
-    return absl::UnavailableError("cannot serve metrics on " + text + "; is it in use?");
-  }
+  auto metrics = std::make_unique<ExposedMetrics>();
+  if (metrics->Listen(address, std::move(read))) return metrics;
+  return absl::UnavailableError("cannot serve metrics on " + address.ToString() +
+                                "; is it in use?");
 }
 
 }  // namespace modelstream

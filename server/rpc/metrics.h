@@ -30,7 +30,7 @@ struct Readings {
 class Metrics {
  public:
   // Serves /metrics until it is destroyed. `read` runs on threads of its own.
-  static absl::StatusOr<std::unique_ptr<Metrics>> Serve(ListenAddress address,
+  static absl::StatusOr<std::unique_ptr<Metrics>> Serve(const ListenAddress& address,
                                                         std::function<Readings()> read);
 
   virtual ~Metrics() = default;

@@ -5,11 +5,10 @@
 #include <algorithm>
 #include <chrono>
 #include <string>
-#include <thread>
 
 #include "server/formats/read.h"
 #include "server/planner/subject.h"
-#include "server/rpc/memory_guard.h"
+#include "server/rpc/control_groups.h"
 #include "server/sessions/store.h"
 
 namespace modelstream {
@@ -29,7 +28,7 @@ struct ServerOptions {
   // HOST:PORT, or empty for none.
   std::string metrics_listen;
   bool insecure_metrics = false;
-  int workers = static_cast<int>(std::max(2U, std::thread::hardware_concurrency()));
+  int workers = DefaultWorkers();
   // Reading a theory cannot pause, so a small one is quick only if it finds a thread free.
   int loaders = std::max(8, workers);
   size_t max_streams = 4096;

@@ -26,13 +26,14 @@ constexpr int kLeastPingIntervalMs = 500;
 }  // namespace
 
 struct Server::Parts {
-  Parts(ServerOptions given, Gate opened_gate, std::unique_ptr<SessionStore> store)
-      : options(std::move(given)), gate(std::move(opened_gate)), sessions(std::move(store)) {}
+  Parts(ServerOptions given, std::unique_ptr<AccessFiles> files,
+        std::unique_ptr<SessionStore> store)
+      : options(std::move(given)), access_files(std::move(files)), sessions(std::move(store)) {}
 
   absl::Status ServeMetrics() {
     if (options.metrics_listen.empty()) return absl::OkStatus();
-    ASSIGN_OR_RETURN(ListenAddress where, ListenAddress::Parse(options.metrics_listen));
-    ASSIGN_OR_RETURN(metrics, Metrics::Serve(std::move(where), [this] { return Read(); }));
+    ASSIGN_OR_RETURN(const ListenAddress where, ListenAddress::Parse(options.metrics_listen));
+    ASSIGN_OR_RETURN(metrics, Metrics::Serve(where, [this] { return Read(); }));
     return absl::OkStatus();
   }
 
@@ -107,7 +108,8 @@ struct Server::Parts {
 
   // Each may use those above it. A call reports before it finishes, so none does after `grpc` ends.
   const ServerOptions options;
-  const Gate gate;
+  const std::unique_ptr<AccessFiles> access_files;
+  const Gate gate{*access_files};
   const std::unique_ptr<SessionStore> sessions;
   const std::function<void(const CallReport&)> report = std::bind_front(&Parts::Report, this);
   MemoryGuard memory{options.max_memory_bytes, [this] { sessions->Shed(); }};
@@ -118,20 +120,21 @@ struct Server::Parts {
   std::unique_ptr<grpc::Server> grpc;
   std::unique_ptr<UnixListener> unix_listener;
   std::string address;
-  // Apart, so that a slow disk delays neither of the others.
+  // Apart, so that a slow disk delays none of the others.
   Ticker memory_watch{100ms, [this] { memory.Refresh(); }};
   Ticker maintenance{250ms, [this] { MaintainSessions(); }};
   Ticker patrol{1000ms, [this] { calls.Patrol(); }};
+  Ticker access_watch{1000ms, [this] { access_files->ReloadChanged(); }};
 };
 
 Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
   RETURN_IF_ERROR(CheckAccess(options));
-  ASSIGN_OR_RETURN(Gate gate, Gate::Open(options.access));
+  ASSIGN_OR_RETURN(std::unique_ptr<AccessFiles> files, AccessFiles::Open(options.access));
   ASSIGN_OR_RETURN(std::unique_ptr<SessionStore> sessions, SessionStore::Open(options.store));
   std::unique_ptr<Server> server(new Server(
-      std::make_unique<Parts>(std::move(options), std::move(gate), std::move(sessions))));
+      std::make_unique<Parts>(std::move(options), std::move(files), std::move(sessions))));
   RETURN_IF_ERROR(server->parts_->ServeMetrics());
   RETURN_IF_ERROR(server->parts_->Listen());
   return server;
@@ -145,6 +148,8 @@ Server::~Server() {
       "the server is shutting down; resume from the last cursor on another"));
   parts_->grpc->Shutdown(WallClock::now() + parts_->options.grace);
 }
+
+void Server::Reload() { parts_->access_files->Reload(); }
 
 const std::string& Server::address() const { return parts_->address; }
 

@@ -19,6 +19,9 @@ class Server {
   // and waits for their readers for the grace period at most.
   ~Server();
 
+  // Reads the tokens and certificates again now. It would soon notice a change by itself.
+  void Reload();
+
   // With the real port, if 0 was asked for.
   const std::string& address() const;
 

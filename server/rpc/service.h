@@ -123,7 +123,8 @@ class Service final : public WithRawStreams {
 
   CallSite Site(CallKind kind, std::string_view method, const Context& context,
                 std::string_view session = {}) const {
-    return {calls_, kind, method, gate_.Identify(context), session};
+    auto [caller, is_revoked] = gate_.Identify(context);
+    return {calls_, kind, method, std::move(caller), session, std::move(is_revoked)};
   }
 
   template <typename Request>

@@ -43,7 +43,6 @@ absl::StatusOr<Tokens> Tokens::Parse(const std::string& text) {
       return fault("an earlier line has the same token");
     }
   }
-  if (seen.empty()) return absl::InvalidArgumentError("expected lines of CALLER TOKEN, found none");
   return tokens;
 }
 

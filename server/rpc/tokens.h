@@ -21,6 +21,8 @@ class Tokens {
   // does not depend on how much of a token is right, or on which it is.
   absl::StatusOr<std::string> Identify(std::string_view authorization) const;
 
+  bool empty() const { return entries_.empty(); }
+
  private:
   struct Entry {
     std::string caller;

@@ -56,6 +56,12 @@ std::string KeyPrefix(const std::string& caller) {
 }
 
 absl::Status NoSuchSession(const std::string& name) {
+  if (!IsSessionName(name)) {
+    return absl::NotFoundError(absl::StrCat(
+        name.empty() ? "the request names no session" : "there is no session " + Quoted(name),
+        "; give the name that loading the theory returned, which is \"", std::string(kCollection),
+        "\" and ", kIdDigits, " hexadecimal digits"));
+  }
   return absl::NotFoundError(absl::StrCat("there is no session ", Quoted(name),
                                           "; it may have expired, so load the theory again"));
 }

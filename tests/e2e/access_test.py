@@ -1,13 +1,18 @@
 """TLS, tokens, and what one caller can see of another."""
 
+import itertools
+import os
+import signal
+import threading
 import unittest
 
 import grpc
 
 import api
-from api import SMALL, SMALL_ROWS, pb
+from api import ENDLESS, SMALL, SMALL_ROWS, pb
 
 SALES, OPS = "sales-0123456789abcdef", "ops-0123456789abcdef"
+PACKED = {"encoding": pb.ROW_ENCODING_PACKED}
 
 
 class AccessTest(api.TestCase):
@@ -39,6 +44,70 @@ class AccessTest(api.TestCase):
                         lambda: stranger.DeleteSession(name=name)):
             with self.refused("NOT_FOUND"):
                 attempt()
+
+    def hang_up(self, server, event="reloaded"):
+        before = len(server.events(event))
+        server.process.send_signal(signal.SIGHUP)
+        self.wait_until(lambda: len(server.events(event)) > before)
+
+    def test_a_revoked_token_ends_its_streams_and_no_others(self):
+        for flags, credentials in (((), None), (self.tls_flags(), self.tls())):
+            self.write("tokens", f"sales {SALES}\nops {OPS}\n")
+            server = self.serve(*self.tokens, *flags)
+            sales, ops = (self.connect(server, token, credentials) for token in (SALES, OPS))
+            doomed, spared = (each.EnumerateAll(session=each.load(ENDLESS), options=PACKED)
+                              for each in (sales, ops))
+            for stream in (doomed, spared):
+                next(stream)
+            self.write("tokens", f"sales new-{SALES}\nops {OPS}\n")
+            self.hang_up(server)
+            self.wait_until(lambda: any(call["code"] == "UNAUTHENTICATED"
+                                        for call in server.events("call")))
+            with self.refused("UNAUTHENTICATED", "revoked"):
+                list(doomed)
+            with self.refused("UNAUTHENTICATED", "not valid"):
+                sales.names()
+            self.assertEqual(len(self.connect(server, f"new-{SALES}", credentials).names()), 1)
+            self.assertEqual(len(list(itertools.islice(spared, 100))), 100)
+            spared.cancel()
+
+    def test_a_bad_token_file_changes_nothing_and_an_empty_one_revokes_all(self):
+        server = self.serve(*self.tokens)
+        self.write("tokens", f"{SALES}\n")
+        self.hang_up(server, "reload_failed")
+        self.assertIn("line 1", server.events("reload_failed")[0]["error"])
+        self.assertNotIn(SALES, server.log.read_text())
+        self.check_works(self.connect(server, SALES))
+        self.write("tokens", "")
+        self.hang_up(server)
+        with self.refused("UNAUTHENTICATED"):
+            self.connect(server, SALES).names()
+
+    def test_tokens_from_a_pipe_stay_in_force(self):
+        os.mkfifo(pipe := self.folder / "pipe")
+        threading.Thread(target=pipe.write_text, args=(f"ops {OPS}\n",), daemon=True).start()
+        server = self.serve("--token-file", pipe)
+        self.hang_up(server, "reload_failed")
+        self.check_works(self.connect(server, OPS))
+
+    def test_renewed_certificates_are_noticed_without_a_signal(self):
+        server = self.serve(*self.tls_flags(mutual=True))
+        self.certify("client", "/CN=client", "ca")
+        old = self.tls("client")
+        earlier = self.connect(server, credentials=old)
+        self.check_works(earlier)
+        # Half way through a renewal, the key does not fit the certificate.
+        (self.folder / "server.key").write_bytes((self.folder / "client.key").read_bytes())
+        self.hang_up(server, "reload_failed")
+        self.check_works(self.connect(server, credentials=old))
+
+        self.tls_flags(mutual=True)
+        self.certify("client", "/CN=client", "ca")
+        self.wait_until(lambda: server.events("reloaded"))
+        self.check_works(self.connect(server, credentials=self.tls("client")))
+        self.check_works(earlier)
+        with self.refused("UNAVAILABLE"):
+            self.connect(server, credentials=old).names()
 
     def test_tls(self):
         server = self.serve(*self.tls_flags())

@@ -2,6 +2,8 @@
 
 import os
 import re
+import select
+import socket
 import subprocess
 import time
 import unittest
@@ -96,6 +98,29 @@ class OperationTest(api.TestCase):
                    for name in scrape(server) if name.startswith("modelstream_")}
         self.assertIn("--max-streams", flags)
         self.assertEqual([name for name in flags | metrics if f"`{name}" not in manual], [])
+
+    def test_idle_connections_do_not_hold_up_the_metrics(self):
+        server = self.serve_metrics()
+        host, port = server.events("listening")[0]["metrics_address"].split(":")
+        idle = [self.enterContext(socket.create_connection((host, int(port)))) for _ in range(5)]
+        self.assertEqual(scrape(server)["modelstream_sessions"], 0)
+        # The server has not had to close one first.
+        self.assertEqual(select.select(idle, [], [], 0)[0], [])
+
+    def test_metrics_over_ipv6(self):
+        try:
+            socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+        except OSError:
+            self.skipTest("this machine has no IPv6 loopback")
+        server = self.serve("--metrics-listen", "[::1]:0")
+        self.assertEqual(scrape(server)["modelstream_sessions"], 0)
+
+    def test_a_missing_session_is_not_said_to_have_expired(self):
+        client = self.client()
+        with self.refused("NOT_FOUND", "names no session"):
+            client.CountModels()
+        with self.refused("NOT_FOUND", "32 hexadecimal digits"):
+            client.CountModels(session="bicycle.cnf")
 
     def test_a_busy_port_stops_the_start(self):
         server = self.serve_metrics()

@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "server/rpc/access.h"
+#include "server/rpc/control_groups.h"
 #include "server/rpc/memory_guard.h"
 #include "server/rpc/tokens.h"
 #include "tests/sessions/support.h"
@@ -70,13 +71,30 @@ TEST(Tokens, RefuseADoubtfulFile) {
   }
 }
 
-TEST(DefaultMemoryLimit, FollowsTheTightestControlGroup) {
-  const Scratch root;
-  const auto write = [&](const char* name, const char* text) {
+class ControlGroups : public ::testing::Test {
+ protected:
+  void write(const char* name, const char* text) const {
     const std::filesystem::path path = root.path() + name;
     std::filesystem::create_directories(path.parent_path());
     std::ofstream(path) << text;
-  };
+  }
+
+  const Scratch root;
+};
+
+TEST_F(ControlGroups, TheTightestQuotaOfCpuTimeCounts) {
+  write("/proc/self/cgroup", "3:cpu,cpuacct:/old\n2:cpuset:/other\n0::/pod/box\n");
+  write("/sys/fs/cgroup/pod/box/cpu.max", "max 100000\n");
+  write("/sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_quota_us", "-1\n");
+  write("/sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(QuotaOfCores(root.path()), INT64_MAX);
+  write("/sys/fs/cgroup/pod/cpu.max", "450000 100000\n");
+  EXPECT_EQ(QuotaOfCores(root.path()), 5);
+  write("/sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_quota_us", "300000\n");
+  EXPECT_EQ(QuotaOfCores(root.path()), 3);
+}
+
+TEST_F(ControlGroups, TheTightestLimitOnMemoryCounts) {
   const int64_t physical = DefaultMemoryLimit(root.path());
   write("/proc/self/cgroup", "4:memory:/old\n0::/pod/box\n");
   write("/sys/fs/cgroup/pod/box/memory.max", "max\n");
