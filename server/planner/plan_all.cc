@@ -30,9 +30,10 @@ namespace {
 // so little is lost by giving up, and a search takes about this much more for each row.
 constexpr int64_t kListingSteps = 25'000'000;
 constexpr int64_t kStepsPerListedRow = 20;
-// A circuit also gives a stream its guarantee, which is worth more than the time that it saves.
-constexpr int64_t kGuaranteeSteps = 20'000'000;
-constexpr int64_t kGuaranteeStepsPerRow = 1000;
+// A circuit also gives a stream its guarantee, which is worth more than the time that it saves. But
+// every stream that does not compile loses this much.
+constexpr int64_t kGuaranteeSteps = 10'000'000;
+constexpr int64_t kGuaranteeStepsPerRow = 500;
 // Pieces are compiled from clauses, which is slow for sums.
 constexpr int64_t kPatienceForSums = 6;
 // A join tree either fits quickly or not at all.
