@@ -86,6 +86,8 @@ std::variant<Flags, int> ParseFlags(int argc, char** argv) {
                     "drop a session unused for so long");
   parser.AddSeconds("max-stall-seconds", server.max_stall,
                     "end a stream unread, or an upload silent, for so long");
+  parser.AddSeconds("max-connection-age-seconds", server.max_connection_age,
+                    "then a TCP connection takes no new calls; those under way go on");
   parser.AddLimit("max-streams", server.max_streams, kHuge, "calls under way at once");
   parser.AddLimit("max-sessions", server.store.max_sessions, kHuge, "sessions held at once");
   parser.AddLimit("max-memory-bytes", server.max_memory_bytes, kHuge,

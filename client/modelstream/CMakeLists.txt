@@ -10,6 +10,7 @@ add_library(modelstream_client STATIC
   internal/part_reader.cc
   internal/parts_cursor.cc
   internal/private_server.cc
+  internal/proxy_failure.cc
   internal/replicas.cc
   internal/resume.cc
   internal/route.cc

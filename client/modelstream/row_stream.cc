@@ -133,7 +133,7 @@ absl::StatusOr<std::optional<RowStream::Event>> RowStream::AddVariables(
 absl::Status RowStream::Resume() {
   absl::Status failure = source_->Finish();
   if (failure.ok()) {
-    return absl::DataLossError("the stream ended without a summary, so rows may be missing");
+    failure = absl::DataLossError("the stream ended without a summary, so rows may be missing");
   }
   // Starting from the beginning would repeat rows.
   if (!cursor().has_value()) return failure;

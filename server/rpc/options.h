@@ -36,6 +36,8 @@ struct ServerOptions {
   int max_request_bytes = 64 << 20;
   int64_t max_memory_bytes = DefaultMemoryLimit();
   std::chrono::seconds max_stall = std::chrono::hours(1);
+  // Then a client connects anew for its next calls, and so finds replicas that were added.
+  std::chrono::seconds max_connection_age = std::chrono::minutes(5);
   std::chrono::seconds grace = std::chrono::seconds(10);
 
   AccessOptions access;

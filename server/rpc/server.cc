@@ -53,6 +53,11 @@ struct Server::Parts {
           gate.Credentials(report));
     } else {
       builder.AddListeningPort(where.ToString(), gate.Credentials(report), &where.port);
+      // Calls under way have unlimited grace. A Unix socket leads to no other replica, and the
+      // client of a private server could not connect again.
+      const int64_t age_ms = std::chrono::milliseconds(options.max_connection_age).count();
+      builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS,
+                                 static_cast<int>(std::min<int64_t>(age_ms, INT32_MAX)));
     }
     // Otherwise a second server would share the port in silence.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);

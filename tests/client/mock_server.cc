@@ -147,7 +147,9 @@ class MockServer::Service final : public v1::EnumerationService::Service {
                 const ServerContext& context, Writer& writer) {
     Status status = Query(method, request);
     if (queries_ <= script_.first_failures.size()) return status;
-    for (const v1::EnumerateResponse& event : script_.events) writer.Write(event);
+    const auto events =
+        queries_ > 1 ? script_.later_events.value_or(script_.events) : script_.events;
+    for (const v1::EnumerateResponse& event : events) writer.Write(event);
     while (script_.hang && !context.IsCancelled()) {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,8 @@ struct Script {
 
   // For every query. A stream sends the events, then ends with the status unless it is to hang.
   std::vector<v1::EnumerateResponse> events;
+  // If set, the streams after the first send these instead.
+  std::optional<std::vector<v1::EnumerateResponse>> later_events;
   bool hang = false;
   absl::Status query_status;
   // The first queries end with these instead, and send no events.

@@ -54,6 +54,17 @@ TEST(Reconnect, AStreamContinuesOnTheNextReplicaWithWhatIsLeft) {
   EXPECT_EQ(losses, 1);
 }
 
+TEST(Reconnect, AStreamThatLosesItsSummaryContinues) {
+  const MockServer server(
+      {.events = Events({kHeader, kTwoRows}), .later_events = Events({kHeader, kOneRow, kEnd})});
+  const auto client = Connect({&server});
+  RowStream stream = client->EnumerateAll({});
+  std::string rows;
+  ASSERT_EQ(Drain(stream, &rows), absl::OkStatus());
+  EXPECT_EQ(rows, "\1\6\7");
+  EXPECT_THAT(server.record().request, HasSubstr(R"(cursor: "two")"));
+}
+
 TEST(Reconnect, CallsTakeTheAddressesOfOneNameInTurn) {
   const MockServer first({});
   const MockServer second({});

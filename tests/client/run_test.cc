@@ -95,7 +95,9 @@ TEST_F(RunTest, SaysUnsatisfiableOnlyWhenNothingElseExplainsNoRows) {
 }
 
 TEST_F(RunTest, AStreamWithoutASummaryIsAnErrorThatCanBeResumed) {
-  EXPECT_EQ(Command("all", {.events = Events({kHeader, kTwoRows})}), 1);
+  EXPECT_EQ(
+      Command("all", {.events = Events({kHeader, kTwoRows}), .later_events = Events({kHeader})}),
+      1);
   EXPECT_EQ(out_, "v 1 -2 -3 0\nv -1 2 3 0\n");
   EXPECT_THAT(err_, HasSubstr("without a summary"));
   EXPECT_THAT(err_, HasSubstr("--cursor two\n"));

@@ -158,6 +158,16 @@ class ProtocolTest(python_case.TestCase):
                          [("", 5), ("a", 4), ("b", 3)])
         self.assertEqual(stream.plan.guarantee, "none")
 
+    def test_a_stream_that_loses_its_summary_continues(self):
+        stream = self.scripted([header(), batch(0, "a")], [header(), batch(1, "b"), summary(1)])
+        self.assertEqual(literals(stream), [[-1], [1]])
+        self.assertEqual([options.cursor for options in self.requests], ["", "a"])
+
+    def test_an_internal_error_is_not_repeated(self):
+        stream = self.scripted([header(), batch(0, "a"), grpc.StatusCode.INTERNAL])
+        self.assertRaisesRegex(modelstream.Error, "^INTERNAL: as scripted", list, stream)
+        self.assertEqual(len(self.requests), 1)
+
     def test_endless_aborts_are_an_outage(self):
         self.assertRaises(modelstream.UnavailableError, list,
                           self.scripted([grpc.StatusCode.ABORTED]))
@@ -170,7 +180,7 @@ class ProtocolTest(python_case.TestCase):
 
     def test_broken_streams(self):
         for words, *calls in [
-                ("without a summary", [header(), batch(0, "a")]),
+                ("without a summary", [header(), batch(0, "a")], [header()]),
                 ("miscounts", [header(), batch(0, "a"), summary(2)]),
                 ("unknown reason", [header(), summary(0, end=9)]),
                 ("wrong size", [header(), batch(0, "a", row_count=2)]),

@@ -5,12 +5,16 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <mutex>
+#include <thread>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "modelstream/internal/proxy_failure.h"
 #include "modelstream/internal/status_macros.h"
 #include "modelstream/v1/service.grpc.pb.h"
 
@@ -21,6 +25,9 @@ using Stub = v1::EnumerationService::Stub;
 
 constexpr std::chrono::seconds kPatience(5);
 constexpr std::chrono::seconds kPingPeriod(30);
+// A proxy takes only so many calls on a connection, commonly 100 or 128, and gRPC makes the rest
+// wait. The parts of a ranking would wait for ever, as none ends before all have begun.
+constexpr int kMostCallsOnLink = 64;
 
 auto MethodFor(const v1::CreateSessionRequest&) { return &Stub::CreateSession; }
 auto MethodFor(const v1::GetSessionRequest&) { return &Stub::GetSession; }
@@ -30,13 +37,15 @@ auto MethodFor(const v1::CountModelsRequest&) { return &Stub::CountModels; }
 auto MethodFor(const v1::CountByVariableRequest&) { return &Stub::CountByVariable; }
 auto MethodFor(const v1::FindModelRequest&) { return &Stub::FindModel; }
 auto MethodFor(const v1::PropagateRequest&) { return &Stub::Propagate; }
-auto MethodFor(const v1::EnumerateAllRequest&) { return &Stub::EnumerateAll; }
-auto MethodFor(const v1::EnumerateByWeightRequest&) { return &Stub::EnumerateByWeight; }
-auto MethodFor(const v1::EnumerateMinimalRequest&) { return &Stub::EnumerateMinimal; }
-auto MethodFor(const v1::SampleModelsRequest&) { return &Stub::SampleModels; }
-auto MethodFor(const v1::ProjectRequest&) { return &Stub::Project; }
-auto MethodFor(const v1::EnumerateConflictsRequest&) { return &Stub::EnumerateConflicts; }
-auto MethodFor(const v1::EnumerateRepairsRequest&) { return &Stub::EnumerateRepairs; }
+auto MethodFor(const v1::EnumerateAllRequest&) { return &Stub::PrepareAsyncEnumerateAll; }
+auto MethodFor(const v1::EnumerateByWeightRequest&) { return &Stub::PrepareAsyncEnumerateByWeight; }
+auto MethodFor(const v1::EnumerateMinimalRequest&) { return &Stub::PrepareAsyncEnumerateMinimal; }
+auto MethodFor(const v1::SampleModelsRequest&) { return &Stub::PrepareAsyncSampleModels; }
+auto MethodFor(const v1::ProjectRequest&) { return &Stub::PrepareAsyncProject; }
+auto MethodFor(const v1::EnumerateConflictsRequest&) {
+  return &Stub::PrepareAsyncEnumerateConflicts;
+}
+auto MethodFor(const v1::EnumerateRepairsRequest&) { return &Stub::PrepareAsyncEnumerateRepairs; }
 
 grpc::ChannelArguments Arguments() {
   grpc::ChannelArguments arguments;
@@ -87,6 +96,7 @@ struct Link {
   const std::shared_ptr<grpc::Channel> channel;
   Stub stub{channel};
   std::atomic<bool> has_answered = false;
+  std::atomic<int> calls = 0;
 };
 
 // `request` holds the first chunk. Fails only if a file cannot be read: a write fails if the server
@@ -110,19 +120,34 @@ absl::Status WriteFiles(v1::UploadSessionRequest request, std::vector<ChunkedFil
 
 }  // namespace
 
-// A link that fails is replaced, so that the pauses between attempts are ours and not gRPC's.
+// The links are replaced when one fails, so that the pauses between attempts are ours and not
+// gRPC's.
 class Endpoint::Connection {
  public:
   Connection(std::string address, const ConnectOptions& options, std::shared_ptr<Link> link)
-      : address_(std::move(address)), options_(options), link_(std::move(link)) {}
+      : address_(std::move(address)), options_(options) {
+    if (link != nullptr) links_.push_back(std::move(link));
+  }
 
-  std::shared_ptr<Link> link() {
+  // Counts one more call on the link, which the caller takes off again.
+  std::shared_ptr<Link> TakeLink() {
     const std::lock_guard lock(mutex_);
-    if (link_ == nullptr) {
-      link_ = std::make_shared<Link>(grpc::CreateCustomChannel(address_, Credentials(options_.tls),
-                                                               NetworkArguments(options_.tls)));
-    }
-    return link_;
+    auto link = std::ranges::find_if(
+        links_, [&](const auto& each) { return is_private() || each->calls < kMostCallsOnLink; });
+    if (link == links_.end()) link = links_.insert(link, NewLink(NetworkArguments(options_.tls)));
+    ++(*link)->calls;
+    return *link;
+  }
+
+  // As TakeLink. gRPC's own retries can hang a long upload that a proxy refuses, while the shared
+  // links need them for a call that begins just as the server retires the connection.
+  std::shared_ptr<Link> TakeUploadLink() {
+    if (is_private()) return TakeLink();
+    grpc::ChannelArguments arguments = NetworkArguments(options_.tls);
+    arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+    std::shared_ptr<Link> link = NewLink(arguments);
+    ++link->calls;
+    return link;
   }
 
   void NoteAnswer(Link& link) { link.has_answered = has_answered_ = true; }
@@ -140,16 +165,34 @@ class Endpoint::Connection {
     return loss;
   }
 
+  absl::Status NoteProxyFailure(Link& link, ProxyFailure failure, const std::string& message) {
+    const std::string cause = absl::StrCat(message, " (", std::string(LikelyCause(failure)), ")");
+    if (failure == ProxyFailure::kTooLarge) {
+      return absl::ResourceExhaustedError(
+          absl::StrCat("cannot send to the server at ", address_, ": ", cause));
+    }
+    // The address is right, so the replicas are worth waiting for.
+    if (!has_answered_) NoteAnswer(link);
+    return NoteLoss(link, cause);
+  }
+
   const std::string& token() const { return options_.token; }
   bool is_private() const { return address_.empty(); }
   bool has_answered() const { return has_answered_; }
 
  private:
+  std::shared_ptr<Link> NewLink(const grpc::ChannelArguments& arguments) const {
+    return std::make_shared<Link>(
+        grpc::CreateCustomChannel(address_, Credentials(options_.tls), arguments));
+  }
+
   // False if another call has done it.
   bool Drop(const Link& link) {
     const std::lock_guard lock(mutex_);
-    if (link_.get() != &link) return false;
-    link_.reset();
+    if (std::ranges::none_of(links_, [&](const auto& each) { return each.get() == &link; })) {
+      return false;
+    }
+    links_.clear();
     return true;
   }
 
@@ -157,15 +200,19 @@ class Endpoint::Connection {
   const ConnectOptions& options_;
   std::atomic<bool> has_answered_ = false;
   std::mutex mutex_;
-  std::shared_ptr<Link> link_;
+  std::vector<std::shared_ptr<Link>> links_;
 };
 
 // What one call needs, tied to a cancellation.
 class Endpoint::Exchange {
  public:
   Exchange(Connection& connection, Cancellation* cancellation, Deadline deadline = {})
+      : Exchange(connection, connection.TakeLink(), cancellation, deadline) {}
+
+  Exchange(Connection& connection, std::shared_ptr<Link> taken, Cancellation* cancellation,
+           Deadline deadline = {})
       : connection_(connection),
-        link_(connection.link()),
+        link_(std::move(taken)),
         subscription_(cancellation, [this] { Cancel(); }) {
     if (!connection.token().empty()) {
       context_.AddMetadata("authorization", "Bearer " + connection.token());
@@ -174,6 +221,8 @@ class Endpoint::Exchange {
       context_.set_deadline(std::chrono::system_clock::now() + (*deadline - Clock::now()));
     }
   }
+
+  ~Exchange() { --link_->calls; }
 
   Link& link() { return *link_; }
   grpc::ClientContext* context() { return &context_; }
@@ -185,9 +234,18 @@ class Endpoint::Exchange {
 
   void NoteAnswer() { connection_.NoteAnswer(*link_); }
 
-  absl::Status Conclude(const grpc::Status& status) {
-    // A connection that breaks can also show as UNKNOWN, or as a cancellation by the other side.
+  // A stream sends progress while it works, and any other call is silent until its answer.
+  enum class Kind { kStream, kSilent };
+
+  absl::Status Conclude(const grpc::Status& status, Kind kind = Kind::kSilent) {
     const auto code = static_cast<absl::StatusCode>(status.error_code());
+    const std::optional<ProxyFailure> proxy = FindProxyFailure({code, status.error_message()});
+    if (proxy.has_value() && !connection_.is_private()) {
+      absl::Status failure = connection_.NoteProxyFailure(*link_, *proxy, status.error_message());
+      if (proxy == ProxyFailure::kCutOff && kind == Kind::kSilent) MarkCutOffInSilence(failure);
+      return failure;
+    }
+    // A connection that breaks can also show as UNKNOWN, or as a cancellation by the other side.
     if (code == absl::StatusCode::kUnavailable || code == absl::StatusCode::kUnknown ||
         (code == absl::StatusCode::kCancelled && !cancelled_)) {
       return connection_.NoteLoss(*link_, status.error_message());
@@ -215,30 +273,64 @@ class Endpoint::Reader final : public Source {
   template <typename Request>
   Reader(Connection& connection, const Request& request, Cancellation* cancellation)
       : exchange_(connection, cancellation),
-        reader_((exchange_.link().stub.*MethodFor(request))(exchange_.context(), request)) {}
+        reader_(
+            (exchange_.link().stub.*MethodFor(request))(exchange_.context(), request, &queue_)) {
+    reader_->StartCall(Begin());
+    // While the request is being sent, for the reason given in Send.
+    reader_->ReadInitialMetadata(Begin());
+    AwaitUntil(1);
+  }
 
   ~Reader() override {
     if (finished_) return;
     exchange_.Cancel();
-    for (v1::EnumerateResponse rest; reader_->Read(&rest);) {
+    for (v1::EnumerateResponse rest; Receive(rest);) {
     }
-    reader_->Finish();
+    AwaitStatus();
   }
 
   bool Read(v1::EnumerateResponse& message) override {
-    if (!reader_->Read(&message)) return false;
+    if (!Receive(message)) return false;
     exchange_.NoteAnswer();
     return true;
   }
 
   absl::Status Finish() override {
     finished_ = true;
-    return exchange_.Conclude(reader_->Finish());
+    return exchange_.Conclude(AwaitStatus(), Exchange::Kind::kStream);
   }
 
  private:
+  // The tag of one more operation.
+  void* Begin() {
+    ++pending_;
+    return this;
+  }
+
+  // Waits until so many operations are left. False if the last to end has failed.
+  bool AwaitUntil(int left) {
+    bool ok = true;
+    for (void* tag = nullptr; pending_ > left; --pending_) queue_.Next(&tag, &ok);
+    return ok;
+  }
+
+  bool Receive(v1::EnumerateResponse& message) {
+    AwaitUntil(0);
+    reader_->Read(&message, Begin());
+    return AwaitUntil(0);
+  }
+
+  grpc::Status AwaitStatus() {
+    grpc::Status status;
+    reader_->Finish(&status, Begin());
+    AwaitUntil(0);
+    return status;
+  }
+
   Exchange exchange_;
-  const std::unique_ptr<grpc::ClientReader<v1::EnumerateResponse>> reader_;
+  grpc::CompletionQueue queue_;
+  const std::unique_ptr<grpc::ClientAsyncReader<v1::EnumerateResponse>> reader_;
+  int pending_ = 0;
   bool finished_ = false;
 };
 
@@ -274,8 +366,9 @@ std::unique_ptr<Source> Endpoint::Open(const Request& request, Cancellation* can
 
 absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* cancellation) {
   ASSIGN_OR_RETURN(std::string chunk, upload.files[0].Chunk(0, cancellation));
-  Exchange exchange(*connection_, nullptr);
   std::atomic<bool> all_sent = chunk.size() < ChunkedFile::kChunkBytes && upload.files.size() == 1;
+  Exchange exchange(*connection_,
+                    all_sent ? connection_->TakeLink() : connection_->TakeUploadLink(), nullptr);
   const Cancellation::Subscription subscription(cancellation, [&] {
     // Only the answer tells the name of a session that a shared server may be making.
     const bool may_leak = all_sent && !connection_->is_private() &&
@@ -301,15 +394,20 @@ absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* 
     request.set_base(options.base);
     *request.mutable_fault_tree() = options.fault_tree;
     const auto writer = stub.UploadSession(exchange.context(), &session);
+    // A proxy that refuses an upload sends an HTTP status and then resets the stream. gRPC reports
+    // the status only if something is already waiting for it.
+    std::jthread headers([&] { writer->WaitForInitialMetadata(); });
     if (absl::Status read = WriteFiles(std::move(request), upload.files, *writer, cancellation);
         !read.ok()) {
       // Closing the stream instead would pass off a part as the whole.
       exchange.Cancel();
+      headers.join();
       writer->Finish();
       return read;
     }
     all_sent = true;
     writer->WritesDone();
+    headers.join();
     RETURN_IF_ERROR(exchange.Conclude(writer->Finish()));
   }
   if (cancellation == nullptr || !cancellation->cancelled()) return absl::OkStatus();

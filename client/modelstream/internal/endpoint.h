@@ -17,8 +17,8 @@
 
 namespace modelstream::client::internal {
 
-// Thread-safe. Each call is made once. However the server or the connection is lost, the status is
-// UNAVAILABLE and names the server, and the next call connects afresh.
+// Thread-safe. Each call is made once. However the server or the connection is lost, even behind a
+// proxy, the status is UNAVAILABLE and names the server, and the next call connects afresh.
 class Endpoint {
  public:
   // `options` must outlive the endpoint.

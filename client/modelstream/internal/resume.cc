@@ -26,7 +26,11 @@ class ResumingSource final : public Source {
     return true;
   }
 
-  absl::Status Finish() override { return call_ == nullptr ? absl::OkStatus() : call_->Finish(); }
+  absl::Status Finish() override {
+    absl::Status status = call_ == nullptr ? absl::OkStatus() : call_->Finish();
+    ended_well_ = status.ok();
+    return status;
+  }
 
   absl::Status Resume(absl::Status failure, const std::string& cursor, int64_t rows) override {
     call_.reset();
@@ -35,8 +39,12 @@ class ResumingSource final : public Source {
     }
     // A server ends a stream that is left unread, as a part of a merged ranking can be for long.
     const bool abandoned = std::exchange(answered_, false) && absl::IsAborted(failure);
+    // No server leaves out the summary, so a proxy did. Only a call that got further is repeated.
+    const bool truncated = ended_well_ && cursor != began_at_;
+    began_at_ = cursor;
     const bool recoverable = absl::IsUnavailable(failure) || absl::IsNotFound(failure);
-    absl::Status status = abandoned ? absl::OkStatus() : route_.Recover(std::move(failure));
+    absl::Status status =
+        abandoned || truncated ? absl::OkStatus() : route_.Recover(std::move(failure));
     if (recoverable && absl::IsDeadlineExceeded(status)) {
       timed_out_at_ = cursor;
       return absl::OkStatus();
@@ -65,7 +73,10 @@ class ResumingSource final : public Source {
   const v1::StreamOptions options_;
   OpenCall open_;
   std::unique_ptr<Source> call_;
-  // Of the current call: whether it has sent anything, and progress after its last row.
+  // Of the current call: its cursor, whether its status was OK, whether it has sent anything, and
+  // progress after its last row.
+  std::string began_at_ = options_.cursor();
+  bool ended_well_ = false;
   bool answered_ = false;
   bool worked_in_vain_ = false;
   int fruitless_calls_ = 0;  // since the last row

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/synchronization/notification.h"
+#include "modelstream/internal/proxy_failure.h"
 #include "modelstream/internal/status_macros.h"
 
 namespace modelstream::client::internal {
@@ -14,6 +15,8 @@ constexpr std::chrono::milliseconds kFirstPause(50);
 constexpr size_t kMostDoublings = 6;
 // A server that keeps forgetting the session must not hold the call for ever.
 constexpr size_t kMostMisses = 8;
+// A call that outlasts a proxy's read timeout does so every time, and each time costs the work.
+constexpr size_t kMostCutOffs = 3;
 
 Clock::duration PauseAfter(size_t rounds) {
   const Clock::duration longest = kFirstPause * (1 << std::min(rounds - 1, kMostDoublings));
@@ -45,6 +48,7 @@ absl::Status Route::Recover(absl::Status failure) {
   if (absl::IsNotFound(failure) && copies_ != nullptr && ++misses_ <= kMostMisses) {
     failure = copies_->Replace(session_, replica_, endpoint(), cancellation_);
   }
+  if (WasCutOffInSilence(failure) && ++cut_offs_ >= kMostCutOffs) return failure;
   if (absl::IsUnavailable(failure)) {
     misses_ = 0;
     replicas_.Avoid(replica_);

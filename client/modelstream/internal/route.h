@@ -42,7 +42,7 @@ class Route {
   absl::Status Recover(absl::Status failure);
 
   // The attempt got somewhere, so the next failure starts a new outage.
-  void NoteProgress() { failures_ = misses_ = 0; }
+  void NoteProgress() { failures_ = misses_ = cut_offs_ = 0; }
 
   // Repeats an attempt until it succeeds or cannot be recovered from.
   absl::Status Run(absl::FunctionRef<absl::Status(Endpoint&)> attempt);
@@ -63,6 +63,8 @@ class Route {
   Clock::time_point outage_began_;
   // How often in a row the session was not found.
   size_t misses_ = 0;
+  // How often a proxy cut off a call that sends no progress.
+  size_t cut_offs_ = 0;
 };
 
 }  // namespace modelstream::client::internal

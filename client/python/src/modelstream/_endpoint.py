@@ -11,8 +11,9 @@ from typing import Any
 import grpc
 
 from modelstream._access import Access
-from modelstream._errors import BY_STATUS, Error, UnavailableError
+from modelstream._errors import BY_STATUS, Error, ResourceExhaustedError, UnavailableError
 from modelstream._interrupts import ctrl_c_postponed
+from modelstream._proxy import CutOffInSilenceError, ProxyFailure, find_proxy_failure
 from modelstream.v1.service_pb2_grpc import EnumerationServiceStub
 
 _CHANNEL_OPTIONS: list[tuple[str, int | str]] = [
@@ -36,6 +37,9 @@ _CHANNEL_OPTIONS: list[tuple[str, int | str]] = [
     # Otherwise each message of a stream passes from one thread to another.
     ("SingleThreadedUnaryStream", 1),
 ]
+# A proxy takes only so many calls on a connection, commonly 100 or 128, and gRPC makes the rest
+# wait. Streams that are read in turn would wait for ever.
+_MOST_CALLS_ON_LINK = 64
 
 
 @functools.cache
@@ -50,8 +54,8 @@ def _keep_freed_memory() -> None:
 class _Link:
     """A channel, which grpcio closes when the last call lets go of it."""
 
-    def __init__(self, address: str, access: Access) -> None:
-        options = list(_CHANNEL_OPTIONS)
+    def __init__(self, address: str, access: Access, retries: bool = True) -> None:
+        options = [*_CHANNEL_OPTIONS, ("grpc.enable_retries", int(retries))]
         if (tls := access.tls) is None:
             self.channel = grpc.insecure_channel(address, options)
         else:
@@ -60,10 +64,19 @@ class _Link:
             credentials = grpc.ssl_channel_credentials(tls.ca, tls.key, tls.certificate)
             self.channel = grpc.secure_channel(address, credentials, options)
         self.stub = EnumerationServiceStub(self.channel)
+        self.places: weakref.WeakSet[_Place] = weakref.WeakSet()
+
+
+class _Place:
+    """Counts as a call on the link for as long as it is held."""
+
+    def __init__(self, link: _Link) -> None:
+        self.link = link
+        link.places.add(self)
 
 
 class Endpoint:
-    """A link that fails is replaced, so that the pauses between attempts are not gRPC's."""
+    """The links are replaced when one fails, so that the pauses between attempts are not gRPC's."""
 
     def __init__(self, address: str, access: Access) -> None:
         self.has_answered = False
@@ -71,13 +84,14 @@ class Endpoint:
         self._access = access
         self._metadata = [("authorization", f"Bearer {access.token}")] if access.token else []
         self._lock = threading.Lock()
-        self._link: _Link | None = None
+        self._links: list[_Link] = []
         self._links_in_use: weakref.WeakSet[_Link] = weakref.WeakSet()
         self.is_closed = False
 
-    def call(self, method: str, request: object, timeout: float | None = None) -> Any:
-        link = self._connect()
-        start = getattr(link.stub, method).future
+    def call(self, method: str, request: object, timeout: float | None = None,
+             is_long_upload: bool = False) -> Any:
+        place = self._connect(is_long_upload)
+        start = getattr(place.link.stub, method).future
         call = None
         try:
             with ctrl_c_postponed():
@@ -85,7 +99,7 @@ class Endpoint:
             with ctrl_c_postponed(call.cancel):
                 response = call.result()
         except grpc.RpcError as failure:
-            raise self._translate(failure, link) from None
+            raise self._translate(failure, place.link, is_silent=True) from None
         except BaseException:
             if call is not None:
                 call.cancel()
@@ -96,43 +110,62 @@ class Endpoint:
     def open(self, method: str, request: bytes) -> "Call":
         """Does not wait. Postpone Ctrl-C until the result is where it will be cancelled."""
         _keep_freed_memory()
-        link = self._connect()
-        start = link.channel.unary_stream(f"/modelstream.v1.EnumerationService/{method}")
+        place = self._connect()
+        start = place.link.channel.unary_stream(f"/modelstream.v1.EnumerationService/{method}")
         return Call(start(request, metadata=self._metadata),
-                    lambda failure: self._translate(failure, link))
+                    lambda failure: self._translate(failure, place.link, is_silent=False))
 
     def close(self) -> None:
         with self._lock:
             self.is_closed = True
-            links, self._link = list(self._links_in_use), None
+            links, self._links = list(self._links_in_use), []
         for link in links:
             link.channel.close()
 
-    def _connect(self) -> _Link:
+    def _connect(self, is_long_upload: bool = False) -> _Place:
         with self._lock:
             if self.is_closed:
                 raise ValueError("the client is closed")
-            if self._link is None:
-                self._link = _Link(self._address, self._access)
-                self._links_in_use.add(self._link)
-            return self._link
+            if is_long_upload:
+                # gRPC's own retries can hang one that a proxy refuses, while the shared links need
+                # them for a call that begins just as the server retires the connection.
+                link = _Link(self._address, self._access, retries=False)
+                self._links_in_use.add(link)
+                return _Place(link)
+            for link in self._links:
+                if len(link.places) < _MOST_CALLS_ON_LINK:
+                    return _Place(link)
+            link = _Link(self._address, self._access)
+            self._links.append(link)
+            self._links_in_use.add(link)
+            return _Place(link)
 
-    def _translate(self, failure: Any, link: _Link) -> Exception:
+    def _translate(self, failure: Any, link: _Link, is_silent: bool) -> Exception:
+        """A stream sends progress while it works, and any other call is silent until its answer."""
         status, message = failure.code().name, failure.details()
         if self.is_closed:
             return ValueError("the client is closed")
+        if (proxy := find_proxy_failure(status, message or "")) is not None:
+            message += f" ({proxy.value})"
+            if proxy is ProxyFailure.TOO_LARGE:
+                return ResourceExhaustedError(
+                    f"cannot send to the server at {self._address}: {message}")
+            # The address is right, so the replicas are worth waiting for.
+            self.has_answered = True
         # A connection that breaks can also show as UNKNOWN.
-        if status not in ("UNAVAILABLE", "UNKNOWN"):
+        elif status not in ("UNAVAILABLE", "UNKNOWN"):
             return BY_STATUS[status](message) if status in BY_STATUS else Error(
                 f"{status}: {message}")
         with self._lock:
-            if self._link is link:
-                self._link = None
+            if link in self._links:
+                self._links = []
         if self._access.tls is not None and not self.has_answered:
             # gRPC says little about a failed handshake.
             message += (" (with TLS, check the authority, the name in the server's certificate, "
                         "and whether it wants one from the client)")
-        return UnavailableError(f"the server at {self._address} is unavailable: {message}")
+        was_cut_off = is_silent and proxy is ProxyFailure.CUT_OFF
+        error = CutOffInSilenceError if was_cut_off else UnavailableError
+        return error(f"the server at {self._address} is unavailable: {message}")
 
 
 class Call:

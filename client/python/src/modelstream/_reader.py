@@ -8,8 +8,8 @@ from modelstream import _wire
 from modelstream._arguments import set_timeout
 from modelstream._copies import Copies
 from modelstream._endpoint import Call
-from modelstream._errors import (DataLossError, DeadlineExceededError, Error, UnavailableError,
-                                 broken)
+from modelstream._errors import (AbortedError, DataLossError, DeadlineExceededError, Error,
+                                 UnavailableError, broken)
 from modelstream._interrupts import ctrl_c_postponed
 from modelstream._layout import Layout
 from modelstream._replicas import Route
@@ -39,6 +39,7 @@ class Reader:
         self._call: Call | None = None
         self._rows = 0
         self._rows_before_call = 0
+        self._cursor_before_call = self.cursor
         self._worked_in_vain = False  # the call has sent progress after its last row
         self._fruitless_calls = 0
         self._failure: Exception | None = None
@@ -111,7 +112,7 @@ class Reader:
         if request.options.HasField("limit"):
             request.options.limit -= self._rows
         set_timeout(request.options, route.time_left())
-        self._rows_before_call = self._rows
+        self._rows_before_call, self._cursor_before_call = self._rows, self.cursor
         with ctrl_c_postponed():
             call = self._call = route.endpoint.open(self.method, request.SerializeToString())
 
@@ -166,7 +167,10 @@ class Reader:
         self._check_open()
         data = call.read()
         if data is None:
-            raise DataLossError("the stream ended without a summary, so rows may be missing")
+            # No server leaves out the summary, so a proxy did. Only a call that got further is
+            # repeated.
+            error = DataLossError if self.cursor == self._cursor_before_call else AbortedError
+            raise error("the stream ended without a summary, so rows may be missing")
         route.endpoint.has_answered = True
         message = _wire.parse(data)
         if isinstance(message, _wire.Batch):

@@ -10,12 +10,15 @@ from modelstream._access import Access
 from modelstream._endpoint import Endpoint
 from modelstream._errors import AbortedError, DeadlineExceededError, Error, UnavailableError
 from modelstream._private_server import PrivateServer
+from modelstream._proxy import CutOffInSilenceError
 
 T = TypeVar("T")
 
 DEFAULT_PATIENCE = 30.0
 _FIRST_PAUSE = 0.05
 _MOST_DOUBLINGS = 6
+# A call that outlasts a proxy's read timeout does so every time, and each time costs the work.
+_MOST_CUT_OFFS = 3
 
 _log = logging.getLogger("modelstream")
 
@@ -50,6 +53,7 @@ class Route:
         self._replicas = replicas
         self._deadline = None if timeout is None else time.monotonic() + timeout
         self._failures = 0
+        self._cut_offs = 0
         self._outage_began = 0.0
         self._was_aborted = False
 
@@ -61,13 +65,16 @@ class Route:
         return None if self._deadline is None else max(0, self._deadline - time.monotonic())
 
     def note_progress(self) -> None:
-        self._failures = 0
+        self._failures = self._cut_offs = 0
         self._was_aborted = False
 
     def recover(self, failure: Error) -> None:
         """Returns when it is time for another attempt, or raises if there is to be none."""
         if self.is_hopeless or not isinstance(failure, (UnavailableError, AbortedError)):
             raise failure
+        self._cut_offs += isinstance(failure, CutOffInSilenceError)
+        if self._cut_offs >= _MOST_CUT_OFFS:
+            raise UnavailableError(str(failure))
         _log.info("%s", failure)
         # A stall is no fault of the server's, unless it comes again with nothing in between.
         if isinstance(failure, AbortedError) and not self._was_aborted:

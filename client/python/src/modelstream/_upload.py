@@ -14,6 +14,8 @@ from modelstream._errors import Error, FailedPreconditionError
 from modelstream.v1 import session_pb2, theory_pb2
 
 _CHUNK_BYTES = 1 << 20
+# What a server or a proxy takes at once, before it can have refused anything.
+_SHORT_BYTES = 60_000
 _FORMATS = {
     "auto": theory_pb2.FORMAT_UNSPECIFIED, "dimacs": theory_pb2.FORMAT_DIMACS,
     "wcnf": theory_pb2.FORMAT_WCNF, "hypergraph": theory_pb2.FORMAT_HYPERGRAPH,
@@ -57,6 +59,9 @@ class _File:
         self._version = _version(status)
         # A pipe can be read only once.
         self._source = path if stat.S_ISREG(status.st_mode) else path.read_bytes()
+
+    def size(self) -> int:
+        return len(self._source) if isinstance(self._source, bytes) else self._version[1]
 
     def chunks(self) -> Iterator[bytes]:
         source = self._source
@@ -102,7 +107,9 @@ class Upload:
         for file in self._files:
             file.check_unchanged()
         try:
-            session: session_pb2.Session = endpoint.call("UploadSession", requests())
+            session: session_pb2.Session = endpoint.call(
+                "UploadSession", requests(),
+                is_long_upload=sum(file.size() for file in self._files) > _SHORT_BYTES)
         except Error:
             if failures:
                 raise failures[0] from None
