@@ -18,6 +18,7 @@ import signal
 import sys
 import threading
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -198,15 +199,17 @@ class ProxyTest(ProxyCase):
 
     def test_more_streams_than_one_connection_takes(self) -> None:
         address = self.start_proxy()
-        # The first row of a ranking needs every part, and these never end.
+        with modelstream.connect(address) as client:
+            # None of these streams ends, and each holds its place on the connection.
+            session = client.load_text(harness.pigeonhole(15))
+            streams = [session.all(engine="search") for _ in range(130)]
+            with ThreadPoolExecutor(len(streams)) as pool:
+                engines = set(pool.map(lambda stream: stream.plan.engine, streams))
+            self.assertEqual(engines, {"search"})
+        # The first row of a ranking needs every part.
         command = self.start("ranked", self.write("endless.cnf", ENDLESS), "--server", address,
                              "--jobs", 130)
         self.assertEqual(command.stdout.readline(), b"o 1\n")
-        command.kill()
-        with modelstream.connect(address) as client:
-            session = client.load_text(harness.pigeonhole(15))
-            streams = [session.all(engine="search") for _ in range(130)]
-            self.assertEqual({stream.plan.engine for stream in streams}, {"search"})
 
     def test_a_large_upload(self) -> None:
         address = self.start_proxy()
