@@ -5,6 +5,7 @@
 
 #include "server/sessions/switches.h"
 #include "server/solving/simplify.h"
+#include "server/theory/mentions.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -19,15 +20,6 @@ constexpr Rank kUnreadable = Rank{1} << 32;
 constexpr Rank kNoRank = UINT64_MAX;
 
 void Lower(Rank& rank, Rank other) { rank = std::min(rank, other); }
-
-std::vector<Expr> RootsOfAll(const Network& network) {
-  std::vector<Expr> roots;
-  roots.reserve(network.constraints.size() + network.soft_constraints.size() + 1);
-  for (const Constraint& constraint : network.constraints) roots.push_back(constraint.condition);
-  for (const auto& soft : network.soft_constraints) roots.push_back(soft.constraint.condition);
-  if (network.objective) roots.push_back(*network.objective);
-  return roots;
-}
 
 // The encoder gives a helper to an expression that has two uses, even if one is dead. So those that
 // only the removed roots needed lose their operands. What a reader left unused stays as it is.
@@ -152,7 +144,7 @@ Theory Trace::Keep(const Theory& theory, const std::vector<bool>& removed) {
        [&](size_t i) { rest.constraints.push_back({whole.constraints[i].condition}); });
   keep(Origin::Part::kSoftConstraint, soft_constraints_,
        [&](size_t i) { rest.soft_constraints.push_back(whole.soft_constraints[i]); });
-  rest.expressions = WithoutRemoved(whole.expressions, RootsOfAll(whole), RootsOfAll(rest));
+  rest.expressions = WithoutRemoved(whole.expressions, RootsOf(whole), RootsOf(rest));
   return {.network = std::move(rest)};
 }
 

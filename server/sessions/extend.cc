@@ -9,6 +9,7 @@
 #include "server/sessions/rescale.h"
 #include "server/sessions/soft_clauses.h"
 #include "server/theory/expression_builder.h"
+#include "server/theory/mentions.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
@@ -71,15 +72,6 @@ bool SameValues(const Domain* a, const Domain* b) {
     if (left.IntegerAt(place) != right.IntegerAt(place)) return false;
   }
   return true;
-}
-
-std::vector<Expr> RootsOf(const Network& network) {
-  std::vector<Expr> roots;
-  roots.reserve(network.constraints.size() + network.soft_constraints.size() + 1);
-  for (const Constraint& constraint : network.constraints) roots.push_back(constraint.condition);
-  for (const auto& soft : network.soft_constraints) roots.push_back(soft.constraint.condition);
-  if (network.objective) roots.push_back(*network.objective);
-  return roots;
 }
 
 // A variable to which the addition gives no domain may have any in the base, as long as no table

@@ -4,6 +4,15 @@
 
 namespace modelstream {
 
+std::vector<Expr> RootsOf(const Network& network) {
+  std::vector<Expr> roots;
+  roots.reserve(network.constraints.size() + network.soft_constraints.size() + 1);
+  for (const Constraint& constraint : network.constraints) roots.push_back(constraint.condition);
+  for (const auto& soft : network.soft_constraints) roots.push_back(soft.constraint.condition);
+  if (network.objective) roots.push_back(*network.objective);
+  return roots;
+}
+
 void MarkMentioned(const Theory& theory, std::vector<bool>& marks) {
   const auto mark = [&](Var var) {
     if (var < theory.num_visible()) marks[var] = true;
