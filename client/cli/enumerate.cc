@@ -12,12 +12,14 @@
 #include "client/cli/requests.h"
 #include "client/cli/row_writer.h"
 #include "client/cli/wording.h"
+#include "modelstream/internal/parts_cursor.h"
 #include "modelstream/internal/status_macros.h"
 
 namespace modelstream::cli {
 namespace {
 
 using client::RowStream;
+using client::internal::IsBeginning;
 
 // Copies a stream to the output, a whole batch at a time, so that a cursor always matches it.
 class StreamPrinter {
@@ -173,7 +175,7 @@ class StreamPrinter {
 
   // The cursor is past whatever the writer has held back.
   absl::Status CloseWriter() {
-    absl::Status status = writer_->Close(outcome_.exhausted && options_.cursor.empty());
+    absl::Status status = writer_->Close(outcome_.exhausted && IsBeginning(options_.cursor));
     if (!status.ok()) outcome_.cursor.reset();
     return status;
   }
@@ -205,7 +207,7 @@ class StreamPrinter {
 
   // Whether a theory that has a model must give a row.
   bool AsksForAnyModel() const {
-    return !ListsClauses() && options_.cursor.empty() && options_.limit != 0 &&
+    return !ListsClauses() && IsBeginning(options_.cursor) && options_.limit != 0 &&
            !FiltersRows(options_);
   }
 

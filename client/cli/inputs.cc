@@ -82,9 +82,6 @@ absl::Status ReadSideFiles(Options& options, Cancellation* cancellation) {
     }
     options.cursor = std::move(cursor);
   }
-  // A stream that timed out before it began gives this. With none, it can be split, and proves that
-  // there is no model if it has no row.
-  if (options.cursor == "start") options.cursor.clear();
   return absl::OkStatus();
 }
 

@@ -77,7 +77,7 @@ class Merger final : public Source {
     const std::string& cursor = query_.options.cursor();
     if (IsPartsCursor(cursor)) {
       ASSIGN_OR_RETURN(starts, DecodeParts(cursor));
-    } else if (!cursor.empty()) {
+    } else if (!IsBeginning(cursor)) {
       starts.push_back({.cursor = cursor});
     } else {
       ASSIGN_OR_RETURN(const v1::SplitQueryResponse split, query_.split());

@@ -35,4 +35,7 @@ std::string EncodeParts(const std::vector<PartPosition>& parts);
 // INVALID_ARGUMENT if it is damaged.
 absl::StatusOr<std::vector<PartPosition>> DecodeParts(const std::string& cursor);
 
+// Whether it leaves every row. A stream that times out before it has read its query gives "start".
+inline bool IsBeginning(const std::string& cursor) { return cursor.empty() || cursor == "start"; }
+
 }  // namespace modelstream::client::internal
