@@ -1,7 +1,6 @@
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+find_package(Boost CONFIG REQUIRED)
 
 modelstream_layer(scheduler
   SOURCES scheduler.cc
@@ -16,7 +15,8 @@ modelstream_layer(rpc
           query_setup.cc unix_listener.cc version1_subjects.cc warnings.cc wire.cc
           access_files.cc control_groups.cc text_endpoint.cc tls_credentials.cc
   USES modelstream_scheduler modelstream_explain modelstream_proto gRPC::grpc++_reflection
-       nlohmann_json::nlohmann_json PkgConfig::httplib prometheus-cpp::core spdlog::spdlog)
+       nlohmann_json::nlohmann_json Boost::headers prometheus-cpp::core spdlog::spdlog)
+set_source_files_properties(text_endpoint.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Reflection looks up the service's descriptor by name, so the linker sees no use of it.
 target_link_options(modelstream_rpc INTERFACE
   LINKER:--undefined=descriptor_table_modelstream_2fv1_2fservice_2eproto)

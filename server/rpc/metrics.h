@@ -29,7 +29,7 @@ struct Readings {
 // Thread-safe.
 class Metrics {
  public:
-  // Serves /metrics until it is destroyed. `read` runs on threads of its own.
+  // Serves /metrics until it is destroyed. `read` runs on a thread of its own.
   static absl::StatusOr<std::unique_ptr<Metrics>> Serve(const ListenAddress& address,
                                                         std::function<Readings()> read);
 

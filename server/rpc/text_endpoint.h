@@ -12,7 +12,7 @@ namespace modelstream {
 
 class TextEndpoint {
  public:
-  // Serves until it is destroyed. `write` runs on threads of its own. Null if it cannot listen.
+  // Serves until it is destroyed. `write` runs on a thread of its own. Null if it cannot listen.
   static std::unique_ptr<TextEndpoint> Serve(ListenAddress address, const std::string& path,
                                              const std::string& content_type,
                                              std::function<std::string()> write);

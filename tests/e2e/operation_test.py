@@ -102,7 +102,7 @@ class OperationTest(api.TestCase):
     def test_idle_connections_do_not_hold_up_the_metrics(self):
         server = self.serve_metrics()
         host, port = server.events("listening")[0]["metrics_address"].split(":")
-        idle = [self.enterContext(socket.create_connection((host, int(port)))) for _ in range(5)]
+        idle = [self.enterContext(socket.create_connection((host, int(port)))) for _ in range(50)]
         self.assertEqual(scrape(server)["modelstream_sessions"], 0)
         # The server has not had to close one first.
         self.assertEqual(select.select(idle, [], [], 0)[0], [])
