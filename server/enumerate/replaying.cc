@@ -20,6 +20,14 @@ Task<absl::Status> RunAfter(Replay sent, RowSink& rows, Task<absl::Status> engin
   co_return status.ok() && rows.catching_up() ? OffCourse() : status;
 }
 
+Task<absl::Status> ReplayingTies(RowSink& rows, Tracker& tracker, Task<absl::Status> engine) {
+  const auto update = [&rows](Remainder& now) {
+    const Replay sent = rows.Tally();
+    if (sent.rows > 0) now = {.penalty = sent.penalty, .replay = sent};
+  };
+  return tracker.Track(RunAfter(tracker.stored().replay, rows, std::move(engine)), update);
+}
+
 Task<absl::Status> Replaying(Problem problem, Tracker& tracker, Task<absl::Status> engine) {
   if (problem.order == Order::kVersion1) co_return co_await engine;
   RowSink& rows = problem.rows;

@@ -226,15 +226,11 @@ constexpr Engine<MinimalGoal> kMinimalEngines[] = {
 Proposal ProposeMinimal(Situation& situation, const Minimality& minimality,
                         std::vector<std::string_view> engines) {
   const MinimalGoal goal(minimality, situation.query().columns);
-  absl::StatusOr<Offer> offer = Pass();
+  std::vector<Engine<MinimalGoal>> named;
   for (const Engine<MinimalGoal>& engine : kMinimalEngines) {
-    if (std::ranges::find(engines, engine.name) == engines.end()) continue;
-    offer = co_await engine.propose(situation, goal);
-    if (!offer.ok()) continue;
-    offer->plan.engine = engine.name;
-    break;
+    if (std::ranges::count(engines, engine.name) > 0) named.push_back(engine);
   }
-  co_return offer;
+  co_return co_await FirstOffer<MinimalGoal>(situation, goal, named);
 }
 
 Proposal PlanMinimal(Situation& situation, const Minimality& minimality) {

@@ -14,14 +14,6 @@ using ::testing::HasSubstr;
 
 constexpr int64_t kRows = 3000;
 
-Ranking Costs(Var num_vars, int64_t least, int64_t most, bool descending = false) {
-  Dice dice(most);
-  Ranking ranking{.weights = std::vector<LiteralCost>(), .descending = descending};
-  for (Var var = 0; var < num_vars; ++var)
-    ranking.weights->push_back({Lit(var, true), dice.Between(least, most)});
-  return ranking;
-}
-
 class PolynomialDelay : public ::testing::TestWithParam<Var> {
  protected:
   // The planner must choose `engine` by itself, and keep the bound in the stream's header. That in
@@ -67,16 +59,16 @@ TEST_P(PolynomialDelay, AffineToItsLastRow) {
 }
 
 TEST_P(PolynomialDelay, HornByWeightInBothDirections) {
-  Check(TangledHorn(n_, true), Costs(n_, 0, 1000), "horn", 8);
+  Check(TangledHorn(n_, true), RandomCosts(n_, 0, 1000), "horn", 8);
   EXPECT_EQ(rows_, kRows);
-  Check(TangledHorn(n_, false), Costs(n_, 0, 3, /*descending=*/true), "horn", 8);
+  Check(TangledHorn(n_, false), RandomCosts(n_, 0, 3, /*descending=*/true), "horn", 8);
   EXPECT_EQ(rows_, kRows);
 }
 
 TEST_P(PolynomialDelay, TwoXorWithSmallAndLargeCosts) {
-  Check(Clusters(n_), Costs(n_, -1, 1), "two-xor", 0.05 * n_);
+  Check(Clusters(n_), RandomCosts(n_, -1, 1), "two-xor", 0.05 * n_);
   EXPECT_EQ(rows_, kRows);
-  Check(Clusters(n_), Costs(n_, -1'000'000, 1'000'000, /*descending=*/true), "two-xor", 1);
+  Check(Clusters(n_), RandomCosts(n_, -1'000'000, 1'000'000, /*descending=*/true), "two-xor", 1);
   EXPECT_EQ(rows_, kRows);
 }
 
@@ -162,7 +154,7 @@ TEST(Delay, ChainsInEitherDirectionAreRankedAndSolvedInLinearWork) {
   }
   Driver horn(std::move(implications));
   for (const int64_t cost : {0, 1}) {
-    const Outcome ranked = horn.List({horn.Whole("horn"), Costs(kLength + 1, cost, cost), 3});
+    const Outcome ranked = horn.List({horn.Whole("horn"), RandomCosts(kLength + 1, cost, cost), 3});
     EXPECT_EQ(ranked.lines.size(), 3);
     EXPECT_LT(ranked.steps, 200 * kLength);
   }
@@ -257,7 +249,7 @@ TEST(Memory, AQueueThatReachesTheLimitEndsTheStreamAndSaysSo) {
        {std::pair(TangledHorn(200, true), "horn"), std::pair(Clusters(200), "two-xor")}) {
     Driver driver(Theory{formula});
     driver.limits.stream_bytes = 50'000;
-    const Outcome outcome = driver.List({driver.Whole(engine), Costs(200, 1, 100'000)});
+    const Outcome outcome = driver.List({driver.Whole(engine), RandomCosts(200, 1, 100'000)});
     EXPECT_TRUE(absl::IsResourceExhausted(outcome.status)) << outcome.status;
     EXPECT_THAT(outcome.status.ToString(),
                 HasSubstr("the queue of rows to come reached the stream's memory limit"));

@@ -122,6 +122,13 @@ std::vector<std::string> BitsOf(const Outcome& outcome) {
   return bits;
 }
 
+std::vector<int64_t> CostsOf(const Outcome& outcome) {
+  std::vector<int64_t> costs;
+  costs.reserve(outcome.lines.size());
+  for (const Line& line : outcome.lines) costs.push_back(line.cost);
+  return costs;
+}
+
 std::vector<Var> Vars(std::initializer_list<int> numbers) {
   std::vector<Var> vars;
   for (const int number : numbers) vars.push_back(number - 1);

@@ -77,6 +77,8 @@ class Driver {
 std::vector<Line> Sorted(std::vector<Line> lines);
 // The rows' bits, sorted.
 std::vector<std::string> BitsOf(const Outcome& outcome);
+// Their costs, in the stream's order.
+std::vector<int64_t> CostsOf(const Outcome& outcome);
 
 // From DIMACS numbers.
 std::vector<Var> Vars(std::initializer_list<int> numbers);

@@ -19,13 +19,6 @@ using ::testing::IsEmpty;
 
 constexpr char kA[] = "p cnf 3 2\n1 2 0\n1 3 0\n";
 
-std::vector<int64_t> CostsOf(const Outcome& outcome) {
-  std::vector<int64_t> costs;
-  costs.reserve(outcome.lines.size());
-  for (const Line& line : outcome.lines) costs.push_back(line.cost);
-  return costs;
-}
-
 TEST(Pitfalls, Projections) {
   Driver a(kA);
   EXPECT_THAT(BitsOf(a.List({{Columns(Vars({2, 3}))}})), ElementsAre("00", "01", "10", "11"));

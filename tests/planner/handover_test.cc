@@ -11,24 +11,9 @@ namespace {
 
 using ::testing::HasSubstr;
 
-Ranking UnevenCosts(Var num_vars, int64_t dearest) {
-  Dice dice(dearest);
-  Ranking ranking{.weights = std::vector<LiteralCost>()};
-  for (Var var = 0; var < num_vars; ++var)
-    ranking.weights->push_back({Lit(var, true), dice.Between(1, dearest)});
-  return ranking;
-}
-
-std::vector<int64_t> CostsOf(const Outcome& outcome) {
-  std::vector<int64_t> costs;
-  costs.reserve(outcome.lines.size());
-  for (const Line& line : outcome.lines) costs.push_back(line.cost);
-  return costs;
-}
-
 TEST(Handover, TheFirstRowsOfAHornTheoryDoNotWaitForACircuit) {
   for (const Selection& selection :
-       {Selection(Everything()), Selection(Ranking()), Selection(UnevenCosts(400, 1'000'000))}) {
+       {Selection(Everything()), Selection(Ranking()), Selection(RandomCosts(400, 1, 1'000'000))}) {
     Driver driver(Theory{TangledHorn(400, true)});
     driver.largest_batch = 1;
     driver.most_steps = 3'000'000;
@@ -57,7 +42,7 @@ TEST(Handover, TheCircuitTakesOverARankingAndItsCursors) {
   for (const int64_t dearest : {1, 1'000'000}) {
     Driver driver(Theory{Requirements(200)});
     driver.limits.steps_before_cheap_row = 0;
-    ListingRequest request{driver.Whole("horn"), UnevenCosts(200, dearest), kRows};
+    ListingRequest request{driver.Whole("horn"), RandomCosts(200, 1, dearest), kRows};
     const Outcome by_horn = driver.List(request);
     request.query.engine.clear();
     const Outcome handed = driver.List(request);
@@ -182,7 +167,7 @@ TEST(Header, SmallCostsSkipToABoundWhetherOrNotThatIsRequired) {
 
 TEST(Header, AResumedRankingAllowsForTheRowsThatItMakesAgain) {
   Driver driver(Theory{Clusters(200)});
-  ListingRequest request{driver.Whole(), UnevenCosts(200, 1'000'000), 100'000};
+  ListingRequest request{driver.Whole(), RandomCosts(200, 1, 1'000'000), 100'000};
   const Outcome first = driver.List(request);
   request.cursor = first.cursor;
   request.limit = 1;

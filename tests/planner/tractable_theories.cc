@@ -86,4 +86,12 @@ Formula ParityChain(Var num_vars, uint64_t seed) {
   return formula;
 }
 
+Ranking RandomCosts(Var num_vars, int64_t least, int64_t most, bool descending) {
+  Dice dice(most);
+  Ranking ranking{.weights = std::vector<LiteralCost>(), .descending = descending};
+  for (Var var = 0; var < num_vars; ++var)
+    ranking.weights->push_back({Lit(var, true), dice.Between(least, most)});
+  return ranking;
+}
+
 }  // namespace modelstream::testing

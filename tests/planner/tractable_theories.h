@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "server/theory/formula.h"
+#include "server/theory/query.h"
 
 namespace modelstream::testing {
 
@@ -30,5 +31,8 @@ Formula Requirements(Var num_vars, uint64_t seed = 0);
 
 // Sparse equations that leave half of the variables free.
 Formula ParityChain(Var num_vars, uint64_t seed = 0);
+
+// For each variable that is true.
+Ranking RandomCosts(Var num_vars, int64_t least, int64_t most, bool descending = false);
 
 }  // namespace modelstream::testing

@@ -82,19 +82,13 @@ Task<absl::StatusOr<bool>> SendEarlyRows(Problem problem, const RankedEngine& ho
                                          Background<RankedEngine>& compiling, int64_t steps,
                                          Tracker& tracker) {
   RowSink& rows = problem.rows;
-  const auto update = [&rows](Remainder& now) {
-    const Replay sent = rows.Tally();
-    if (sent.rows > 0) now = {.penalty = sent.penalty, .replay = sent};
-  };
   EarlyLevels levels(problem, horn, steps / kBudgetPerEarlyStep);
   while (!compiling.finished() && !levels.ends_by(rows.window().ceiling)) {
     const bool found = co_await levels.Next();
     if (!found || levels.penalty() > rows.window().ceiling) break;
     if (levels.penalty() < rows.window().floor) continue;
-    const absl::Status status = co_await tracker.Track(
-        RunAfter(tracker.stored().replay, rows,
-                 SendLevel(problem, levels, compiling, 1 + steps / kRowsWhileCompiling)),
-        update);
+    const absl::Status status = co_await ReplayingTies(
+        rows, tracker, SendLevel(problem, levels, compiling, 1 + steps / kRowsWhileCompiling));
     CO_RETURN_IF_ERROR(status);
     rows.EndTally();
     tracker.stored() = {.penalty = levels.penalty(), .path = GuidingPath::Exhausted()};

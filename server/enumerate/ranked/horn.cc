@@ -253,7 +253,6 @@ Task<absl::Status> RankHornRegion(Problem problem, bool up, std::span<const Char
 Task<absl::Status> ListHornByWeight(Problem problem, bool up, std::span<const Charge> charges,
                                     Tracker& tracker) {
   if (problem.order == Order::kVersion1) co_return co_await RankHorn(problem, up, charges);
-  RowSink& rows = problem.rows;
   if (tracker.stored().path != GuidingPath()) {
     const RegionRanker rank = [&](std::span<const Lit> region, Tracker& inner) {
       return Replaying(problem, inner, RankHornRegion(problem, up, charges, region));
@@ -261,12 +260,7 @@ Task<absl::Status> ListHornByWeight(Problem problem, bool up, std::span<const Ch
     const absl::StatusOr<bool> more = co_await FinishTies(problem, tracker, rank);
     if (!more.ok() || !*more) co_return more.status();
   }
-  const auto update = [&rows](Remainder& now) {
-    const Replay sent = rows.Tally();
-    if (sent.rows > 0) now = {.penalty = sent.penalty, .replay = sent};
-  };
-  co_return co_await tracker.Track(
-      RunAfter(tracker.stored().replay, rows, RankHorn(problem, up, charges)), update);
+  co_return co_await ReplayingTies(problem.rows, tracker, RankHorn(problem, up, charges));
 }
 
 double ListHornByWeightDelay(const Formula& formula, const Columns& columns, size_t path_size) {
