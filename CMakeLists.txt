@@ -52,7 +52,8 @@ target_compile_definitions(modelstream_options INTERFACE MODELSTREAM_VERSION="${
 target_compile_options(modelstream_options INTERFACE
   -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${MODELSTREAM_WERROR}>:-Werror>
   # GCC takes a file that is compiled with others for a header.
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+  $<$<CXX_COMPILER_ID:Clang>:-Wthread-safety>)
 
 add_subdirectory(proto)
 add_subdirectory(client/modelstream)

@@ -9,6 +9,7 @@ namespace modelstream {
 namespace {
 
 constexpr int kUsageError = 2;
+constexpr int64_t kHuge = int64_t{1} << 60;
 
 // Each flag can also be set in the environment: --max-streams as MODELSTREAMD_MAX_STREAMS.
 class Parser {
@@ -33,6 +34,13 @@ class Parser {
     Add(name, value, help)->check(CLI::Range(int64_t{1}, most).description(""));
   }
 
+  void AddQuota(const std::string& name, Quota& quota, const std::string& things) {
+    const std::string help = "one caller's " + things + "; by default 3/4 of what others leave";
+    Add("max-caller-" + name, quota.fixed, help)
+        ->default_str("")
+        ->check(CLI::Range(int64_t{1}, kHuge).description(""));
+  }
+
   void AddSeconds(const std::string& name, std::chrono::seconds& value, const std::string& help) {
     const auto set = [&value](int32_t seconds) { value = std::chrono::seconds(seconds); };
     Finish(name, app.add_option_function<int32_t>("--" + name, set, help))
@@ -50,7 +58,6 @@ class Parser {
 }  // namespace
 
 std::variant<Flags, int> ParseFlags(int argc, char** argv) {
-  constexpr int64_t kHuge = int64_t{1} << 60;
   Flags flags;
   ServerOptions& server = flags.server;
   Parser parser;
@@ -92,6 +99,9 @@ std::variant<Flags, int> ParseFlags(int argc, char** argv) {
   parser.AddLimit("max-sessions", server.store.max_sessions, kHuge, "sessions held at once");
   parser.AddLimit("max-memory-bytes", server.max_memory_bytes, kHuge,
                   "of the whole process; by default 80% of what it may have");
+  parser.AddQuota("streams", server.caller_streams, "calls under way");
+  parser.AddQuota("sessions", server.store.caller_sessions, "sessions");
+  parser.AddQuota("memory-bytes", server.caller_memory_bytes, "memory");
   parser.AddLimit("max-request-bytes", server.max_request_bytes, INT32_MAX,
                   "of one message from a client");
   parser.AddLimit("max-input-bytes", server.reading.max_bytes, kHuge,
@@ -109,6 +119,8 @@ std::variant<Flags, int> ParseFlags(int argc, char** argv) {
                   "of memory that grows during one call");
   parser.AddLimit("max-circuit-cache-bytes", server.store.circuit_bytes, kHuge,
                   "of circuits kept for later queries");
+  parser.AddLimit("max-circuit-disk-bytes", server.store.circuit_disk_bytes, kHuge,
+                  "of circuits kept in --data-dir");
   try {
     parser.app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -12,7 +12,7 @@
 
 #include "absl/synchronization/mutex.h"
 #include "server/flags.h"
-#include "server/rpc/log.h"
+#include "server/rpc/monitoring/log.h"
 #include "server/rpc/server.h"
 
 namespace modelstream {

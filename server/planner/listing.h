@@ -75,6 +75,7 @@ class Listing {
   int64_t taken() const { return taken_; }
   int64_t max_delay() const { return rows_.delay(); }
   const Meter& meter() const { return meter_; }
+  void set_waker(std::function<void()> waker) { meter_.set_waker(std::move(waker)); }
 
  private:
   bool lists_all() const { return std::holds_alternative<Everything>(request_.selection); }

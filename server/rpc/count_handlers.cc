@@ -7,10 +7,10 @@
 #include "absl/types/span.h"
 #include "server/circuit/importance.h"
 #include "server/planner/count.h"
-#include "server/rpc/count_page.h"
 #include "server/rpc/handlers.h"
-#include "server/rpc/read_literal.h"
-#include "server/rpc/read_probabilities.h"
+#include "server/rpc/messages/count_page.h"
+#include "server/rpc/messages/read_literal.h"
+#include "server/rpc/messages/read_probabilities.h"
 
 namespace modelstream {
 namespace {

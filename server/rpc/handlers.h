@@ -9,19 +9,19 @@
 #include "modelstream/v1/answer.pb.h"
 #include "modelstream/v1/session.pb.h"
 #include "modelstream/v1/stream.pb.h"
-#include "server/rpc/call.h"
-#include "server/rpc/narrator.h"
+#include "server/rpc/calls/call.h"
+#include "server/rpc/calls/narrator.h"
+#include "server/rpc/messages/read_candidates.h"
+#include "server/rpc/messages/read_query.h"
+#include "server/rpc/messages/version1_subjects.h"
 #include "server/rpc/options.h"
-#include "server/rpc/read_candidates.h"
-#include "server/rpc/read_query.h"
-#include "server/rpc/version1_subjects.h"
 #include "server/theory/status_macros.h"
 
 namespace modelstream {
 
 // What a handler works with. A bundle of references: pass it by value.
 struct Backend {
-  const std::string& caller() const { return call.report().caller; }
+  const std::string& caller() const { return call.caller(); }
 
   // The session under the query's conditions. A loader sees to that if there are any.
   Task<absl::StatusOr<Opened>> Open(const std::string& name, Meter& meter) const {

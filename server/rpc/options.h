@@ -10,6 +10,7 @@
 #include "server/planner/subject.h"
 #include "server/rpc/control_groups.h"
 #include "server/sessions/store.h"
+#include "server/work/quota.h"
 
 namespace modelstream {
 
@@ -31,10 +32,12 @@ struct ServerOptions {
   int workers = DefaultWorkers();
   // Reading a theory cannot pause, so a small one is quick only if it finds a thread free.
   int loaders = std::max(8, workers);
-  size_t max_streams = 4096;
+  size_t max_streams = 16'384;
+  Quota caller_streams;
   // For a theory as data, or a weights file. Larger files come by UploadSession.
   int max_request_bytes = 64 << 20;
   int64_t max_memory_bytes = DefaultMemoryLimit();
+  Quota caller_memory_bytes;
   std::chrono::seconds max_stall = std::chrono::hours(1);
   // Then a client connects anew for its next calls, and so finds replicas that were added.
   std::chrono::seconds max_connection_age = std::chrono::minutes(5);

@@ -6,7 +6,7 @@
 #include "server/planner/find.h"
 #include "server/planner/split.h"
 #include "server/rpc/handlers.h"
-#include "server/rpc/read_literal.h"
+#include "server/rpc/messages/read_literal.h"
 
 namespace modelstream {
 namespace {

@@ -7,13 +7,13 @@
 
 #include <utility>
 
-#include "server/rpc/access.h"
+#include "server/rpc/access/access.h"
+#include "server/rpc/access/unix_listener.h"
 #include "server/rpc/address.h"
-#include "server/rpc/log.h"
-#include "server/rpc/metrics.h"
+#include "server/rpc/calls/ticker.h"
+#include "server/rpc/monitoring/log.h"
+#include "server/rpc/monitoring/metrics.h"
 #include "server/rpc/service.h"
-#include "server/rpc/ticker.h"
-#include "server/rpc/unix_listener.h"
 
 namespace modelstream {
 namespace {
@@ -118,8 +118,8 @@ struct Server::Parts {
   const std::unique_ptr<SessionStore> sessions;
   const std::function<void(const CallReport&)> report = std::bind_front(&Parts::Report, this);
   MemoryGuard memory{options.max_memory_bytes, [this] { sessions->Shed(); }};
-  Calls calls{{options.max_streams, options.workers, options.loaders, *sessions, memory,
-               options.reading, report}};
+  Calls calls{{options.max_streams, options.caller_streams, options.workers, options.loaders,
+               *sessions, memory, options.reading, report}};
   std::unique_ptr<Metrics> metrics;
   Service service{options, gate, *sessions, memory, calls};
   std::unique_ptr<grpc::Server> grpc;
@@ -137,6 +137,10 @@ Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
   RETURN_IF_ERROR(CheckAccess(options));
   ASSIGN_OR_RETURN(std::unique_ptr<AccessFiles> files, AccessFiles::Open(options.access));
+  for (Quota* quota :
+       {&options.caller_streams, &options.caller_memory_bytes, &options.store.caller_sessions}) {
+    quota->has_several_callers = [&access = *files] { return access.has_several_callers(); };
+  }
   ASSIGN_OR_RETURN(std::unique_ptr<SessionStore> sessions, SessionStore::Open(options.store));
   std::unique_ptr<Server> server(new Server(
       std::make_unique<Parts>(std::move(options), std::move(files), std::move(sessions))));

@@ -3,11 +3,11 @@
 #pragma once
 
 #include "modelstream/v1/service.grpc.pb.h"
-#include "server/rpc/arena_allocator.h"
-#include "server/rpc/gate.h"
+#include "server/rpc/access/gate.h"
+#include "server/rpc/calls/reactors.h"
 #include "server/rpc/handlers.h"
-#include "server/rpc/reactors.h"
-#include "server/rpc/wire.h"
+#include "server/rpc/messages/arena_allocator.h"
+#include "server/rpc/messages/wire.h"
 
 namespace modelstream {
 

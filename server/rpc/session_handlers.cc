@@ -4,10 +4,10 @@
 #include <utility>
 
 #include "server/planner/inspect.h"
-#include "server/rpc/explanation.h"
 #include "server/rpc/handlers.h"
-#include "server/rpc/read_literal.h"
-#include "server/rpc/read_theory.h"
+#include "server/rpc/messages/explanation.h"
+#include "server/rpc/messages/read_literal.h"
+#include "server/rpc/messages/read_theory.h"
 #include "server/sessions/extend.h"
 #include "server/sessions/keys.h"
 #include "server/sessions/unused_cells.h"

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 #include <map>
-#include <mutex>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
@@ -12,6 +11,7 @@
 #include "server/sessions/keys.h"
 #include "server/sessions/stored_theory.h"
 #include "server/theory/status_macros.h"
+#include "server/work/mutex.h"
 
 namespace modelstream {
 namespace {
@@ -37,7 +37,7 @@ class DiskStore final : public SessionStore {
         ChecksumOf(file)};
     // A failure may come when the record is already in place.
     absl::Cleanup undo = [&] { directory_.Remove(key).IgnoreError(); };
-    RETURN_IF_ERROR(directory_.Add(key, record, file, [this] { return MakeRoom(); }));
+    RETURN_IF_ERROR(directory_.Add(key, record, file, [&] { return MakeRoom(caller); }));
     const WallClock::time_point now = options_.now();
     RETURN_IF_ERROR(AsSession(key, directory_.SetLastUse(key, now)));
     std::move(undo).Cancel();
@@ -62,7 +62,7 @@ class DiskStore final : public SessionStore {
   bool NeedsLoading(const std::string& caller, const std::string& name) override {
     const absl::StatusOr<std::string> key = KeyOf(caller, name);
     if (!key.ok()) return false;
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     const auto found = entries_.find(*key);
     return found == entries_.end() || !found->second->session;
   }
@@ -113,7 +113,7 @@ class DiskStore final : public SessionStore {
   void Shed() override {
     std::vector<std::shared_ptr<const Session>> sessions;
     {
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       for (const auto& [key, entry] : entries_) {
         if (!entry->session) continue;
         sessions.push_back(entry->in_use() ? entry->session : std::exchange(entry->session, {}));
@@ -134,7 +134,7 @@ class DiskStore final : public SessionStore {
     bool in_use() const { return session.use_count() > 1; }
 
     const SessionRecord record;
-    std::mutex loading;
+    Mutex loading;
     // Guarded by the store's mutex.
     std::shared_ptr<const Session> session;  // null unless the theory is in memory
     WallClock::time_point renewed;
@@ -158,7 +158,7 @@ class DiskStore final : public SessionStore {
         *used + (found.entry.ok() ? (*found.entry)->record.idle_expiry : options_.idle_expiry);
     if (found.entry.ok() && found.expires <= options_.now()) {
       // One that is in use here has not expired, however late its renewal is.
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       const Entry& entry = **found.entry;
       if (entry.in_use()) found.expires = options_.now() + entry.record.idle_expiry;
     }
@@ -170,7 +170,7 @@ class DiskStore final : public SessionStore {
 
   absl::StatusOr<std::shared_ptr<Entry>> EntryOf(const std::string& key) {
     {
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       if (const auto found = entries_.find(key); found != entries_.end()) return found->second;
     }
     const absl::StatusOr<SessionRecord> record = directory_.ReadRecord(key);
@@ -179,21 +179,21 @@ class DiskStore final : public SessionStore {
   }
 
   std::shared_ptr<Entry> Remember(const std::string& key, const SessionRecord& record) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     return entries_.try_emplace(key, std::make_shared<Entry>(record)).first->second;
   }
 
   void Forget(const std::string& key) {
     decltype(entries_)::node_type dropped;
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     dropped = entries_.extract(key);
   }
 
   absl::StatusOr<std::shared_ptr<const Session>> Load(Entry& entry) {
-    const std::scoped_lock only_loader(entry.loading);
+    const MutexLock only_loader(entry.loading);
     std::shared_ptr<const Theory> theory;
     {
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       if (entry.session) return entry.session;
       theory = theories_[entry.record.theory_checksum].lock();
     }
@@ -207,7 +207,7 @@ class DiskStore final : public SessionStore {
   // Uses an equal theory in place of this one, if one is in memory.
   std::shared_ptr<const Session> Install(Entry& entry,
                                          const std::shared_ptr<const Theory>& theory) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (entry.session) return entry.session;
     std::weak_ptr<const Theory>& known = theories_[entry.record.theory_checksum];
     std::shared_ptr<const Theory> shared = known.lock();
@@ -215,17 +215,24 @@ class DiskStore final : public SessionStore {
     return entry.session = std::make_shared<const Session>(entry.record.info, shared, circuits_);
   }
 
-  absl::Status MakeRoom() {
-    if (CheckRoom(Count()).ok()) return absl::OkStatus();
+  absl::Status MakeRoom(const std::string& caller) {
+    const auto is_own = [prefix = KeyPrefix(caller)](const std::string& key) {
+      return key.starts_with(prefix);
+    };
+    const auto check = [&]() -> absl::Status {
+      ASSIGN_OR_RETURN(const std::vector<std::string> keys, directory_.Keys());
+      return CheckRoom(std::ranges::count_if(keys, is_own), keys.size());
+    };
+    if (check().ok()) return absl::OkStatus();
     RETURN_IF_ERROR(RemoveExpired());
-    return CheckRoom(Count());
+    return check();
   }
 
   absl::Status RenewThoseInUse() {
     const WallClock::time_point now = options_.now();
     std::vector<std::string> due;
     {
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       for (const auto& [key, entry] : entries_) {
         const auto interval =
             std::min(kLongestRenewalInterval, WallClock::duration(entry->record.idle_expiry) / 8);
@@ -257,7 +264,7 @@ class DiskStore final : public SessionStore {
     // The entries are noted first, so that one added after the listing is not taken for removed.
     std::vector<std::string> known;
     {
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       for (const auto& [key, entry] : entries_) known.push_back(key);
       std::erase_if(theories_, [](const auto& theory) { return theory.second.expired(); });
     }
@@ -286,9 +293,9 @@ class DiskStore final : public SessionStore {
   std::atomic<bool> deleted_ = false;
   WallClock::time_point swept_;
 
-  std::mutex mutex_;
-  std::map<std::string, std::shared_ptr<Entry>> entries_;
-  std::map<Digest, std::weak_ptr<const Theory>> theories_;
+  Mutex mutex_;
+  std::map<std::string, std::shared_ptr<Entry>> entries_ ABSL_GUARDED_BY(mutex_);
+  std::map<Digest, std::weak_ptr<const Theory>> theories_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

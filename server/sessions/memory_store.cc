@@ -1,14 +1,16 @@
 #include "server/sessions/memory_store.h"
 
 #include <map>
-#include <mutex>
 #include <utility>
 
 #include "server/sessions/keys.h"
 #include "server/theory/status_macros.h"
+#include "server/work/mutex.h"
 
 namespace modelstream {
 namespace {
+
+constexpr char kAfterAllIds = '~';
 
 // A large theory takes a while to free, so that always happens after the lock is released.
 class MemoryStore final : public SessionStore {
@@ -21,14 +23,17 @@ class MemoryStore final : public SessionStore {
     SessionInfo info{NameOfKey(key), std::move(provenance), options_.now(), OutlineOf(theory)};
     const auto session = std::make_shared<const Session>(
         std::move(info), std::make_shared<const Theory>(std::move(theory)), circuits_);
-    const std::scoped_lock lock(mutex_);
-    RETURN_IF_ERROR(CheckRoom(sessions_.size()));
+    const MutexLock lock(mutex_);
+    const std::string prefix = KeyPrefix(caller);
+    const size_t own =
+        std::distance(sessions_.lower_bound(prefix), sessions_.lower_bound(prefix + kAfterAllIds));
+    RETURN_IF_ERROR(CheckRoom(own, sessions_.size()));
     return sessions_[key] = {session, options_.now() + options_.idle_expiry};
   }
 
   absl::StatusOr<Held> Get(const std::string& caller, const std::string& name) override {
     ASSIGN_OR_RETURN(const std::string key, KeyOf(caller, name));
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     const auto found = sessions_.find(key);
     if (found == sessions_.end()) return NoSuchSession(name);
     found->second.expires = options_.now() + options_.idle_expiry;
@@ -43,7 +48,7 @@ class MemoryStore final : public SessionStore {
                                            size_t count) override {
     const std::string prefix = KeyPrefix(caller);
     std::vector<Listed> page;
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     for (auto next = sessions_.lower_bound(prefix);
          next != sessions_.end() && next->first.starts_with(prefix) && page.size() < count;
          ++next) {
@@ -56,14 +61,14 @@ class MemoryStore final : public SessionStore {
   absl::Status Delete(const std::string& caller, const std::string& name) override {
     ASSIGN_OR_RETURN(const std::string key, KeyOf(caller, name));
     decltype(sessions_)::node_type dropped;
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     dropped = sessions_.extract(key);
     return dropped ? absl::OkStatus() : NoSuchSession(name);
   }
 
   absl::Status Maintain() override {
     std::vector<Held> dropped;
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     const WallClock::time_point now = options_.now();
     for (auto next = sessions_.begin(); next != sessions_.end();) {
       Held& held = next->second;
@@ -81,20 +86,20 @@ class MemoryStore final : public SessionStore {
   void Shed() override {
     std::vector<std::shared_ptr<const Session>> sessions;
     {
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       for (const auto& [key, held] : sessions_) sessions.push_back(held.session);
     }
     for (const auto& session : sessions) session->Shed();
   }
 
   size_t Count() override {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     return sessions_.size();
   }
 
  private:
-  std::mutex mutex_;
-  std::map<std::string, Held> sessions_;
+  Mutex mutex_;
+  std::map<std::string, Held> sessions_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

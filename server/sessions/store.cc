@@ -13,11 +13,15 @@ absl::StatusOr<std::unique_ptr<SessionStore>> SessionStore::Open(StoreOptions op
   return OpenDiskStore(std::move(options));
 }
 
-absl::Status SessionStore::CheckRoom(size_t count) const {
-  if (count < options_.max_sessions) return absl::OkStatus();
-  return absl::ResourceExhaustedError(
-      absl::StrCat("the server holds its limit of ", options_.max_sessions,
-                   " sessions; delete some, or raise its --max-sessions"));
+absl::Status SessionStore::CheckRoom(size_t own, size_t all) const {
+  if (all >= options_.max_sessions) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the server holds its limit of ", options_.max_sessions,
+                     " sessions; delete some, or raise its --max-sessions"));
+  }
+  const int64_t quota = options_.caller_sessions.Of(options_.max_sessions, all - own);
+  if (std::cmp_less(own, quota)) return absl::OkStatus();
+  return OverQuota("sessions", quota, "sessions", "delete some");
 }
 
 }  // namespace modelstream

@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/sessions/session.h"
+#include "server/work/quota.h"
 
 namespace modelstream {
 
@@ -17,8 +18,10 @@ struct StoreOptions {
   // Empty keeps the sessions in memory only.
   std::string data_dir;
   std::chrono::seconds idle_expiry = std::chrono::hours(1);
-  size_t max_sessions = 10'000;
+  size_t max_sessions = 20'000;
+  Quota caller_sessions;
   int64_t circuit_bytes = int64_t{1} << 30;
+  int64_t circuit_disk_bytes = int64_t{4} << 30;
   std::function<WallClock::time_point()> now = WallClock::now;
 };
 
@@ -70,8 +73,8 @@ class SessionStore {
   explicit SessionStore(StoreOptions options)
       : options_(std::move(options)), circuits_(options_.circuit_bytes) {}
 
-  // Whether one more may join `count` sessions.
-  absl::Status CheckRoom(size_t count) const;
+  // Whether a caller may add a session, when `own` of `all` are its own.
+  absl::Status CheckRoom(size_t own, size_t all) const;
 
   const StoreOptions options_;
   CircuitCache circuits_;

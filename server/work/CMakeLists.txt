@@ -1,2 +1,2 @@
 add_library(modelstream_work INTERFACE)
-target_link_libraries(modelstream_work INTERFACE absl::status absl::strings)
+target_link_libraries(modelstream_work INTERFACE absl::core_headers absl::cord absl::status absl::strings)

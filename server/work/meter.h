@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string_view>
 #include <utility>
 
@@ -20,12 +21,26 @@ class Meter {
   void Charge(int64_t steps) { steps_ += steps; }
   int64_t steps() const { return steps_; }
 
-  void BeginTurn(int64_t steps) { turn_end_ = steps_ + steps; }
+  void BeginTurn(int64_t steps) {
+    turn_end_ = steps_ + steps;
+    asleep_ = false;
+  }
   void EndTurn() { turn_end_ = steps_; }
   bool turn_over() const { return steps_ >= turn_end_; }
 
   // Await it to pause if the turn is over.
   Pause Checkpoint() const { return {turn_over()}; }
+
+  // Work that waits for another thread hands it the waker, and then awaits Sleep. It gets its next
+  // turn when the waker is called, or earlier. Without a waker it must not wait for anything.
+  void set_waker(std::function<void()> waker) { waker_ = std::move(waker); }
+  const std::function<void()>& waker() const { return waker_; }
+  [[nodiscard]] Pause Sleep() {
+    asleep_ = true;
+    EndTurn();
+    return Checkpoint();
+  }
+  bool asleep() const { return asleep_; }
 
   // What the work has said that it holds, through Holdings.
   int64_t bytes() const { return bytes_; }
@@ -52,6 +67,8 @@ class Meter {
   bool in_last_pass_ = false;
   int64_t turn_end_ = INT64_MAX;
   std::string_view phase_ = "planning";
+  std::function<void()> waker_;
+  bool asleep_ = false;
 };
 
 // Counts some memory on a meter for as long as it lives.

@@ -89,7 +89,8 @@ class OperationTest(api.TestCase):
         self.wait_until(lambda: scrape(server)["modelstream_active_calls"] == 0)
 
     def test_the_manual_has_every_flag_and_metric(self):
-        manual = (harness.ROOT / "docs" / "operation.md").read_text()
+        manual = "".join((harness.ROOT / "docs" / page).read_text()
+                         for page in ("operation.md", "limits.md", "compiling.md"))
         usage = subprocess.check_output([harness.BIN / "modelstreamd", "--help"], text=True)
         flags = set(re.findall(r"--[a-z][a-z-]+", usage))
         server = self.serve_metrics()

@@ -66,12 +66,12 @@ add_custom_command(
   DEPENDS ${protos})
 set(json_reader
   analysis/scopes.cc
-  rpc/cost_bounds.cc rpc/read_expression.cc rpc/read_globals.cc rpc/read_literal.cc
-  rpc/read_network.cc rpc/read_operators.cc rpc/read_theory.cc rpc/read_variables.cc
+  rpc/messages/cost_bounds.cc rpc/messages/read_expression.cc rpc/messages/read_globals.cc rpc/messages/read_literal.cc
+  rpc/messages/read_network.cc rpc/messages/read_operators.cc rpc/messages/read_theory.cc rpc/messages/read_variables.cc
   sessions/envelope.cc
   sessions/extend.cc sessions/narrow.cc sessions/rescale.cc sessions/soft_clauses.cc
   sessions/stored_expressions.cc sessions/stored_theory.cc sessions/unused_cells.cc
-  rpc/read_probabilities.cc sessions/stored_metadata.cc sessions/stored_origins.cc
+  rpc/messages/read_probabilities.cc sessions/stored_metadata.cc sessions/stored_origins.cc
   sessions/version1_source.cc)
 list(TRANSFORM json_reader PREPEND ${root}/server/)
 fuzzer(json json_fuzzer.cc ${json_reader} ${messages})

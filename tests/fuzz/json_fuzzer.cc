@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "google/protobuf/stubs/logging.h"
-#include "server/rpc/read_theory.h"
+#include "server/rpc/messages/read_theory.h"
 #include "tests/fuzz/checks.h"
 
 namespace modelstream {

@@ -11,6 +11,9 @@ INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 GRPC = re.compile(r"^grpc(pp|\+\+)?/|\.grpc\.pb\.h$")
 PROTOBUF = re.compile(r"^google/protobuf/|\.pb\.h$")
 
+# The folders of server/rpc/. Each includes only those before it, and the files beside them.
+ROOMS = ["monitoring", "messages", "access", "calls"]
+
 
 def fault(file: str, header: str, layers: list[str]) -> str | None:
     """Says why the file may not include the header. `layers` lists the lowest folder first."""
@@ -36,6 +39,8 @@ def fault(file: str, header: str, layers: list[str]) -> str | None:
         return "only server/planner/ uses server/legacy/"
     if header_inside[0] not in layers[:layers.index(layer) + 1]:
         return f"{header_inside[0]} is not above {layer} in server/CMakeLists.txt"
+    if inside[1] in ROOMS and header_inside[1] in ROOMS[ROOMS.index(inside[1]) + 1:]:
+        return f"rpc/{inside[1]}/ may not know rpc/{header_inside[1]}/"
     return None
 
 

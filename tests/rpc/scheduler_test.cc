@@ -1,6 +1,6 @@
 // The scheduler and the outbox, without gRPC, so that ThreadSanitizer sees all that goes on.
 
-#include "server/rpc/scheduler.h"
+#include "server/rpc/calls/scheduler.h"
 
 #include <gmock/gmock.h>
 
@@ -8,7 +8,7 @@
 #include <functional>
 #include <future>
 
-#include "server/rpc/outbox.h"
+#include "server/rpc/calls/outbox.h"
 
 namespace modelstream {
 namespace {
@@ -17,7 +17,8 @@ using namespace std::chrono_literals;  // NOLINT(google-build-using-namespace)
 
 class Scripted final : public Job {
  public:
-  explicit Scripted(std::function<bool(const Turn&)> script) : script_(std::move(script)) {}
+  explicit Scripted(std::function<bool(const Turn&)> script, std::string caller = "")
+      : Job(std::move(caller)), script_(std::move(script)) {}
   bool TakeTurn(const Turn& turn) override { return script_(turn); }
 
  private:
@@ -121,7 +122,8 @@ TEST(Scheduler, ANewJobGoesAheadOfOldOnes) {
 // A job that counts into an outbox, and a wire that completes writes when the test says so.
 class Counter final : public Job, public std::enable_shared_from_this<Counter>, Outbox<int>::Wire {
  public:
-  Counter(Scheduler& scheduler, int last) : scheduler_(scheduler), last_(last), outbox_(*this) {}
+  Counter(Scheduler& scheduler, int last)
+      : Job(""), scheduler_(scheduler), last_(last), outbox_(*this) {}
 
   bool TakeTurn(const Turn& /*turn*/) override {
     while (made < last_ && outbox_.has_room()) {

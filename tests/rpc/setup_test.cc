@@ -6,7 +6,7 @@
 #include <random>
 
 #include "absl/strings/str_cat.h"
-#include "server/rpc/narrator.h"
+#include "server/rpc/calls/narrator.h"
 #include "server/work/sort.h"
 
 namespace modelstream {

@@ -2,10 +2,10 @@
 
 #include <fstream>
 
-#include "server/rpc/access.h"
+#include "server/rpc/access/access.h"
+#include "server/rpc/access/tokens.h"
+#include "server/rpc/calls/memory_guard.h"
 #include "server/rpc/control_groups.h"
-#include "server/rpc/memory_guard.h"
-#include "server/rpc/tokens.h"
 #include "tests/sessions/support.h"
 
 namespace modelstream {

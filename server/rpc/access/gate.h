@@ -1,0 +1,44 @@
+// Who is calling.
+
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/rpc/access/access_files.h"
+#include "server/rpc/monitoring/call_report.h"
+
+namespace grpc {
+class ServerContextBase;
+class ServerCredentials;
+}  // namespace grpc
+
+namespace modelstream {
+
+// Thread-safe.
+class Gate {
+ public:
+  // The files must outlive the gate.
+  explicit Gate(const AccessFiles& files) : files_(files) {}
+
+  // Over TLS these turn away a call with no valid token before its request is read, and pass it to
+  // `report`. gRPC has no such hook for plaintext.
+  std::shared_ptr<grpc::ServerCredentials> Credentials(
+      std::function<void(const CallReport&)> report) const;
+
+  struct Identity {
+    // The token's name, else the identity in the client's certificate, or UNAUTHENTICATED. Empty if
+    // the server asks for neither.
+    absl::StatusOr<std::string> caller;
+    // If set, whether the token has since been withdrawn from that caller.
+    std::function<bool()> is_revoked;
+  };
+  Identity Identify(const grpc::ServerContextBase& context) const;
+
+ private:
+  const AccessFiles& files_;
+};
+
+}  // namespace modelstream

@@ -1,0 +1,281 @@
+#include "server/rpc/calls/call.h"
+
+#include <algorithm>
+#include <exception>
+#include <new>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/rpc/messages/version1_subjects.h"
+#include "server/sessions/keys.h"
+#include "server/theory/status_macros.h"
+
+namespace modelstream {
+namespace {
+
+// Enough for the batches of a stream that is not growing.
+constexpr int64_t kToleratedGrowth = 4 << 20;
+constexpr auto kStalledAfter = std::chrono::seconds(1);
+constexpr auto kPatienceWithoutMemory = std::chrono::seconds(5);
+// Of a call that waits for a loader.
+constexpr Clock::duration kFirstSleep = std::chrono::milliseconds(20);
+constexpr Clock::duration kLongestSleep = std::chrono::milliseconds(250);
+
+// For a handler of any exception.
+absl::Status CurrentFailure() {
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    return absl::ResourceExhaustedError("the server ran out of memory; narrow the query");
+  } catch (const std::exception& error) {
+    return absl::InternalError(absl::StrCat("the server failed: ", error.what()));
+  }
+}
+
+}  // namespace
+
+Call::Call(const CallSite& site)
+    : Job(site.caller.value_or("")),
+      calls_(site.calls),
+      is_revoked_(site.is_revoked),
+      report_{.method = site.method,
+              .caller = caller(),
+              // Anything else there is a user's text, and might be a secret in the wrong place.
+              .session = std::string(IsSessionName(site.session) ? site.session : "")} {}
+
+void Call::Abort(absl::Status status) {
+  {
+    const MutexLock lock(mutex_);
+    if (aborted_) return;
+    abort_status_ = std::move(status);
+    aborted_ = true;
+  }
+  Wake();
+}
+
+bool Call::TakeTurn(const Turn& turn) {
+  if (ended_) return false;
+  if (aborted_) return End(abort_status_);
+  try {
+    MemoryGuard& memory = calls_.setup_.memory;
+    const MemoryGuard::Watch watch(memory);
+    const bool again = Work(turn);
+    growth_ = memory.over() ? growth_ + watch.Growth() : 0;
+    return growth_ > kToleratedGrowth ? End(memory.Refusal()) : again;
+  } catch (const std::exception&) {
+    return End(CurrentFailure());
+  }
+}
+
+bool Call::End(const absl::Status& status) {
+  if (std::exchange(ended_, true)) return false;
+  // So that a loader that has yet to begin its work for the call does not.
+  if (waits_for_loader()) Abort(absl::CancelledError("the call has ended"));
+  report_.status = status;
+  report_.elapsed = age();
+  calls_.setup_.report(report_);
+  Conclude(status);
+  return false;
+}
+
+void Call::Vacate() {
+  if (admitted_) calls_.Release(caller());
+}
+
+std::function<void()> Call::Waker() {
+  return [weak = weak_from_this()] {
+    if (const std::shared_ptr<Call> call = weak.lock()) call->Wake();
+  };
+}
+
+void Call::Retire() {
+  const std::shared_ptr<Call> self = shared_from_this();
+  const MutexLock lock(calls_.mutex_);
+  calls_.calls_.erase(this);
+}
+
+class Calls::Delegated final : public Job {
+ public:
+  Delegated(std::shared_ptr<Call> call, LoaderWork work)
+      : Job(call->caller()), call_(std::move(call)), work_(std::move(work)) {}
+
+  bool TakeTurn(const Turn& /*turn*/) override {
+    if (call_->aborted()) return false;
+    Meter meter;
+    if (absl::Status status = Run(meter); status.ok()) {
+      call_->loader_steps_ = meter.steps();
+      call_->waits_for_loader_ = false;
+      call_->Wake();
+    } else {
+      call_->Abort(std::move(status));
+    }
+    return false;
+  }
+
+ private:
+  absl::Status Run(Meter& meter) const {
+    MemoryGuard& memory = call_->calls_.setup_.memory;
+    try {
+      RETURN_IF_ERROR(work_(meter));
+      // What the call holds cannot be shed, so this tells whether it fits.
+      memory.Refresh();
+      return memory.over() ? memory.Refusal() : absl::OkStatus();
+    } catch (const std::exception&) {
+      return CurrentFailure();
+    }
+  }
+
+  const std::shared_ptr<Call> call_;
+  const LoaderWork work_;
+};
+
+void Call::Delegate(LoaderWork work) {
+  waits_for_loader_ = true;
+  calls_.loaders_.Wake(std::make_shared<Calls::Delegated>(shared_from_this(), std::move(work)));
+}
+
+Task<> Call::AwaitLoader(Meter& meter) {
+  while (waits_for_loader()) co_await Pause();
+  meter.Charge(std::exchange(loader_steps_, 0));
+}
+
+bool Call::Sleep(Timeout timeout) {
+  const Clock::time_point now = Clock::now();
+  if (alarm_ > now) return false;
+  alarm_ =
+      now + std::min<Clock::duration>(kLongestSleep, timeout ? *timeout - age() : kLongestSleep);
+  scheduler_->WakeAt(alarm_, weak_from_this());
+  return false;
+}
+
+// Reads a query's session from the disk and adds its conditions, so that no worker waits for that.
+// That is mostly over before the call's first turn.
+void Calls::Preload(Call& call, std::string session, SessionOpener open) {
+  call.Delegate([this, &call, session = std::move(session),
+                 open = std::move(open)](Meter& meter) -> absl::Status {
+    ASSIGN_OR_RETURN(const SessionStore::Held held, setup_.sessions.Get(call.caller(), session));
+    ASSIGN_OR_RETURN(call.opened_, open(held.session, meter));
+    return absl::OkStatus();
+  });
+  call.scheduler_->WakeAt(Clock::now() + kFirstSleep, call.weak_from_this());
+}
+
+absl::Status Calls::Admit(const CallSite& site) {
+  RETURN_IF_ERROR(site.caller.status());
+  RETURN_IF_ERROR(closed_);
+  if (site.kind != CallKind::kUpkeep && setup_.memory.over()) return setup_.memory.Refusal();
+  if (std::cmp_greater_equal(admitted_, setup_.max_calls)) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the server is at its limit of ", setup_.max_calls,
+                     " calls at once; try again later, or raise its --max-streams"));
+  }
+  const auto found = admitted_of_.find(*site.caller);
+  const int64_t own = found == admitted_of_.end() ? 0 : found->second;
+  const int64_t quota = setup_.caller_calls.Of(setup_.max_calls, admitted_ - own);
+  if (own >= quota) return OverQuota("streams", quota, "calls at once", "close some streams");
+  ++admitted_of_[*site.caller];
+  ++admitted_;
+  return absl::OkStatus();
+}
+
+void Calls::Release(const std::string& caller) {
+  const MutexLock lock(mutex_);
+  --admitted_;
+  if (--admitted_of_[caller] == 0) admitted_of_.erase(caller);
+}
+
+void Calls::Begin(const std::shared_ptr<Call>& call, const CallSite& site) {
+  const bool is_query = site.kind == CallKind::kQuery;
+  const bool has_conditions = site.where != nullptr && !site.where->empty();
+  absl::Status refusal;
+  {
+    const MutexLock lock(mutex_);
+    refusal = Admit(site);
+    call->admitted_ = refusal.ok();
+    // A refusal does not wait for a loader to come free.
+    call->scheduler_ = is_query || !refusal.ok() ? &workers_ : &loaders_;
+    calls_.emplace(call.get(), call);
+  }
+  if (!refusal.ok()) {
+    call->Abort(refusal);
+  } else if (site.open) {
+    Preload(*call, std::string(site.session), site.open);
+  } else if (is_query && (has_conditions || site.forces_tables ||
+                          setup_.sessions.NeedsLoading(*site.caller, std::string(site.session)))) {
+    // With a copy of the conditions, as a cancelled call's request is freed.
+    const auto open = [this, where = has_conditions ? *site.where : Where(),
+                       as_tables = site.forces_tables && !has_conditions](
+                          const std::shared_ptr<const Session>& session,
+                          Meter& meter) -> absl::StatusOr<Opened> {
+      return as_tables ? OpenAsTables(session, setup_.reading, meter)
+                       : OpenSubject(session, where, setup_.reading, meter);
+    };
+    Preload(*call, std::string(site.session), open);
+  } else {
+    call->Wake();
+  }
+}
+
+std::vector<std::shared_ptr<Call>> Calls::Snapshot() const {
+  std::vector<std::shared_ptr<Call>> calls;
+  const MutexLock lock(mutex_);
+  calls.reserve(calls_.size());
+  for (const auto& [key, call] : calls_) calls.push_back(call);
+  return calls;
+}
+
+void Calls::Patrol() {
+  const std::vector<std::shared_ptr<Call>> calls = Snapshot();
+  for (const std::shared_ptr<Call>& call : calls) {
+    if (call->is_revoked_ && call->is_revoked_()) {
+      call->Abort(absl::UnauthenticatedError(
+          "the token has been revoked; resume from the last cursor with another"));
+    }
+    call->Patrol();
+  }
+  if (!setup_.memory.over()) memory_sufficed_ = Clock::now();
+  if (Clock::now() - memory_sufficed_ >= kPatienceWithoutMemory) EvictStalled(calls);
+}
+
+// Otherwise unread streams could keep every new call out until they expire. The quarter that has
+// waited longest goes, and the next patrol sees whether that was enough.
+void Calls::EvictStalled(const std::vector<std::shared_ptr<Call>>& calls) {
+  std::vector<std::pair<Clock::duration, Call*>> stalled;
+  for (const std::shared_ptr<Call>& call : calls) {
+    const Clock::duration unread = call->unread_for().value_or(Clock::duration::zero());
+    if (unread >= kPatienceWithoutMemory && !call->aborted())
+      stalled.emplace_back(unread, call.get());
+  }
+  std::ranges::sort(stalled, std::greater());
+  stalled.resize((stalled.size() + 3) / 4);
+  for (const auto& [unread, call] : stalled) {
+    call->Abort(absl::AbortedError(
+        "the stream was not being read while the server was short of memory; resume from the last "
+        "cursor, or raise the server's --max-memory-bytes"));
+  }
+}
+
+void Calls::AbortAll(const absl::Status& status) {
+  {
+    const MutexLock lock(mutex_);
+    closed_ = status;
+  }
+  for (const std::shared_ptr<Call>& call : Snapshot()) call->Abort(status);
+}
+
+size_t Calls::size() const {
+  const MutexLock lock(mutex_);
+  return calls_.size();
+}
+
+Calls::Census Calls::TakeCensus() const {
+  Census census;
+  for (const std::shared_ptr<Call>& call : Snapshot()) {
+    const std::optional<Clock::duration> unread = call->unread_for();
+    if (unread) ++census.streams;
+    if (unread >= kStalledAfter) ++census.stalled_streams;
+  }
+  return census;
+}
+
+}  // namespace modelstream
