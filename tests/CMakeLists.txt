@@ -29,6 +29,10 @@ if(MODELSTREAM_SANITIZE)
   list(APPEND unoptimized modelstream_cli modelstream_client modelstream_formats modelstream_proto
     modelstream_rpc modelstream_sessions)
 endif()
+if(MODELSTREAM_SANITIZE STREQUAL thread)
+  list(APPEND unoptimized modelstream_analysis modelstream_encode modelstream_explain
+    modelstream_legacy modelstream_planner modelstream_simplify modelstream_solving)
+endif()
 foreach(target IN LISTS unoptimized)
   target_compile_options(${target} PRIVATE -O0)
 endforeach()

@@ -1,9 +1,9 @@
 """Times the whole modelstream command beside clasp and SCRAM, and prints Markdown tables.
 
 Without a list it generates its own theories, for the areas all, hard, ranked, minimal, text, sums,
-islands, networks and trees, and measures a running server in the areas latency, crowd, load,
-python, capacity and configurator. Lists are tab-separated with a row of headings, and their paths
-are relative to them.
+islands, networks and trees, and measures a running server in the areas latency, crowd, stalled,
+fairness, load, python, capacity and configurator. Lists are tab-separated with a row of headings,
+and their paths are relative to them.
 
 A list of cases has the columns area, arguments and rows. The row count must equal clasp's and,
 unless that cell is empty, the list's.
@@ -36,11 +36,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import baseline, guarantees, lists, report, results, service, suite, trees
+from bench import baseline, fairness, guarantees, lists, report, results, suite, trees
 from bench.clasp import Clasp
 from bench.process import Failure
 from bench.product import Modelstream
 from bench.scram import Scram
+from bench.service import Service
+
+SERVICE_AREAS = {"latency": Service.latency, "crowd": Service.crowd, "stalled": Service.stalled,
+                 "fairness": fairness.figures, "load": Service.load, "python": Service.python,
+                 "capacity": Service.capacity, "configurator": Service.configurator}
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -87,7 +92,7 @@ def select(options: argparse.Namespace, directory: Path) -> Selection:
                           lists.find_trees(options.trees) if options.trees else [], [],
                           lists.find_theories(options.guarantees) if options.guarantees else None)
     else:
-        whole = Selection(*suite.lists(directory), suite.trees(directory), list(service.AREAS))
+        whole = Selection(*suite.lists(directory), suite.trees(directory), list(SERVICE_AREAS))
     areas = {*(case.area for case in whole.cases), *(check.area for check in whole.checks),
              *(["trees"] if whole.trees else []), *(["guarantees"] if whole.folder else []),
              *whole.services}
@@ -114,7 +119,7 @@ def run(options: argparse.Namespace, selection: Selection, directory: Path) -> r
     modelstream = Modelstream(options.bin, options.time_limit, options.repeat)
     clasp = Clasp(options.time_limit, options.peer_repeat or options.repeat, options.peer_cache)
     scram = Scram(options.time_limit, options.peer_repeat or options.repeat)
-    server = service.Service(modelstream, directory, options.feature_model)
+    server = Service(modelstream, directory, options.feature_model)
     found = results.Results()
     if selection.cases and not options.baseline:
         found.bare_bytes_per_second = server.bare_stream()
@@ -143,7 +148,7 @@ def run(options: argparse.Namespace, selection: Selection, directory: Path) -> r
     for area in selection.services:
         print(area, file=sys.stderr)
         try:
-            found.figures[area] = list(service.AREAS[area](server))
+            found.figures[area] = list(SERVICE_AREAS[area](server))
         except Failure as failure:
             found.errors.append(f"{area}: {failure}")
     if options.plots:

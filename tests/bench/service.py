@@ -24,6 +24,8 @@ SMALL = (ROOT / "docs/examples/bicycle.cnf").read_text()
 ENDLESS = "p cnf 60 1\n1 2 0\n"
 STREAMS = 1000
 ACTIVE_STREAMS = 10
+STALLED_STREAMS = 10_000
+FULL_SPEED_BYTES = 9 << 20  # after which a stream's batches have their full size
 ROUNDS = 1000
 
 
@@ -38,6 +40,10 @@ class Server:
         lines = Path(f"/proc/{self.pid}/status").read_text().splitlines()
         return next(int(line.split()[1]) for line in lines if line.startswith(key + ":"))
 
+    def cpu_seconds(self) -> float:
+        fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
     def metric(self, name: str) -> float:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with direct.open(f"http://{self.metrics_address}/metrics", timeout=10) as page:
@@ -48,10 +54,10 @@ class Server:
 class Service:
     def __init__(self, modelstream: Modelstream, scratch: Path,
                  feature_model: Path | None = None) -> None:
-        self._modelstream = modelstream
+        self.modelstream = modelstream
         self._daemon = modelstream.program.with_name("modelstreamd")
         self._probe = modelstream.program.parents[1] / "tests/bench_probe"
-        self._scratch = scratch
+        self.scratch = scratch
         self._feature_model = feature_model
 
     def bare_stream(self) -> float:
@@ -66,7 +72,7 @@ class Service:
                      times["first_row"] / times["health"], at_most=3)
 
     def configurator(self) -> Iterator[Figure]:
-        model = self._feature_model or clicks.write_model(self._scratch)
+        model = self._feature_model or clicks.write_model(self.scratch)
         with self.serve() as server:
             seconds = self._ask("clicks", server.address, str(model), str(clicks.ROUNDS))
         return clicks.figures(seconds)
@@ -75,9 +81,9 @@ class Service:
         # Loaders start when they are first needed, which would blur the count of threads.
         with self.serve("--loaders", "1") as server:
             idle = self._ask("latency", server.address, SMALL, str(ROUNDS))["query"]
-            with self._hold(server, STREAMS // 10):
+            with self._crowd(server, STREAMS // 10):
                 few_threads = server.status("Threads")
-            with self._hold(server, STREAMS):
+            with self._crowd(server, STREAMS):
                 start, rows = time.perf_counter(), server.metric("modelstream_rows_total")
                 crowded = self._ask("latency", server.address, SMALL, str(ROUNDS))["query"]
                 rows = server.metric("modelstream_rows_total") - rows
@@ -92,8 +98,21 @@ class Service:
         yield Figure("the same among those streams, over that", crowded / idle, at_most=5)
         yield Figure("million rows a second to the readers meanwhile", rate / 1e6, at_least=1)
 
+    def stalled(self) -> Iterator[Figure]:
+        for streams, read_bytes, when in ((STALLED_STREAMS, 0, "at their first row"),
+                                          (STREAMS, FULL_SPEED_BYTES, "at full speed")):
+            with self.serve() as server, self.hold(server, streams, 0, read_bytes) as held:
+                cpu, start = server.cpu_seconds(), time.perf_counter()
+                time.sleep(3)
+                busy = (server.cpu_seconds() - cpu) / (time.perf_counter() - start)
+                kib = server.status("VmHWM")
+            yield Figure(f"streams that stalled {when}", held, at_least=streams)
+            yield Figure("the server's peak memory, in MiB", kib / 1024)
+            yield Figure("for each, in KiB", kib / held)
+            yield Figure("its use of a core meanwhile, in percent", 100 * busy, at_most=5)
+
     def load(self) -> Iterator[Figure]:
-        theory = self._scratch / "large.cnf"
+        theory = self.scratch / "large.cnf"
         seconds, peaks = [], []
         for clauses in (1_000_000, 10_000_000):
             theories.write_large_3sat(theory, clauses)
@@ -110,16 +129,16 @@ class Service:
 
     def python(self) -> Iterator[Figure]:
         """Both rates run from the first row to the last, each with a private server."""
-        theory = self._scratch / "rows.cnf"
+        theory = self.scratch / "rows.cnf"
         theory.write_text(theories.circuit(1, inputs=27, gates=160, window=8).dimacs())
-        subprocess.run([sys.executable, ROOT / "client/python/assemble.py", self._scratch],
+        subprocess.run([sys.executable, ROOT / "client/python/assemble.py", self.scratch],
                        check=True)
         reader = [sys.executable, str(Path(__file__).with_name("python_reader.py")),
                   str(self._daemon), str(theory)]
         rates, shares = [], []
         for _ in range(3):
-            ours = self._modelstream.measure(f"all {theory}", self._scratch)
-            theirs = self._json(reader, PYTHONPATH=str(self._scratch))
+            ours = self.modelstream.measure(f"all {theory}", self.scratch)
+            theirs = self._json(reader, PYTHONPATH=str(self.scratch))
             if theirs["rows"] != ours.rows:
                 raise Failure(f"Python read {theirs['rows']} rows of {ours.rows}")
             rates.append(theirs["bytes"] / theirs["seconds"])
@@ -135,9 +154,8 @@ class Service:
                                 ("minimal", "minimal sets.cnf")):
             with self.serve() as server:
                 command = f"{arguments} --server {server.address}"
-                runs = [self._modelstream.measure(command, self._scratch) for _ in range(3)]
-                fields = Path(f"/proc/{server.pid}/stat").read_text().rpartition(")")[2].split()
-            seconds = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+                runs = [self.modelstream.measure(command, self.scratch) for _ in range(3)]
+                seconds = server.cpu_seconds()
             yield Figure(f"{name}: million rows for a second of the server's CPU",
                          sum(run.rows or 0 for run in runs) / seconds / 1e6)
             yield Figure(f"{name}: the same in MB", sum(run.bytes for run in runs) / seconds / 1e6)
@@ -146,7 +164,7 @@ class Service:
     def serve(self, *flags: str) -> Iterator[Server]:
         """On loopback, and ended by the closing of its lifeline."""
         lifeline, far_end = socket.socketpair()
-        log = self._scratch / "log"
+        log = self.scratch / "log"
         with lifeline, far_end, log.open("wb") as errors, subprocess.Popen(
                 [self._daemon, "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0",
                  "--log-format", "json", "--parent-fd", str(far_end.fileno()), *flags],
@@ -161,28 +179,42 @@ class Service:
                 lifeline.close()
 
     @contextlib.contextmanager
-    def _hold(self, server: Server, streams: int) -> Iterator[None]:
-        command = [str(self._probe), "hold", server.address, ENDLESS, str(streams),
-                   str(ACTIVE_STREAMS)]
+    def hold(self, server: Server, streams: int, active: int = 0, read_bytes: int = 0,
+             token: str = "") -> Iterator[int]:
+        """Opens streams, up to the caller's quota, and gives their number. Each is read up to
+        `read_bytes`, and then only `active` of them."""
+        command = [str(self._probe), "hold", server.address, ENDLESS, str(streams), str(active),
+                   str(read_bytes), token]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
             assert holder.stdout is not None
-            deadline = time.monotonic() + self._modelstream.time_limit
-            opened = holder.stdout.readline()
-            unread = streams - ACTIVE_STREAMS
-            while opened and server.metric("modelstream_stalled_streams") < unread:
-                if time.monotonic() > deadline:
-                    raise Failure("the unread streams did not stall")
-                time.sleep(0.1)
-            yield
+            opened = json.loads(holder.stdout.readline() or "{}").get("streams")
+            if opened is None:
+                raise Failure("the streams could not be opened")
+            self.await_metric(server, "modelstream_stalled_streams", opened - active)
+            yield opened
             if holder.poll() is not None:
                 raise Failure(f"the holder of the streams ended with {holder.returncode}")
-            if server.metric("modelstream_active_streams") < streams:
+            if server.metric("modelstream_active_streams") < opened:
                 raise Failure("some streams did not stay open")
             holder.communicate()
 
+    def await_metric(self, server: Server, name: str, least: int) -> None:
+        deadline = time.monotonic() + self.modelstream.time_limit
+        while server.metric(name) < least:
+            if time.monotonic() > deadline:
+                raise Failure(f"{name} did not reach {least}")
+            time.sleep(0.1)
+
+    @contextlib.contextmanager
+    def _crowd(self, server: Server, streams: int) -> Iterator[None]:
+        with self.hold(server, streams, ACTIVE_STREAMS, FULL_SPEED_BYTES) as held:
+            if held < streams:
+                raise Failure(f"the server took only {held} of {streams} streams")
+            yield
+
     def _load(self, theory: Path) -> tuple[float, int]:
         with self.serve() as server:
-            run = self._modelstream.measure(f"load {theory} --server {server.address}", ROOT, 1)
+            run = self.modelstream.measure(f"load {theory} --server {server.address}", ROOT, 1)
             return run.usage.wall_seconds, server.status("VmHWM")
 
     def _cadical_parses(self, theory: Path) -> float:
@@ -202,14 +234,9 @@ class Service:
         try:
             run = subprocess.run(command, capture_output=True, text=True,
                                  env=process.environment() | variables,
-                                 timeout=self._modelstream.time_limit)
+                                 timeout=self.modelstream.time_limit)
         except subprocess.TimeoutExpired as late:
             raise Failure(str(late)) from None
         if run.returncode != 0:
             raise Failure(run.stderr.strip())
         return dict(json.loads(run.stdout))
-
-
-AREAS = {"latency": Service.latency, "crowd": Service.crowd, "load": Service.load,
-         "python": Service.python, "capacity": Service.capacity,
-         "configurator": Service.configurator}

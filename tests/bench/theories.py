@@ -79,6 +79,14 @@ def random_3sat(seed: int, variables: int, clauses: int) -> Cnf:
     return Cnf(variables, [_signed(random, _some(random, variables, 3)) for _ in range(clauses)])
 
 
+def pigeonhole(holes: int) -> Cnf:
+    """It has no model, and from 15 holes on no engine finds that out."""
+    pigeons = [list(range(1 + p * holes, 1 + (p + 1) * holes)) for p in range(holes + 1)]
+    apart = [[-one, -other] for hole in zip(*pigeons)
+             for one, other in itertools.combinations(hole, 2)]
+    return Cnf((holes + 1) * holes, pigeons + apart)
+
+
 def write_large_3sat(path: Path, clauses: int) -> None:
     """With a variable for every four clauses, and never all in memory."""
     random = Random(1)

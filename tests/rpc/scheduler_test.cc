@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <functional>
 #include <future>
+#include <map>
 
 #include "server/rpc/calls/outbox.h"
 
@@ -117,6 +118,84 @@ TEST(Scheduler, ANewJobGoesAheadOfOldOnes) {
     }));
   }
   EXPECT_EQ(turns_waited.get_future().get(), 0);
+}
+
+// Its first turn lasts until the test lets it end, as that of a load does.
+class Blocking final : public Job {
+ public:
+  using Job::Job;
+
+  bool TakeTurn(const Turn& /*turn*/) override {
+    began = true;
+    Soon([&] { return released.load(); });
+    return false;
+  }
+
+  std::atomic<bool> began = false;
+  std::atomic<bool> released = false;
+};
+
+TEST(Scheduler, SharesTimeBetweenCallersNotJobs) {
+  // Only the one worker touches these.
+  int greedy_turns = 0;
+  int modest_turns = 0;
+  std::promise<int> greedy_turns_meanwhile;
+  Scheduler scheduler(1);
+  const auto gate = std::make_shared<Blocking>("third");
+  scheduler.Wake(gate);
+  ASSERT_TRUE(Soon([&] { return gate->began.load(); }));
+  for (int i = 0; i <= 50; ++i) {
+    const std::string caller = i < 50 ? "greedy" : "modest";
+    const auto script = [&, caller](const Turn& turn) {
+      while (!turn.over()) {
+      }
+      if (caller == "greedy") ++greedy_turns;
+      if (caller == "modest" && ++modest_turns == 20)
+        greedy_turns_meanwhile.set_value(greedy_turns);
+      return modest_turns < 20;
+    };
+    scheduler.Wake(std::make_shared<Scripted>(script, caller));
+  }
+  gate->released = true;
+  // About 20. Taking turns by job would give 1,000.
+  EXPECT_LT(greedy_turns_meanwhile.get_future().get(), 500);
+}
+
+TEST(Scheduler, ANewCallerGoesAheadOfAFloodOfNewJobs) {
+  // Only the one worker touches these.
+  int turns = 0;
+  std::promise<int> turns_before;
+  Scheduler scheduler(1);
+  const auto newcomer = [&](const Turn&) {
+    turns_before.set_value(turns);
+    return false;
+  };
+  const auto flood = [&](const Turn& turn) {
+    while (turns < 10 && !turn.over()) {
+    }
+    if (++turns == 10) scheduler.Wake(std::make_shared<Scripted>(newcomer, "modest"));
+    return false;
+  };
+  for (int i = 0; i < 100; ++i) scheduler.Wake(std::make_shared<Scripted>(flood, "greedy"));
+  EXPECT_EQ(turns_before.get_future().get(), 10);
+}
+
+TEST(Scheduler, KeepsThreadsFreeForOtherCallers) {
+  std::vector<std::shared_ptr<Blocking>> jobs;
+  const auto begun = [&](const std::string& caller) {
+    return std::ranges::count_if(
+        jobs, [&](const auto& job) { return job->caller() == caller && job->began; });
+  };
+  Scheduler scheduler(8, [] { return true; });
+  const std::map<std::string, int> threads = {{"a", 4}, {"b", 2}, {"c", 1}, {"d", 1}};
+  for (const auto& share : threads) {
+    for (int i = 0; i < 10; ++i)
+      scheduler.Wake(jobs.emplace_back(std::make_shared<Blocking>(share.first)));
+    EXPECT_TRUE(Soon([&] { return begun(share.first) >= share.second; })) << share.first;
+  }
+  for (const auto& [caller, count] : threads) EXPECT_EQ(begun(caller), count) << caller;
+  for (const auto& job : jobs) job->released = true;
+  EXPECT_TRUE(Soon([&] { return std::ranges::all_of(jobs, &Blocking::began); }));
 }
 
 // A job that counts into an outbox, and a wire that completes writes when the test says so.

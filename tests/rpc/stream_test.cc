@@ -71,9 +71,11 @@ class Streams : public ::testing::Test {
   };
 
   // With one worker, a call that held on to it would stop all the others.
-  void SetUp() override {
+  void SetUp() override { Start(1); }
+
+  void Start(int workers) {
     spdlog::set_level(spdlog::level::off);
-    server_ = Server::Start({.listen = "127.0.0.1:0", .workers = 1}).value();
+    server_ = Server::Start({.listen = "127.0.0.1:0", .workers = workers}).value();
     grpc::ChannelArguments arguments;
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
     arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
@@ -227,6 +229,54 @@ TEST_F(Streams, EveryBatchHasACursorThatLeavesTheRest) {
     if (batch.row_count() == 0) break;
   }
   EXPECT_EQ(rows.size(), 7 * 3 << 13);
+}
+
+// Mostly for ThreadSanitizer: all of these meet in one session, its circuit and its derived theory.
+TEST_F(Streams, ManyReadersCountersAndQuittersShareASession) {
+  constexpr int kRows = 7 * 3 << 7;
+  Start(4);
+  const auto visit = [&](v1::EnumerateAllRequest request, int role) {
+    const bool narrows = role % 2 == 1;
+    if (narrows) request.mutable_query()->add_where()->set_text("a ^ b");
+    const int rows = narrows ? kRows * 4 / 7 : kRows;
+    if (role / 2 == 0) {
+      EXPECT_EQ(Open(request)->Await(Event::kSummary).summary().row_count(), rows);
+    } else if (role / 2 == 1) {
+      grpc::ClientContext context;
+      v1::CountModelsRequest count;
+      count.set_session(request.session());
+      *count.mutable_query() = request.query();
+      v1::CountModelsResponse answer;
+      EXPECT_TRUE(stub_->CountModels(&context, count, &answer).ok());
+      EXPECT_EQ(answer.count(), std::to_string(rows));
+    } else {
+      const auto stream = Open(request);
+      if (role / 2 == 2) stream->Await(Event::kBatch);
+    }
+  };
+  for (int round = 0; round < 10; ++round) {
+    const v1::EnumerateAllRequest request =
+        All(absl::StrCat("var a, b, c, d, e, f, g, h, i, j, k, l\na | b | c\nd -> ",
+                         std::string(1, 'e' + round % 8), "\n"));
+    std::vector<std::jthread> visitors;
+    visitors.reserve(16);
+    for (int i = 0; i < 16; ++i) visitors.emplace_back(visit, request, i % 8);
+  }
+  EXPECT_TRUE(Eventually([&] { return server_->calls() == 0; }));
+}
+
+TEST_F(Streams, AmongManyOneThatIsNotReadKeepsItsBatchesSmall) {
+  const v1::EnumerateAllRequest endless = All("p cnf 200 0\n");
+  std::vector<std::unique_ptr<Stream>> streams;
+  for (int i = 0; i < 20; ++i) streams.emplace_back(Open(endless))->Await(Event::kBatch);
+  size_t sent = 0;
+  size_t largest = 0;
+  while (largest < 64 << 10 && !HasFailure()) {
+    const size_t size = streams.back()->Await(Event::kBatch).batch().packed_rows().size();
+    EXPECT_THAT(size, ::testing::AllOf(::testing::Gt(0), ::testing::Le((8 << 10) + sent / 16)));
+    sent += size;
+    largest = std::max(largest, size);
+  }
 }
 
 TEST_F(Streams, ListsTheValuesOfLargeRanges) {

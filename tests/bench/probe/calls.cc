@@ -18,8 +18,16 @@ using Stub = v1::EnumerationService::Stub;
 
 constexpr int kStreamsPerConnection = 10;
 
-std::string Create(Stub& stub, const std::string& theory) {
+// So that a low limit on open files is enough.
+constexpr int kMostConnections = 500;
+
+void Authorize(grpc::ClientContext& context, const std::string& token) {
+  if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
+}
+
+std::string Create(Stub& stub, const std::string& theory, const std::string& token = "") {
   grpc::ClientContext context;
+  Authorize(context, token);
   v1::CreateSessionRequest request;
   request.mutable_document()->set_text(theory);
   v1::Session session;
@@ -49,17 +57,26 @@ double TimeHealthCall(grpc::Channel& channel) {
 
 class Listing {
  public:
-  Listing(Stub& stub, const std::string& session) {
+  Listing(Stub& stub, const std::string& session, const std::string& token = "") {
+    Authorize(context_, token);
     v1::EnumerateAllRequest request;
     request.set_session(session);
     request.mutable_options()->set_encoding(v1::ROW_ENCODING_PACKED);
     reader_ = stub.EnumerateAll(&context_, request);
   }
 
-  // The rows of the next batch, or 0 at the end.
-  int ReadBatch() {
+  // Reads the header. False if the server had no room for the stream.
+  bool Begin() {
+    if (reader_->Read(&message_)) return true;
+    const grpc::Status status = reader_->Finish();
+    if (status.error_code() != grpc::StatusCode::RESOURCE_EXHAUSTED) Require(status);
+    return false;
+  }
+
+  // The bytes of the next batch's rows, or 0 at the end.
+  size_t ReadBatch() {
     while (reader_->Read(&message_)) {
-      if (message_.has_batch()) return message_.batch().row_count();
+      if (message_.has_batch()) return message_.batch().packed_rows().size();
     }
     Require(reader_->Finish());
     return 0;
@@ -109,26 +126,29 @@ void MeasureLatency(const std::string& address, const std::string& theory, int r
               Median(first_row), Median(whole));
 }
 
-void HoldStreams(const std::string& address, const std::string& theory, int streams, int active) {
+void HoldStreams(const std::string& address, const std::string& theory, const Crowd& crowd) {
   std::deque<Stub> stubs;
+  const int connections = std::clamp(crowd.streams / kStreamsPerConnection, 1, kMostConnections);
+  for (int i = 0; i < connections; ++i) stubs.emplace_back(Dial(address));
+  const std::string session = Create(stubs.front(), theory, crowd.token);
   std::deque<Listing> listings;
-  std::string session;
-  for (int i = 0; i < streams; ++i) {
-    if (i % kStreamsPerConnection == 0) stubs.emplace_back(Dial(address));
-    if (i == 0) session = Create(stubs.back(), theory);
-    // Far enough for batches to have their full size.
-    Listing& listing = listings.emplace_back(stubs.back(), session);
-    for (int batch = 0; batch < 5; ++batch) listing.ReadBatch();
+  for (int i = 0; i < crowd.streams; ++i) {
+    Listing& listing = listings.emplace_back(stubs[i % connections], session, crowd.token);
+    if (!listing.Begin()) {
+      listings.pop_back();
+      break;
+    }
+    for (size_t bytes = 0; bytes <= crowd.read_bytes;) bytes += listing.ReadBatch();
   }
 
   std::vector<std::jthread> readers;
-  readers.reserve(active);
-  for (int i = 0; i < active; ++i) {
+  readers.reserve(crowd.active);
+  for (int i = 0; i < crowd.active; ++i) {
     readers.emplace_back([&, i](const std::stop_token& stop) {
-      while (!stop.stop_requested()) listings[i * streams / active].ReadBatch();
+      while (!stop.stop_requested()) listings.at(i * listings.size() / crowd.active).ReadBatch();
     });
   }
-  std::puts("{}");
+  std::printf("{\"streams\": %zu}\n", listings.size());
   std::fflush(stdout);
   while (std::getchar() != EOF) {
   }

@@ -17,12 +17,13 @@ int main(int argc, char** argv) try {
     MeasureLatency(words[1], words[2], std::stoi(words[3]));
   } else if (words.size() == 4 && words[0] == "clicks") {
     MeasureClicks(words[1], words[2], std::stoi(words[3]));
-  } else if (words.size() == 5 && words[0] == "hold") {
-    HoldStreams(words[1], words[2], std::stoi(words[3]), std::stoi(words[4]));
+  } else if (words.size() == 7 && words[0] == "hold") {
+    HoldStreams(words[1], words[2],
+                {std::stoi(words[3]), std::stoi(words[4]), std::stoul(words[5]), words[6]});
   } else {
     throw std::runtime_error(
         "usage: bare SECONDS | latency ADDRESS THEORY ROUNDS | clicks ADDRESS FILE ROUNDS | "
-        "hold ADDRESS THEORY STREAMS ACTIVE");
+        "hold ADDRESS THEORY STREAMS ACTIVE BYTES TOKEN");
   }
   std::fflush(stdout);
   std::_Exit(0);

@@ -40,7 +40,14 @@ void MeasureLatency(const std::string& address, const std::string& theory, int r
 // customer's random choices. The first count is not among them.
 void MeasureClicks(const std::string& address, const std::string& path, int rounds);
 
-// Opens streams of `theory`, says so, and reads only `active` of them until its input closes.
-void HoldStreams(const std::string& address, const std::string& theory, int streams, int active);
+struct Crowd {
+  int streams;  // or as many as the caller's quota allows
+  int active;
+  size_t read_bytes;  // of each stream, before the next is opened
+  std::string token;
+};
+
+// Opens streams of `theory`, says how many, and reads only the active ones until its input closes.
+void HoldStreams(const std::string& address, const std::string& theory, const Crowd& crowd);
 
 }  // namespace modelstream::probe
