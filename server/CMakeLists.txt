@@ -22,4 +22,5 @@ add_subdirectory(explain)
 add_subdirectory(rpc)
 
 add_executable(modelstreamd flags.cc main.cc)
-target_link_libraries(modelstreamd PRIVATE modelstream_rpc CLI11::CLI11 absl::synchronization)
+target_link_libraries(modelstreamd PRIVATE
+  modelstream_allocator modelstream_rpc CLI11::CLI11 absl::synchronization)

@@ -44,7 +44,7 @@ void TuneLibraries(int64_t max_memory_bytes) {
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
 }
 
-// Reading a large file cannot be interrupted, and must not keep the process beyond its grace. What
+// Neither a slow disk nor a client that does not read may keep the process beyond its grace. What
 // is stored survives an exit at any moment. A second signal ends the wait.
 void ExitAfter(std::chrono::seconds grace, int stop_signals) {
   TakeSignal(stop_signals);

@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "server/encode/diagram.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -37,6 +38,7 @@ class Unrolled {
       std::map<int64_t, Lit> reads;
       std::map<int64_t, std::vector<Lit>> arrivals;
       for (const auto& [from, value, to] : steps_[i]) {
+        Poll();
         if (!reads.contains(value)) reads[value] = integers_.Is(word_[i], value);
         arrivals[to].push_back(logic_.And({reached[from], reads[value]}));
       }
@@ -79,6 +81,7 @@ class Unrolled {
             std::ranges::equal_range(automaton_.transitions, state, {}, &Transition::from);
         if (!logic_.writer().Read(leaving.size())) return;
         for (const Transition& transition : leaving) {
+          Poll();
           if (!CanRead(i, transition.value)) continue;
           steps_[i].push_back(transition);
           states.push_back(transition.to);
@@ -111,6 +114,7 @@ class Unrolled {
         const int64_t state = next->from;
         std::vector<LayerBuilder::Branch> branches;
         for (; next != steps_[i].end() && next->from == state; ++next) {
+          Poll();
           branches.emplace_back(below[next->to],
                                 std::ranges::lower_bound(values, next->value) - values.begin());
         }

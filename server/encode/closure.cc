@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "server/theory/list_of_lists.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -18,6 +19,7 @@ bool EncodeIfAffine(const Table& table, FormulaWriter& writer) {
   const size_t num_rows = table.num_rows();
   if (!std::has_single_bit(num_rows)) return false;
   for (size_t i = 1; i < num_rows; ++i) {
+    Poll(table.arity());
     const size_t high = std::bit_floor(i);
     for (size_t column = 0; column < table.arity(); ++column) {
       const ValueIndex sum =
@@ -96,6 +98,7 @@ class AllowedRows {
 
   bool FindPrimes(Primes& primes) {
     for (size_t i = 0; i < table_.num_rows(); ++i) {
+      Poll();
       const auto row = table_.row(i);
       // A row has the only branch of a node if it is the first below it and takes 1, or the last
       // and takes 0.
@@ -193,6 +196,7 @@ bool FindPrimesOfForbidden(const Table& table, int64_t& steps, Primes& primes) {
   const int64_t search_steps = table.arity() + 4 * std::bit_width(table.num_rows());
   std::vector<bool> covered(table.num_rows());
   for (size_t seed = 0; seed < table.num_rows(); ++seed) {
+    Poll();
     if (covered[seed]) continue;
     std::vector<size_t> cube = {seed};
     std::vector<Lit> clause;

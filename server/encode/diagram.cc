@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "server/work/interrupt.h"
+
 namespace modelstream {
 namespace {
 
@@ -117,6 +119,7 @@ std::vector<Layer> LayersOf(const Table& table) {
   const size_t num_rows = table.num_rows();
   std::vector<size_t> shared(num_rows);  // columns in which a row starts like the one before
   for (size_t i = 1; i < num_rows; ++i) {
+    Poll();
     const auto row = table.row(i);
     shared[i] = std::ranges::mismatch(row, table.row(i - 1)).in1 - row.begin();
   }
@@ -129,6 +132,7 @@ std::vector<Layer> LayersOf(const Table& table) {
     for (size_t begin = 0, end = 0; begin < num_rows; begin = end) {
       branches.clear();
       for (; end < num_rows && (end == begin || shared[end] >= column); ++end) {
+        Poll();
         if (end == begin || shared[end] == column) {
           branches.emplace_back(nodes[end], table.at(end, column));
         }

@@ -6,6 +6,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "server/encode/binary.h"
 #include "server/theory/list_of_lists.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -46,6 +47,7 @@ LiveValues::LiveValues(const Network& network, FormulaWriter& writer) {
   absl::flat_hash_map<std::vector<bool>, uint32_t> known;
   std::vector<bool> live;
   for (Var var = 0; var < network.num_vars(); ++var) {
+    Poll();
     live.assign(std::ranges::binary_search(network.in_binary, var) ? 0 : network.size_of(var),
                 true);
     for (const Relation* relation : unary[var]) {
@@ -63,6 +65,7 @@ LiveValues::LiveValues(const Network& network, FormulaWriter& writer) {
     if (!added) continue;
     values_.emplace_back();
     for (ValueIndex value = 0; value < live.size(); ++value) {
+      Poll();
       if (live[value]) values_.back().push_back(value);
     }
   }

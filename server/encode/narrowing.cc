@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -35,6 +36,7 @@ Tuples Passing(const Network& network, const Relation& wide, std::span<const Pai
     for (size_t i = 0; i < pairs->size(); i += 2)
       listed[(*pairs)[i] * stride + (*pairs)[i + 1]] = true;
     for (size_t row = 0; row < dropped.size(); ++row) {
+      Poll();
       const ValueIndex* const tuple = &cells[row * arity];
       if (listed[tuple[first] * stride + tuple[second]] != allowed) dropped[row] = true;
     }

@@ -13,6 +13,7 @@
 #include "server/encode/narrowing.h"
 #include "server/encode/supports.h"
 #include "server/encode/table.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -41,6 +42,7 @@ std::vector<size_t> ColumnsAscendingBy(size_t arity, const Key& key) {
 void ForbidEachRow(const Table& table, FormulaWriter& writer) {
   std::vector<Lit> clause(table.arity());
   for (size_t i = 0; i < table.num_rows(); ++i) {
+    Poll();
     for (size_t column = 0; column < table.arity(); ++column) {
       clause[column] = ~table.columns[column][table.at(i, column)];
     }
@@ -154,6 +156,7 @@ class RelationEncoder {
     if (!writer_.Read(paid)) return;
     bool has_row = false;
     for (size_t start = 0; start < tuples.size(); start += order.size()) {
+      Poll();
       const size_t size = table.cells.size();
       const bool is_live = std::ranges::all_of(order, [&](size_t column) {
         const std::vector<ValueIndex>& values = live_.of(relation.scope[column]);

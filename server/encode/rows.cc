@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "server/encode/relations.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -33,6 +34,7 @@ class RowEncoder {
     if (TryAsRelation(allowed)) return;
     if (allowed) return RequireSupported();
     for (size_t row = 0; row < num_rows(); ++row) {
+      Poll();
       std::vector<Lit> clause = CellsOf(row);
       for (Lit& lit : clause) lit = ~lit;
       logic_.Clause(clause);
@@ -64,6 +66,7 @@ class RowEncoder {
     Table table{.allowed = allowed};
     for (Unary* unary : unaries_) table.columns.push_back(unary->is());
     for (size_t row = 0; row < num_rows(); ++row) {
+      Poll();
       const size_t begin = table.cells.size();
       for (size_t column = 0; column < columns_.size(); ++column) {
         const std::vector<int64_t>& values = unaries_[column]->values();

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/work/interrupt.h"
+
 namespace modelstream {
 namespace {
 
@@ -43,6 +45,7 @@ std::optional<SumDiagram::Node> SumDiagram::Build(Wide most, int64_t& edges) {
   std::vector<Frame> stack;
   if (!Find(0, most)) stack.push_back({most});
   while (!stack.empty()) {
+    Poll(8);
     const size_t level = stack.size() - 1;
     const std::vector<Stair>& stairs = terms_[level];
     Frame& frame = stack.back();
@@ -88,6 +91,7 @@ Lit SumDiagram::Write(std::span<const Edge> edges, Logic& logic) const {
 Lit SumDiagram::LitOf(Node root, Logic& logic) {
   std::vector<Node> stack = {root};
   while (!stack.empty()) {
+    Poll();
     const Node node = stack.back();
     const size_t depth = stack.size();
     for (const Edge edge : lits_[node] ? std::span<const Edge>() : edges_[node]) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "server/theory/list_of_lists.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -39,6 +40,7 @@ void EncodeSlice(const Table& table, size_t begin, size_t end, const std::vector
     const std::vector<Lit>& other = table.columns[sides[1 - side]];
     const auto partners = ListOfLists<ValueIndex>::Grouped(own.size(), [&](const auto& add) {
       for (size_t i = begin; i < end; ++i) {
+        Poll();
         add(table.at(i, sides[side]), table.at(i, sides[1 - side]));
       }
     });
@@ -91,6 +93,7 @@ void EncodeBySupports(const Table& table, FormulaWriter& writer) {
   std::vector<Lit> guard(prefix.size());
   size_t end = 0;
   for (uint64_t left = table.Space(prefix.size()); left > 0 && writer.ok(); --left) {
+    Poll();
     const size_t begin = end;
     while (end < table.num_rows() &&
            std::equal(prefix.begin(), prefix.end(), table.row(end).begin())) {

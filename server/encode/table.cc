@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "server/work/interrupt.h"
+
 namespace modelstream {
 
 uint64_t Table::Space(size_t count) const {
@@ -43,6 +45,7 @@ void Table::Complement() {
   std::vector<ValueIndex> tuple(arity());
   size_t next = 0;
   for (uint64_t left = Space(); left > 0; --left) {
+    Poll();
     if (next < num_rows() && std::ranges::equal(tuple, row(next))) {
       ++next;
     } else {
@@ -57,6 +60,7 @@ void Table::Complement() {
 void Table::Reorder(std::span<const size_t> order) {
   Table result{.allowed = allowed};
   for (size_t i = 0; i < num_rows(); ++i) {
+    Poll();
     for (const size_t column : order) result.cells.push_back(at(i, column));
   }
   for (const size_t column : order) result.columns.push_back(std::move(columns[column]));

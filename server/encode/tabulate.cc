@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "server/theory/arithmetic.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -63,6 +64,7 @@ class SmallConstraint {
     values_.resize(exprs_.size());
     auto input = inputs.begin();
     for (size_t i = 0; i < exprs_.size(); ++i) {
+      Poll();
       values_[i] =
           graph_.op(exprs_[i]) == Op::kVariable ? *input++ : Apply(exprs_[i], operands_[i]);
     }
@@ -199,6 +201,7 @@ class Tabulator {
     std::vector<int64_t> inputs(scope.size());
     std::array<std::vector<ValueIndex>, 2> cells;
     for (; space > 0; --space) {
+      Poll(std::ssize(scope));
       for (size_t i = 0; i < scope.size(); ++i) {
         const Domain* domain = network_.domains[scope[i]].get();
         inputs[i] =

@@ -1,10 +1,12 @@
 #include "server/encode/writer.h"
 
 #include "absl/strings/str_cat.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 
 Lit FormulaWriter::NewHelper() {
+  Poll();
   out_of_variables_ |= formula_.num_vars >= limits_.max_variables;
   return {out_of_variables_ ? formula_.num_vars : formula_.num_vars++, true};
 }
@@ -22,11 +24,13 @@ void FormulaWriter::AddXor(std::span<const Lit> lits) {
 }
 
 void FormulaWriter::SetSource(ClauseSource::Kind kind, size_t index) {
+  Poll();
   FlushSources();
   source_ = {kind, static_cast<uint32_t>(index)};
 }
 
 void FormulaWriter::SetGate(Expr gate) {
+  Poll();
   FlushSources();
   source_.gate = gate;
 }
@@ -38,6 +42,7 @@ void FormulaWriter::FlushSources() {
 }
 
 bool FormulaWriter::Read(size_t cells) {
+  Poll(1 + (cells & INT32_MAX));
   cells_ += cells;
   return ok();
 }

@@ -6,7 +6,7 @@ find_library(ZSTD_LIBRARY zstd REQUIRED)
 
 modelstream_layer(formats
   SOURCES annotations.cc clause_file.cc compression.cc detect.cc dimacs.cc hypergraph.cc
-          decimal.cc decoders.cc opb.cc opb_tokens.cc opb_variables.cc
+          decimal.cc declared_size.cc decoders.cc opb.cc opb_tokens.cc opb_variables.cc
           weight_layouts.cc weight_lines.cc weight_rows.cc
           wcsp/arithmetic.cc wcsp/cheapest.cc wcsp/counting.cc wcsp/function.cc wcsp/grammar.cc
           wcsp/instance.cc wcsp/keywords.cc wcsp/regular.cc wcsp/tables.cc wcsp/words.cc

@@ -9,6 +9,7 @@
 #include "server/formats/decimal.h"
 #include "server/formats/numbers.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 
@@ -157,6 +158,7 @@ absl::StatusOr<std::span<Lit>> ClauseFile::ReadLiterals(bool or_comparison) {
   at_comparison_ = false;
   ++constraints_;
   while (scanner_.SkipSpace()) {
+    Poll();
     const char* const at = scanner_.position();
     int32_t number = 0;
     if (!scanner_.ConsumeNumber(number)) {

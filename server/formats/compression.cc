@@ -5,15 +5,22 @@
 #include <string_view>
 
 #include "absl/strings/str_format.h"
+#include "server/formats/declared_size.h"
 #include "server/formats/decoders.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
 
+constexpr int64_t kWorkPerCall = 1000;
+// Enough text to show how well a file is compressed.
+constexpr size_t kSampleBytes = 16 << 20;
+
 struct Codec {
   const char* name;
   decltype(&MakeGzipDecoder) make_decoder;
+  decltype(&DeclaredByGzip) declared_size;
 };
 
 absl::Status TooLarge(size_t max_bytes) {
@@ -48,14 +55,25 @@ bool IsLzma(std::string_view bytes) {
 }
 
 std::optional<Codec> CodecOf(std::string_view bytes) {
-  if (bytes.starts_with("\x1f\x8b")) return Codec{"gzip", MakeGzipDecoder};
+  if (bytes.starts_with("\x1f\x8b")) return Codec{"gzip", MakeGzipDecoder, DeclaredByGzip};
   if (bytes.starts_with("BZh") && bytes.size() > 3 && bytes[3] >= '1' && bytes[3] <= '9') {
-    return Codec{"bzip2", MakeBzip2Decoder};
+    return Codec{"bzip2", MakeBzip2Decoder, DeclaredByBzip2};
   }
-  if (bytes.starts_with("\xfd\x37zXZ")) return Codec{"xz", MakeXzDecoder};
-  if (IsZstd(bytes)) return Codec{"zstd", MakeZstdDecoder};
-  if (IsLzma(bytes)) return Codec{"lzma", MakeLzmaDecoder};
+  if (bytes.starts_with("\xfd\x37zXZ")) return Codec{"xz", MakeXzDecoder, DeclaredByXz};
+  if (IsZstd(bytes)) return Codec{"zstd", MakeZstdDecoder, DeclaredByZstd};
+  if (IsLzma(bytes)) return Codec{"lzma", MakeLzmaDecoder, DeclaredByLzma};
   return std::nullopt;
+}
+
+// Makes room for the whole text, of which the first `read` bytes gave a sample, so that a bomb is
+// refused at once. A declared size is believed only as far as the sample bears it out.
+absl::Status ReserveWhole(const Codec& codec, std::string_view bytes, size_t read, size_t max_bytes,
+                          std::string& text) {
+  const uint64_t ample = 2 * (1 + text.size() / (1 + read)) * bytes.size();
+  const uint64_t expected = std::min(ample, codec.declared_size(bytes));
+  if (expected > max_bytes) return TooLarge(max_bytes);
+  text.reserve(expected + 1);  // for a last line's end
+  return absl::OkStatus();
 }
 
 // Appends the member at `offset` to `text`, and moves past it.
@@ -73,13 +91,19 @@ absl::Status DecodeMember(const Codec& codec, std::span<char> bytes, size_t max_
 
     if (state == kTooLarge || produced > max_bytes - text.size()) return TooLarge(max_bytes);
     if (state == kNoMemory) {
-      return absl::ResourceExhaustedError("there is no memory to decompress the file");
+      return absl::ResourceExhaustedError(
+          "there is no memory to decompress the file; compress it with a smaller window, or give "
+          "the server more memory than its --max-memory-bytes");
     }
     if (state == kDamaged) return Damaged(codec, offset + in.size(), "it does not decode");
     if (state == kGoing && offered == in.size() && produced == 0) {
       return Damaged(codec, offset, "it ends too early");
     }
     text.append(chunk.data(), produced);
+    if (text.size() >= kSampleBytes && text.size() - produced < kSampleBytes) {
+      RETURN_IF_ERROR(ReserveWhole(codec, {bytes.data(), bytes.size()}, offset, max_bytes, text));
+    }
+    Poll(kWorkPerCall + offered + produced);
   }
   return absl::OkStatus();
 }

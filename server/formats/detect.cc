@@ -15,6 +15,7 @@
 #include "server/formats/scanner.h"
 #include "server/formats/wcsp/instance.h"
 #include "server/formats/xml.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -54,6 +55,7 @@ struct Evidence {
 void SurveyNumbers(Scanner& scanner, Evidence& evidence) {
   int32_t number = 0;
   for (bool first = true; scanner.ConsumeNumber(number); first = false) {
+    Poll();
     const bool more = scanner.SkipBlanks();
     evidence.lines_of_numbers += first;
     evidence.has_negative |= number < 0;

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/encode/encode.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -25,6 +26,7 @@ void NetworkBuilder::TurnTo(Source& source) {
 }
 
 absl::Status NetworkBuilder::Spend(uint64_t cells, std::string_view at) {
+  Poll(1 + (cells & INT32_MAX));
   if (cells <= limits_.max_table_cells - cells_) {
     cells_ += cells;
     return absl::OkStatus();

@@ -5,6 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "server/formats/decimal.h"
 #include "server/formats/scanner.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -42,6 +43,7 @@ OpbToken OpbTokens::Cut(OpbToken::Kind kind, size_t length) {
 
 OpbToken OpbTokens::Scan(bool after_statement) {
   for (bool may_comment = after_statement;;) {
+    Poll();
     if (rest_.size() == 1) return {OpbToken::kEnd, rest_};
     if (IsSpace(rest_[0])) {
       may_comment |= rest_[0] == '\n';

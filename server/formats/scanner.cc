@@ -4,6 +4,8 @@
 #include <charconv>
 #include <cstring>
 
+#include "server/work/interrupt.h"
+
 namespace modelstream {
 namespace {
 
@@ -43,6 +45,7 @@ std::string_view Scanner::TakeWord() {
   SkipBlanks();
   const char* const start = next_;
   while (!IsSpace(*next_)) ++next_;
+  Poll(1 + (next_ - start));
   return {start, next_};
 }
 
@@ -55,6 +58,7 @@ std::string_view Scanner::TakeAny(std::string_view characters) {
 std::string_view Scanner::TakeLine() {
   const char* const start = next_;
   next_ = static_cast<const char*>(std::memchr(start, '\n', end_ - start));
+  Poll(1 + (next_ - start));
   return Trimmed({start, next_});
 }
 

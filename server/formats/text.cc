@@ -10,6 +10,7 @@
 #include "absl/strings/str_replace.h"
 #include "server/formats/xml_encoding.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -72,6 +73,7 @@ absl::StatusOr<std::string> DecodeWide(std::string_view bytes, WideEncoding enco
   std::string text;
   text.reserve(bytes.size() / width);
   for (size_t offset = 0; offset < bytes.size(); offset += width) {
+    Poll();
     if (bytes.size() - offset < width) return damaged(offset);
     char32_t code = unit_at(offset);
     if (width == 2 && (code & 0xfc00) == 0xd800 && bytes.size() - offset >= 4 &&
@@ -90,6 +92,7 @@ void NormalizeLineEnds(std::string& text) {
   if (text.ends_with('\x1a')) text.pop_back();
   size_t kept = std::min(text.find('\r'), text.size());
   for (size_t i = kept; i < text.size(); ++i) {
+    Poll();
     if (text[i] != '\r') {
       text[kept++] = text[i];
     } else if (text[i + 1] != '\n') {
@@ -118,6 +121,7 @@ std::string DecodeNarrow(std::string_view bytes) {
   while (!bytes.empty()) {
     std::string_view line = bytes.substr(0, bytes.find('\n') + 1);
     bytes.remove_prefix(line.size());
+    Poll(std::ssize(line));
     while (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
     if (IsUtf8(line)) {
       text += line;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <new>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -10,12 +11,28 @@
 #include "server/formats/text.h"
 #include "server/formats/xml_encoding.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
 
 // Roughly what the parser's tree takes for a tag or an attribute.
 constexpr uint64_t kCellsPerNode = 8;
+
+// The parser throws nothing. It fails if it gets no memory, and CheckMemory then throws.
+void* AllocateForXml(size_t bytes) {
+  return Supervisor::Stops() ? nullptr : ::operator new(bytes, std::nothrow);
+}
+
+void CheckMemory(const pugi::xml_parse_result& result) {
+  if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
+}
+
+// Before any document exists.
+[[maybe_unused]] const bool kXmlMemoryIsCharged = [] {
+  pugi::set_memory_management_functions(AllocateForXml, ::operator delete);
+  return true;
+}();
 
 bool IsElement(pugi::xml_node node) { return node.type() == pugi::node_element; }
 
@@ -34,6 +51,7 @@ absl::StatusOr<Element> Xml::Parse(const char* expected, Doctype doctype) {
   buffer_ = text;
   const pugi::xml_parse_result result =
       document_.load_buffer_inplace(buffer_.data(), buffer_.size(), kOptions, pugi::encoding_utf8);
+  CheckMemory(result);
   if (!result) {
     // The nodes so far may be unfinished, with names and values that are not in the buffer.
     document_.reset();
@@ -72,6 +90,7 @@ absl::StatusOr<Element> Xml::Parse(const char* expected, Doctype doctype) {
 }
 
 std::string_view Xml::View(const char* in_buffer) const {
+  Poll(8);
   return source_.text().substr(in_buffer - buffer_.data(), std::strlen(in_buffer));
 }
 
@@ -148,6 +167,7 @@ absl::StatusOr<std::string> Xml::Unescaped(std::string_view text) const {
   const pugi::xml_parse_result parsed = pieces.load_buffer(
       text.data(), text.size(), pugi::parse_fragment | pugi::parse_escapes | pugi::parse_cdata,
       pugi::encoding_utf8);
+  CheckMemory(parsed);
   std::string plain;
   for (const pugi::xml_node piece : pieces) plain += piece.value();
   if (parsed && !plain.empty() && !HasChildren(pieces) && IsUtf8(plain)) return plain;

@@ -8,8 +8,10 @@
 #include <optional>
 #include <string_view>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
 #include "server/formats/scanner.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -36,11 +38,13 @@ std::string DeclaredEncoding(std::string_view bytes) {
 std::optional<std::string> ConvertToUtf8(std::string& bytes, const std::string& encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
+  const absl::Cleanup close = [&] { iconv_close(converter); };
   std::string text;
   std::array<char, 1 << 14> chunk{};
   char* next = bytes.data();
   // The last round is without input, for a letter that was held back in case an accent follows.
   for (size_t left = bytes.size(), last_rounds = 1; left > 0 || last_rounds-- > 0;) {
+    Poll(1000);
     char* end = chunk.data();
     size_t room = chunk.size();
     const bool stopped =
@@ -53,7 +57,6 @@ std::optional<std::string> ConvertToUtf8(std::string& bytes, const std::string& 
       --left;
     }
   }
-  iconv_close(converter);
   return text;
 }
 

@@ -117,7 +117,8 @@ struct Server::Parts {
   const Gate gate{*access_files};
   const std::unique_ptr<SessionStore> sessions;
   const std::function<void(const CallReport&)> report = std::bind_front(&Parts::Report, this);
-  MemoryGuard memory{options.max_memory_bytes, [this] { sessions->Shed(); }};
+  MemoryGuard memory{options.max_memory_bytes, options.caller_memory_bytes,
+                     [this] { sessions->Shed(); }};
   Calls calls{{options.max_streams, options.caller_streams, options.workers, options.loaders,
                *sessions, memory, options.reading, report}};
   std::unique_ptr<Metrics> metrics;

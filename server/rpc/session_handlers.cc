@@ -12,6 +12,7 @@
 #include "server/sessions/keys.h"
 #include "server/sessions/unused_cells.h"
 #include "server/sessions/version1_source.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -122,11 +123,7 @@ absl::Status Add(Backend backend, const std::string& base_name, const Read& read
     whole.version1_source = JoinedVersion1Source(below, loaded.theory);
     loaded.theory = std::move(whole);
   }
-  // Reading cannot be interrupted, so this is the first chance to drop what is too large, or what
-  // nobody is waiting for.
-  backend.memory.Refresh();
-  if (backend.memory.over()) return backend.memory.Refusal();
-  RETURN_IF_ERROR(backend.call.interruption());
+  AskToGoOn();
   ASSIGN_OR_RETURN(const SessionStore::Held held,
                    backend.sessions.Add(backend.caller(), std::move(loaded.theory),
                                         std::move(loaded.provenance)));
@@ -135,6 +132,8 @@ absl::Status Add(Backend backend, const std::string& base_name, const Read& read
     backend.sessions.Delete(backend.caller(), name).IgnoreError();
     return interruption;
   }
+  // With a data directory, a theory in memory is a cache.
+  if (backend.options.store.data_dir.empty()) backend.call.memory().KeepCharging();
   backend.call.report().session = name;
   Write(held.session->info, held.expires, response);
   return absl::OkStatus();

@@ -12,6 +12,7 @@
 #include "server/sessions/stored_metadata.h"
 #include "server/sessions/stored_origins.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -65,6 +66,7 @@ class TheoryWriter {
   void WriteConstraints(const ListOfLists<Lit>& constraints) {
     out_.Number(constraints.size());
     for (const auto constraint : constraints) {
+      Poll(1 + std::ssize(constraint));
       out_.Number(constraint.size());
       for (const Lit lit : constraint) out_.Number(lit.index());
     }
@@ -122,6 +124,7 @@ class TheoryWriter {
   }
 
   void WriteTable(const std::vector<Var>& scope, const Tuples& tuples) {
+    Poll(std::ssize(scope));
     WriteNumbers(scope);
     if (!WritePlace(tuples.get(), tables_)) return;
     WriteNumbers(tuples ? *tuples : std::span<const ValueIndex>());
@@ -195,6 +198,7 @@ class TheoryReader {
   template <typename Number>
   std::vector<Number> ReadNumbers(uint64_t bound) {
     std::vector<Number> numbers(in_.Count());
+    Poll(std::ssize(numbers));
     for (Number& number : numbers) number = in_.Below(bound);
     return numbers;
   }
@@ -222,6 +226,7 @@ class TheoryReader {
     std::vector<Lit> lits;
     for (size_t left = in_.Count(); left > 0 && in_.ok(); --left) {
       lits.resize(in_.Count());
+      Poll(1 + std::ssize(lits));
       for (Lit& lit : lits) lit = Lit::FromIndex(in_.Below(2 * uint64_t{num_vars}));
       in_.Require(std::ranges::adjacent_find(lits, std::greater_equal(), &Lit::var) == lits.end());
       constraints.Add(lits);
@@ -276,6 +281,7 @@ class TheoryReader {
 
   // Returns how many tuples it has.
   size_t ReadTable(const Network& network, std::vector<Var>& scope, Tuples& tuples) {
+    Poll(8);
     scope = ReadNumbers<Var>(network.num_vars());
     for (const Var var : scope) in_.Require(!std::ranges::binary_search(network.in_binary, var));
     std::vector<Var> sorted = scope;

@@ -4,6 +4,7 @@
 #include <cadical.hpp>
 
 #include "server/solving/simplify.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -21,12 +22,14 @@ constexpr int64_t kStepsPerLiteral = 16;
 constexpr int64_t kBytesPerVariable = 200;
 constexpr int64_t kBytesPerClause = 72;
 constexpr int64_t kBytesPerLiteral = 4;
+constexpr int64_t kBytesWorthAsking = 1 << 20;
 
 constexpr int kSatisfiable = 10;
 constexpr int kUnsatisfiable = 20;
 
 }  // namespace
 
+// An exception would leave CaDiCaL in no state to be destroyed, so its calls are Uninterrupted.
 class Oracle::Backend final : public CaDiCaL::Learner {
  public:
   Backend() {
@@ -40,6 +43,23 @@ class Oracle::Backend final : public CaDiCaL::Learner {
     solver.connect_learner(this);
   }
   ~Backend() override { solver.disconnect_learner(); }
+
+  void Reserve(Var count) {
+    const Uninterrupted uninterrupted;
+    solver.reserve(static_cast<int>(count));
+  }
+
+  int Solve(const Question& question, int64_t max_conflicts) {
+    const Uninterrupted uninterrupted;
+    for (const Lit lit : question.assumptions) solver.assume(lit.ToDimacs());
+    if (!question.constraint.empty()) {
+      for (const Lit lit : question.constraint) solver.constrain(lit.ToDimacs());
+      solver.constrain(0);
+    }
+    solver.limit("conflicts", static_cast<int>(max_conflicts));
+    conflicts = 0;
+    return solver.solve();
+  }
 
   bool learning(int /*size*/) override {
     ++conflicts;
@@ -61,7 +81,8 @@ Task<> Oracle::Load(const Formula& formula) {
   xors.xors = formula.xors;
   const Formula encoded = WithoutXors(std::move(xors));
   num_vars_ = encoded.num_vars;
-  backend_->solver.reserve(static_cast<int>(num_vars_));
+  if (kBytesPerVariable * num_vars_ > kBytesWorthAsking) AskToGoOn(kBytesPerVariable * num_vars_);
+  backend_->Reserve(num_vars_);
   bytes_ += kBytesPerVariable * num_vars_;
   for (const Formula* part : {&formula, &encoded}) {
     for (const auto clause : part->clauses) {
@@ -72,12 +93,13 @@ Task<> Oracle::Load(const Formula& formula) {
 }
 
 Lit Oracle::NewLit() {
-  backend_->solver.reserve(static_cast<int>(++num_vars_));
+  backend_->Reserve(++num_vars_);
   bytes_ += kBytesPerVariable;
   return {num_vars_ - 1, true};
 }
 
 void Oracle::AddClause(std::span<const Lit> clause) {
+  const Uninterrupted uninterrupted;
   for (const Lit lit : clause) {
     assert(lit.var() < num_vars_);
     backend_->solver.add(lit.ToDimacs());
@@ -94,14 +116,8 @@ Task<Answer> Oracle::Solve(const Question& question) {
   for (int64_t left = question.max_conflicts; left > 0; left -= kConflictsPerSlice) {
     // A slice cannot be interrupted, so rows that are waiting must get their chance to leave first.
     co_await meter_->Checkpoint();
-    for (const Lit lit : question.assumptions) solver.assume(lit.ToDimacs());
-    if (!question.constraint.empty()) {
-      for (const Lit lit : question.constraint) solver.constrain(lit.ToDimacs());
-      solver.constrain(0);
-    }
-    solver.limit("conflicts", static_cast<int>(std::min(left, kConflictsPerSlice)));
-    backend_->conflicts = 0;
-    const int result = solver.solve();
+    const int result = backend_->Solve(question, std::min(left, kConflictsPerSlice));
+    const Uninterrupted uninterrupted;
     conflicts_ += backend_->conflicts;
     meter_->Charge(kStepsPerCall + kStepsPerVariable * num_vars_ +
                    kStepsPerConflict * backend_->conflicts);

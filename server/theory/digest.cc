@@ -4,9 +4,12 @@
 #define OPENSSL_API_COMPAT 10101
 #include <openssl/sha.h>
 
+#include <algorithm>
 #include <bit>
 #include <utility>
 #include <vector>
+
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 
@@ -17,7 +20,13 @@ Hasher::Hasher() : context_(std::make_unique<SHA256_CTX>()) { SHA256_Init(contex
 Hasher::~Hasher() = default;
 
 void Hasher::AddBytes(std::span<const std::byte> bytes) {
-  SHA256_Update(context_.get(), bytes.data(), bytes.size());
+  constexpr size_t kPieceBytes = 1 << 20;
+  while (!bytes.empty()) {
+    const std::span<const std::byte> piece = bytes.first(std::min(bytes.size(), kPieceBytes));
+    Poll(std::ssize(piece) / 8);
+    SHA256_Update(context_.get(), piece.data(), piece.size());
+    bytes = bytes.subspan(piece.size());
+  }
 }
 
 Digest Hasher::Finish() && {

@@ -7,6 +7,7 @@
 
 #include "absl/hash/hash.h"
 #include "absl/types/span.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -61,6 +62,7 @@ uint32_t ExpressionBuilder::NumberList(std::span<const int64_t> numbers) {
 
 Expr ExpressionBuilder::Make(Op op, std::span<const Expr> operands,
                              std::span<const int64_t> numbers, WideRange bounds, bool may_fail) {
+  Poll(8 + std::ssize(operands) + std::ssize(numbers));
   if (!Fits64(bounds.low) || !Fits64(bounds.high)) return Overflow();
   const auto is_partial = [&](Expr operand) { return graph_.partial(operand); };
   const bool partial = op != Op::kHolds && (may_fail || std::ranges::any_of(operands, is_partial));

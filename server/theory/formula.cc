@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
+#include "server/work/interrupt.h"
+
 namespace modelstream {
 
 std::optional<std::span<const Lit>> NormalizeClause(std::span<Lit> lits) {
+  Poll(1 + std::ssize(lits));
   std::sort(lits.begin(), lits.end());
   const auto end = std::unique(lits.begin(), lits.end());
   if (std::adjacent_find(lits.begin(), end, [](Lit a, Lit b) { return a == ~b; }) != end) {
@@ -18,6 +21,7 @@ void Formula::AddClause(std::span<Lit> lits) {
 }
 
 void Formula::AddXor(std::span<Lit> lits) {
+  Poll(1 + std::ssize(lits));
   std::sort(lits.begin(), lits.end());
   bool negated = false;
   size_t kept = 0;

@@ -4,6 +4,7 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -27,6 +28,7 @@ size_t PrintableLength(std::string_view text) {
 }  // namespace
 
 bool Names::Add(Var var, std::string name) {
+  Poll(16 + std::ssize(name));
   const auto [known, added] = by_var_.try_emplace(var, name);
   if (!added) return known->second == name;
   by_name_.try_emplace(std::move(name), Bearers{var, var}).first->second.last = var;

@@ -11,3 +11,5 @@ modelstream_test(formats
 modelstream_test(feature_models
   SOURCES feature_models_test.cc featureide_test.cc products.cc reading.cc uvl_test.cc
   USES modelstream_formats network_oracle)
+
+modelstream_test(interrupt SOURCES interrupt_test.cc USES modelstream_allocator modelstream_formats)

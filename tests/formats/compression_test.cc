@@ -58,6 +58,11 @@ TEST_P(Compression, ReadsEveryMember) {
   EXPECT_EQ(Decompress(Compress(""), kAmple).value(), "");
 }
 
+TEST_P(Compression, NeverExpectsMoreThanAFileHolds) {
+  const std::string text = std::string(17 << 20, ' ') + Numbers(20'000);
+  EXPECT_EQ(Decompress(Compress(text), text.size()).value().size(), text.size());
+}
+
 TEST_P(Compression, UndoesOneLayerOnly) {
   const std::string inner = Compress("p cnf 1 0\n");
   EXPECT_EQ(Decompress(Compress(inner), kAmple).value(), inner);

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/formats/decimal.h"
 #include "server/formats/scanner.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream::features {
 namespace {
@@ -57,6 +58,7 @@ UvlToken UvlTokens::Take() {
 void UvlTokens::SkipIgnored(bool at_line_start) {
   const char* line = rest_.data();
   while (!rest_.empty()) {
+    Poll();
     size_t length = 1;
     if (rest_.starts_with("//")) {
       length = rest_.find('\n');
@@ -98,6 +100,7 @@ size_t UvlTokens::QuotedLength() const {
 }
 
 UvlToken UvlTokens::Scan(bool after_name) {
+  Poll(4);
   using enum UvlToken::Kind;
   if (rest_.empty()) return {kFileEnd, rest_};
   const char first = rest_[0];

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/theory/names.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream::language {
 namespace {
@@ -172,6 +173,7 @@ absl::StatusOr<bool> Tokens::NextStatement() {
   tokens_.clear();
   next_ = 0;
   while (!rest_.empty()) {
+    Poll(4);
     const char byte = rest_[0];
     if (byte == '#') {
       rest_.remove_prefix(rest_.find('\n'));

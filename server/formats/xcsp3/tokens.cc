@@ -9,6 +9,7 @@
 #include "server/formats/xml.h"
 #include "server/theory/names.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream::xcsp3 {
 namespace {
@@ -24,6 +25,7 @@ Tokens::Tokens(const Source& source, std::string_view text) : source_(source), r
 }
 
 void Tokens::Skip(size_t length) {
+  Poll(1 + length);
   rest_.remove_prefix(length);
   SkipFiller(rest_);
 }

@@ -9,34 +9,24 @@
 #include "server/rpc/messages/version1_subjects.h"
 #include "server/sessions/keys.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
 
-// Enough for the batches of a stream that is not growing.
-constexpr int64_t kToleratedGrowth = 4 << 20;
 constexpr auto kStalledAfter = std::chrono::seconds(1);
 constexpr auto kPatienceWithoutMemory = std::chrono::seconds(5);
 // Of a call that waits for a loader.
 constexpr Clock::duration kFirstSleep = std::chrono::milliseconds(20);
 constexpr Clock::duration kLongestSleep = std::chrono::milliseconds(250);
 
-// For a handler of any exception.
-absl::Status CurrentFailure() {
-  try {
-    throw;
-  } catch (const std::bad_alloc&) {
-    return absl::ResourceExhaustedError("the server ran out of memory; narrow the query");
-  } catch (const std::exception& error) {
-    return absl::InternalError(absl::StrCat("the server failed: ", error.what()));
-  }
-}
-
 }  // namespace
 
 Call::Call(const CallSite& site)
     : Job(site.caller.value_or("")),
       calls_(site.calls),
+      kind_(site.kind),
+      memory_(calls_.setup_.memory, caller()),
       is_revoked_(site.is_revoked),
       report_{.method = site.method,
               .caller = caller(),
@@ -56,20 +46,41 @@ void Call::Abort(absl::Status status) {
 bool Call::TakeTurn(const Turn& turn) {
   if (ended_) return false;
   if (aborted_) return End(abort_status_);
+  // Upkeep frees memory, so it is never refused any.
+  std::optional<CallMemory::Watch> watch;
+  // A query is cancelled at its next pause, as its turn may be doing work that others wait for.
+  if (kind_ == CallKind::kQuery) watch.emplace(memory_);
+  if (kind_ == CallKind::kLoad) watch.emplace(memory_, aborted_);
+  absl::Status status;
   try {
-    MemoryGuard& memory = calls_.setup_.memory;
-    const MemoryGuard::Watch watch(memory);
     const bool again = Work(turn);
-    growth_ = memory.over() ? growth_ + watch.Growth() : 0;
-    return growth_ > kToleratedGrowth ? End(memory.Refusal()) : again;
+    if (watch && !ended_) status = watch->Finish();
+    if (status.ok()) return again;
   } catch (const std::exception&) {
-    return End(CurrentFailure());
+    status = Failure(watch ? watch->refusal() : absl::OkStatus());
+  }
+  return End(status);
+}
+
+absl::Status Call::Failure(const absl::Status& refusal) const {
+  if (aborted_) return abort_status_;
+  if (!refusal.ok()) return refusal;
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    return absl::ResourceExhaustedError(
+        "the server ran out of memory before it reached its --max-memory-bytes; ask for less, or "
+        "give it more");
+  } catch (const std::exception& error) {
+    return absl::InternalError(absl::StrCat("the server failed: ", error.what()));
   }
 }
 
 bool Call::End(const absl::Status& status) {
   if (std::exchange(ended_, true)) return false;
-  // So that a loader that has yet to begin its work for the call does not.
+  const Uninterrupted uninterrupted;
+  memory_.End();
+  // So that a loader stops its work for the call.
   if (waits_for_loader()) Abort(absl::CancelledError("the call has ended"));
   report_.status = status;
   report_.elapsed = age();
@@ -114,14 +125,12 @@ class Calls::Delegated final : public Job {
 
  private:
   absl::Status Run(Meter& meter) const {
-    MemoryGuard& memory = call_->calls_.setup_.memory;
+    CallMemory::Watch watch(call_->memory_, call_->aborted_);
     try {
       RETURN_IF_ERROR(work_(meter));
-      // What the call holds cannot be shed, so this tells whether it fits.
-      memory.Refresh();
-      return memory.over() ? memory.Refusal() : absl::OkStatus();
+      return watch.Finish();
     } catch (const std::exception&) {
-      return CurrentFailure();
+      return call_->Failure(watch.refusal());
     }
   }
 
@@ -160,10 +169,10 @@ void Calls::Preload(Call& call, std::string session, SessionOpener open) {
   call.scheduler_->WakeAt(Clock::now() + kFirstSleep, call.weak_from_this());
 }
 
-absl::Status Calls::Admit(const CallSite& site) {
+absl::Status Calls::Admit(const Call& call, const CallSite& site) {
   RETURN_IF_ERROR(site.caller.status());
   RETURN_IF_ERROR(closed_);
-  if (site.kind != CallKind::kUpkeep && setup_.memory.over()) return setup_.memory.Refusal();
+  if (site.kind != CallKind::kUpkeep) RETURN_IF_ERROR(call.memory_.Admit());
   if (std::cmp_greater_equal(admitted_, setup_.max_calls)) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the server is at its limit of ", setup_.max_calls,
@@ -190,7 +199,7 @@ void Calls::Begin(const std::shared_ptr<Call>& call, const CallSite& site) {
   absl::Status refusal;
   {
     const MutexLock lock(mutex_);
-    refusal = Admit(site);
+    refusal = Admit(*call, site);
     call->admitted_ = refusal.ok();
     // A refusal does not wait for a loader to come free.
     call->scheduler_ = is_query || !refusal.ok() ? &workers_ : &loaders_;
@@ -237,15 +246,21 @@ void Calls::Patrol() {
   if (Clock::now() - memory_sufficed_ >= kPatienceWithoutMemory) EvictStalled(calls);
 }
 
-// Otherwise unread streams could keep every new call out until they expire. The quarter that has
-// waited longest goes, and the next patrol sees whether that was enough.
+// Otherwise unread streams could keep every new call out until they expire. They are taken from the
+// caller that holds most. The quarter that has waited longest goes, and the next patrol sees
+// whether that was enough.
 void Calls::EvictStalled(const std::vector<std::shared_ptr<Call>>& calls) {
   std::vector<std::pair<Clock::duration, Call*>> stalled;
+  const Call* greediest = nullptr;
   for (const std::shared_ptr<Call>& call : calls) {
     const Clock::duration unread = call->unread_for().value_or(Clock::duration::zero());
-    if (unread >= kPatienceWithoutMemory && !call->aborted())
-      stalled.emplace_back(unread, call.get());
+    if (unread < kPatienceWithoutMemory || call->aborted() || !call->memory_.is_blamed()) continue;
+    stalled.emplace_back(unread, call.get());
+    if (greediest == nullptr || call->memory_.of_caller() > greediest->memory_.of_caller())
+      greediest = call.get();
   }
+  std::erase_if(stalled,
+                [&](const auto& entry) { return entry.second->caller() != greediest->caller(); });
   std::ranges::sort(stalled, std::greater());
   stalled.resize((stalled.size() + 3) / 4);
   for (const auto& [unread, call] : stalled) {

@@ -68,6 +68,7 @@ class Call : public Job, public Loader, public std::enable_shared_from_this<Call
 
   // For use in its turns only.
   CallReport& report() { return report_; }
+  CallMemory& memory() { return memory_; }
   // What a loader made of the site's session and conditions, if it had to. Given out once.
   std::optional<Opened> TakeOpened() { return std::exchange(opened_, std::nullopt); }
   void Delegate(LoaderWork work) final;
@@ -107,7 +108,12 @@ class Call : public Job, public Loader, public std::enable_shared_from_this<Call
  private:
   friend class Calls;
 
+  // The status of a call whose work has thrown. For a handler of any exception.
+  absl::Status Failure(const absl::Status& refusal) const;
+
   Calls& calls_;
+  const CallKind kind_;
+  CallMemory memory_;
   const Clock::time_point began_ = Clock::now();
   const std::function<bool()> is_revoked_;
   // Both are set before any other thread knows of the call.
@@ -121,7 +127,6 @@ class Call : public Job, public Loader, public std::enable_shared_from_this<Call
   Clock::time_point alarm_;
 
   CallReport report_;
-  int64_t growth_ = 0;  // while memory was over the limit
   bool ended_ = false;
 
   // The status is written once, under the lock. Whoever has seen the flag may read it without.
@@ -173,7 +178,7 @@ class Calls {
   friend class Call;
   class Delegated;
 
-  absl::Status Admit(const CallSite& site) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status Admit(const Call& call, const CallSite& site) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Release(const std::string& caller);
   std::vector<std::shared_ptr<Call>> Snapshot() const;
   static void EvictStalled(const std::vector<std::shared_ptr<Call>>& calls);

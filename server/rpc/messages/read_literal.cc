@@ -5,6 +5,7 @@
 
 #include "absl/strings/numbers.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -54,6 +55,7 @@ absl::Status Within(const std::string& field, const absl::Status& status) {
 }
 
 absl::StatusOr<Var> ReadNumber(int64_t number, Var count) {
+  Poll();
   if (number >= 1 && number <= count) return static_cast<Var>(number - 1);
   return Invalid("there is no variable ", number,
                  count == 0 ? "; the theory has none"

@@ -5,10 +5,14 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/util/json_util.h"
+#include "google/protobuf/util/type_resolver.h"
+#include "google/protobuf/util/type_resolver_util.h"
 #include "server/encode/encode.h"
 #include "server/formats/written.h"
 #include "server/rpc/messages/cost_bounds.h"
+#include "server/rpc/messages/polled_input.h"
 #include "server/rpc/messages/read_expression.h"
 #include "server/rpc/messages/read_literal.h"
 #include "server/rpc/messages/read_network.h"
@@ -18,6 +22,7 @@
 #include "server/sessions/rescale.h"
 #include "server/sessions/soft_clauses.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -152,6 +157,7 @@ absl::StatusOr<Theory> ReadAsNetwork(const v1::Theory& message, Var count, const
 absl::Status JsonError(const std::string& text, const std::string& complaint) {
   try {
     const auto keep_nothing = [](int, nlohmann::json::parse_event_t, nlohmann::json&) {
+      Poll();
       return false;
     };
     const nlohmann::json discarded = nlohmann::json::parse(text, keep_nothing);
@@ -194,6 +200,33 @@ absl::Status CheckJsonNesting(std::string_view text, size_t max_nesting) {
     }
   }
   return absl::OkStatus();
+}
+
+// As JsonStringToMessage, which cannot be interrupted.
+absl::Status ParseJson(std::string text, v1::Theory& message) {
+  namespace protobuf = google::protobuf;
+  constexpr char kUrlPrefix[] = "type.googleapis.com";
+  if (text.size() > INT32_MAX) return Invalid("JSON may have 2 GiB at most");
+  std::string binary;
+  {
+    const std::unique_ptr<protobuf::util::TypeResolver> resolver(
+        protobuf::util::NewTypeResolverForDescriptorPool(
+            kUrlPrefix, protobuf::DescriptorPool::generated_pool()));
+    protobuf::io::ArrayInputStream whole(text.data(), static_cast<int>(text.size()));
+    PolledInput input(whole);
+    protobuf::io::StringOutputStream output(&binary);
+    const Uninterrupted uninterrupted;  // its destructors write, and so allocate
+    const auto converted = protobuf::util::JsonToBinaryStream(
+        resolver.get(), absl::StrCat(kUrlPrefix, "/", message.GetTypeName()), &input, &output);
+    input.ThrowIfCut();
+    if (!converted.ok()) return JsonError(text, std::string(converted.message()));
+  }
+  std::string().swap(text);
+  protobuf::io::ArrayInputStream whole(binary.data(), static_cast<int>(binary.size()));
+  PolledInput input(whole);
+  const bool parsed = message.ParseFromZeroCopyStream(&input);
+  input.ThrowIfCut();
+  return parsed ? absl::OkStatus() : Invalid("not a Theory message: it is nested too deeply");
 }
 
 }  // namespace
@@ -261,8 +294,7 @@ absl::StatusOr<Loaded> ReadDocuments(std::vector<InputFile> files, v1::Format fo
     const std::string place = filename.empty() ? "the JSON" : Quoted(filename);
     RETURN_IF_ERROR(Within(place, CheckJsonNesting(reading.json, limits.max_nesting)));
     v1::Theory message;
-    const auto parsed = google::protobuf::util::JsonStringToMessage(reading.json, &message);
-    if (!parsed.ok()) return Within(place, JsonError(reading.json, std::string(parsed.message())));
+    RETURN_IF_ERROR(Within(place, ParseJson(std::move(reading.json), message)));
     absl::StatusOr<Theory> theory = ReadStructured(message, limits, base);
     RETURN_IF_ERROR(Within(place, theory.status()));
     reading.theory = *std::move(theory);
