@@ -14,8 +14,9 @@ set(messages
   row_codec.cc subjects.cc version1_subjects.cc warnings.cc)
 list(TRANSFORM messages PREPEND messages/)
 set(service
-  calls/call.cc calls/memory_guard.cc calls/narrator.cc calls/reactors.cc messages/wire.cc
-  count_handlers.cc query_handlers.cc server.cc session_handlers.cc)
+  calls/call.cc calls/memory_guard.cc calls/narrator.cc calls/reacting_call.cc calls/reactors.cc
+  calls/upload.cc messages/wire.cc count_handlers.cc query_handlers.cc server.cc service.cc
+  session_handlers.cc)
 set(operation
   access/access.cc access/access_files.cc access/gate.cc access/tls_credentials.cc
   access/tls_files.cc access/tokens.cc access/unix_listener.cc address.cc control_groups.cc

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -10,7 +11,6 @@
 #include "modelstream/v1/session.pb.h"
 #include "modelstream/v1/stream.pb.h"
 #include "server/rpc/calls/call.h"
-#include "server/rpc/calls/narrator.h"
 #include "server/rpc/messages/read_candidates.h"
 #include "server/rpc/messages/read_query.h"
 #include "server/rpc/messages/version1_subjects.h"
@@ -23,12 +23,18 @@ namespace modelstream {
 struct Backend {
   const std::string& caller() const { return call.caller(); }
 
-  // The session under the query's conditions. A loader sees to that if there are any.
+  // The session under the query's conditions. A loader sees to that if there are any, or if the
+  // session must be read from the disk.
   Task<absl::StatusOr<Opened>> Open(const std::string& name, Meter& meter) const {
-    co_await call.AwaitLoader(meter);
-    if (std::optional<Opened> opened = call.TakeOpened()) co_return *std::move(opened);
-    CO_ASSIGN_OR_RETURN(SessionStore::Held held, sessions.Get(caller(), name));
-    co_return OpenSubject(std::move(held.session), Where(), options.reading, meter);
+    const bool is_short = opener == nullptr && !sessions.NeedsLoading(caller(), name);
+    std::function<absl::StatusOr<Opened>(Meter&)> work =
+        [&store = sessions, &limits = options.reading, caller = caller(), name,
+         open = opener != nullptr ? *opener : nullptr](Meter& own) -> absl::StatusOr<Opened> {
+      ASSIGN_OR_RETURN(const SessionStore::Held held, store.Get(caller, name));
+      return open ? open(held.session, own) : OpenSubject(held.session, Where(), limits, own);
+    };
+    const QuerySetup setup = SetupOn(meter);
+    co_return co_await setup.InOnePiece(is_short, std::move(work));
   }
 
   template <typename Request>
@@ -43,12 +49,14 @@ struct Backend {
     co_return question;
   }
 
-  QuerySetup SetupOn(Meter& meter) const { return {options, meter, &call}; }
+  QuerySetup SetupOn(Meter& meter) const { return {options, meter, loader}; }
 
   SessionStore& sessions;
   MemoryGuard& memory;
   const ServerOptions& options;
   Call& call;
+  Loader* loader;                         // null where the handler itself runs on one
+  const SessionOpener* opener = nullptr;  // if the query needs more than the session's own theory
 };
 
 using Handling = Task<absl::Status>;
@@ -78,29 +86,5 @@ Handling Handle(Backend backend, const v1::PropagateRequest& request,
                 v1::PropagateResponse& response, Meter& meter);
 Handling Handle(Backend backend, const v1::SplitQueryRequest& request,
                 v1::SplitQueryResponse& response, Meter& meter);
-
-template <typename Request>
-Task<absl::StatusOr<Question>> AskForStream(Backend backend, const Request& request, Meter& meter) {
-  CO_ASSIGN_OR_RETURN(const Opened opened, co_await backend.Open(request.session(), meter));
-  const QuerySetup setup = backend.SetupOn(meter);
-  const QuestionReader ask = [&](const Opened& which) {
-    return ReadQuestion(request, which, setup);
-  };
-  if (HasCandidates<Request> || opened.session->subject.theory().version1_source.empty() ||
-      request.options().cursor().empty() || !request.query().where().empty()) {
-    co_return co_await ask(opened);
-  }
-  co_return co_await AskForCursor(opened, ask, setup);
-}
-
-// The request must outlive the narrator.
-template <typename Request>
-absl::StatusOr<std::unique_ptr<Narrator>> OpenStream(Backend backend, const Request& request,
-                                                     Clock::time_point began) {
-  ASSIGN_OR_RETURN(const Timeout timeout, TimeoutOf(request.options()));
-  const auto ask = [&](Meter& meter) { return AskForStream(backend, request, meter); };
-  return std::make_unique<Narrator>(ask, request.options(), backend.options.engines, timeout,
-                                    began);
-}
 
 }  // namespace modelstream

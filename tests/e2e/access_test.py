@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import unittest
+from pathlib import Path
 
 import grpc
 
@@ -134,7 +135,9 @@ class AccessTest(api.TestCase):
 
     def test_every_method_needs_a_token_and_health_does_not(self):
         service = pb.EnumerationServiceStub(self.connect(self.serve()).channel)
-        methods = sorted(set(vars(service)) - {"UploadSession"})
+        methods = sorted(vars(service))
+        # The log names a load alike in both its forms.
+        logged = [method.replace("SessionWithProgress", "Session") for method in methods]
         for flags, credentials in [((), None), (self.tls_flags(), self.tls())]:
             server = self.serve(*self.tokens, *flags)
             for token in (None, SALES[:-1], SALES + "0", "sales"):
@@ -142,8 +145,8 @@ class AccessTest(api.TestCase):
                 self.assertEqual(client.health(), pb.HealthCheckResponse.SERVING)
                 for method in methods:
                     with self.refused("UNAUTHENTICATED", "token"):
-                        next(getattr(client, method)())
-            self.assertEqual([call["method"] for call in server.events("call")], methods * 4)
+                        client.send_bytes(method, b"")
+            self.assertEqual([call["method"] for call in server.events("call")], logged * 4)
             self.check_works(self.connect(server, SALES, credentials))
 
     def test_an_upload_is_refused_before_it_ends(self):
@@ -151,11 +154,29 @@ class AccessTest(api.TestCase):
         with self.refused("UNAUTHENTICATED"):
             upload.result()
 
-    def test_over_tls_a_request_is_refused_before_it_is_received(self):
-        server = self.serve(*self.tokens, *self.tls_flags(), "--max-request-bytes", 1000)
-        for token, code in [(None, "UNAUTHENTICATED"), (SALES, "RESOURCE_EXHAUSTED")]:
-            with self.refused(code):
-                self.connect(server, token, self.tls()).load("c" * 1_000_000)
+    def test_a_request_is_refused_before_it_is_received(self):
+        for flags, credentials in [((), None), (self.tls_flags(), self.tls())]:
+            server = self.serve(*self.tokens, *flags, "--max-request-bytes", 1000)
+            for token, code in [(None, "UNAUTHENTICATED"), (SALES, "RESOURCE_EXHAUSTED")]:
+                with self.refused(code):
+                    self.connect(server, token, credentials).load("c" * 1_000_000)
+
+    def test_a_refused_request_takes_no_memory(self):
+        server = self.serve(*self.tokens, "--max-caller-streams", 1)
+        sales = self.connect(server, SALES)
+        stream = sales.EnumerateAll(session=sales.load(ENDLESS))
+        self.addCleanup(stream.cancel)
+        next(stream)
+        # Ten million empty conditions, which would take a gigabyte to hold.
+        condition = pb.Query(where=[{}]).SerializeToString()
+        request = b"\x12\x80\x80\x80\x0a" + condition * (10 << 20)
+        for client, code in [(self.connect(server), "UNAUTHENTICATED"),
+                             (sales, "RESOURCE_EXHAUSTED")]:
+            for method in ("CountModels", "EnumerateAll"):
+                with self.refused(code):
+                    client.send_bytes(method, request)
+        status = Path(f"/proc/{server.process.pid}/status").read_text()
+        self.assertLess(int(status.partition("VmHWM:")[2].split()[0]), 150 << 10)
 
     def test_with_both_the_token_is_required_and_names_the_caller(self):
         server = self.serve(*self.tokens, *self.tls_flags(mutual=True))

@@ -68,6 +68,11 @@ class Client:
         request = getattr(pb, method + "Request")
         return lambda **fields: getattr(self.stub, method)(request(**fields), **self.call_options)
 
+    def send_bytes(self, method: str, *messages: bytes) -> list[bytes]:
+        """Calls a method of any shape."""
+        call = self.channel.stream_stream(f"/modelstream.v1.EnumerationService/{method}")
+        return list(call(iter(messages), **self.call_options))
+
     def load(self, text: str, **fields: Any) -> str:
         return self.CreateSession(document={"text": text}, **fields).name
 

@@ -5,7 +5,6 @@
 
 #include <utility>
 
-#include "google/protobuf/descriptor.h"
 #include "server/rpc/access/tls_credentials.h"
 
 namespace modelstream {
@@ -20,34 +19,11 @@ std::string_view Header(const Metadata& metadata, const char* name) {
   return {value.data(), value.size()};
 }
 
-// Null for health, reflection, and what does not exist.
-const google::protobuf::MethodDescriptor* OurMethod(std::string_view path) {
-  constexpr std::string_view kPrefix = "/modelstream.v1.EnumerationService/";
-  if (!path.starts_with(kPrefix)) return nullptr;
-  // The path without its first slash, and with a dot for its second, is the method's full name.
-  std::string name(path.substr(1));
-  name[kPrefix.size() - 2] = '.';
-  return google::protobuf::DescriptorPool::generated_pool()->FindMethodByName(name);
-}
-
 }  // namespace
 
-std::shared_ptr<grpc::ServerCredentials> Gate::Credentials(
-    std::function<void(const CallReport&)> report) const {
-  if (!files_.tls()) return grpc::InsecureServerCredentials();
-  // It only saves the work of receiving a request: what it lets pass is still checked by Identify.
-  const auto screen = [this, report = std::move(report)](std::string_view path,
-                                                         std::string_view authorization) {
-    const std::shared_ptr<const Tokens> tokens = files_.tokens();
-    if (!tokens) return absl::OkStatus();
-    absl::Status status = tokens->Identify(authorization).status();
-    const auto* method = status.ok() ? nullptr : OurMethod(path);
-    if (method == nullptr) return absl::OkStatus();
-    report({.method = method->name(), .status = status});
-    return status;
-  };
-  return TlsCredentials(files_, screen);
-}
+Gate::Gate(const AccessFiles& files)
+    : files_(files),
+      credentials_(files.tls() ? TlsCredentials(files) : grpc::InsecureServerCredentials()) {}
 
 Gate::Identity Gate::Identify(const grpc::ServerContextBase& context) const {
   if (const std::shared_ptr<const Tokens> tokens = files_.tokens()) {

@@ -20,13 +20,13 @@ namespace modelstream {
 // Thread-safe.
 class Gate {
  public:
-  // The files must outlive the gate.
-  explicit Gate(const AccessFiles& files) : files_(files) {}
+  // The files must outlive the gate, and the gate the server.
+  explicit Gate(const AccessFiles& files);
 
-  // Over TLS these turn away a call with no valid token before its request is read, and pass it to
-  // `report`. gRPC has no such hook for plaintext.
   std::shared_ptr<grpc::ServerCredentials> Credentials(
-      std::function<void(const CallReport&)> report) const;
+      const std::function<void(const CallReport&)>& /*report*/ = nullptr) const {
+    return credentials_;
+  }
 
   struct Identity {
     // The token's name, else the identity in the client's certificate, or UNAUTHENTICATED. Empty if
@@ -39,6 +39,7 @@ class Gate {
 
  private:
   const AccessFiles& files_;
+  const std::shared_ptr<grpc::ServerCredentials> credentials_;
 };
 
 }  // namespace modelstream

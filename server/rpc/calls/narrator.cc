@@ -105,6 +105,8 @@ bool Narrator::is_progress_due() const { return Clock::now() - last_message_ >= 
 void Narrator::WriteBatch(v1::Batch& batch) {
   codec_->WriteBatch(listing_->Take(), batch);
   batch.set_cursor(listing_->Cursor());
+  batch.set_steps(meter().steps());
+  batch.set_max_delay_steps(listing_->max_delay());
   batch_rows_ =
       std::clamp<size_t>(batch_bytes_ / bytes_per_row_, 1, kBatchGrowth * batch.row_count());
 }

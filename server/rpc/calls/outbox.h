@@ -1,4 +1,4 @@
-// The bounded queue between a stream's job and its connection.
+// The bounded queue between a call's job and its connection.
 
 #pragma once
 
@@ -42,6 +42,11 @@ class Outbox {
     return writing_ ? Clock::now() - write_began_ : Clock::duration();
   }
 
+  bool is_idle() const {
+    const MutexLock lock(mutex_);
+    return !writing_;
+  }
+
   // Call it only if there is room, and not after Close.
   void Send(Message message) {
     std::list<Message> added;  // so that nothing can throw under the lock
@@ -51,9 +56,25 @@ class Outbox {
     UnlockAndMove();
   }
 
+  // For any thread, at any time: sends only if the call is open, and no write is under way or began
+  // within `silence`. Returns whether it did.
+  bool SendIfSilent(Message message, Clock::duration silence) {
+    std::list<Message> added;
+    added.push_back(std::move(message));
+    mutex_.Lock();
+    if (closed_ || broken_ || writing_ || Clock::now() - write_began_ < silence) {
+      mutex_.Unlock();
+      return false;
+    }
+    waiting_.splice(waiting_.end(), added);
+    UnlockAndMove();
+    return true;
+  }
+
   // Ends the call once what was sent has been written. Call it once.
   void Close(absl::Status status) {
     mutex_.Lock();
+    closed_ = true;
     status_ = std::move(status);
     UnlockAndMove();
   }
@@ -88,9 +109,10 @@ class Outbox {
   Wire& wire_;
   mutable Mutex mutex_;
   std::optional<Message> writing_ ABSL_GUARDED_BY(mutex_);
-  Clock::time_point write_began_ ABSL_GUARDED_BY(mutex_);
+  Clock::time_point write_began_ ABSL_GUARDED_BY(mutex_) = Clock::now();
   std::list<Message> waiting_ ABSL_GUARDED_BY(mutex_);
   std::optional<absl::Status> status_ ABSL_GUARDED_BY(mutex_);
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;
   bool broken_ ABSL_GUARDED_BY(mutex_) = false;
 };
 

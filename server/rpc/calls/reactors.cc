@@ -5,10 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/rpc/calls/outbox.h"
-#include "server/rpc/messages/read_theory.h"
 #include "server/rpc/messages/wire.h"
-#include "server/theory/status_macros.h"
 
 namespace modelstream {
 namespace {
@@ -22,52 +19,82 @@ constexpr size_t kBatchBytes = 256 << 10;
 constexpr size_t kLargeBatchBytes = 768 << 10;
 constexpr size_t kFewCalls = 16;
 
-grpc::Status ToGrpc(const absl::Status& status) {
-  // A status travels in a header, which clients refuse beyond 8 KiB.
-  constexpr size_t kMostBytes = 2000;
-  const absl::string_view message = status.message();
-  size_t length = std::min(message.size(), kMostBytes);
-  const auto continues_character = [](char byte) { return (byte & 0xc0) == 0x80; };
-  while (length > 0 && length < message.size() && continues_character(message[length])) --length;
-  return {static_cast<grpc::StatusCode>(status.code()), std::string(message.substr(0, length))};
-}
+// The most that a worker parses. That takes about one turn at worst.
+constexpr size_t kShortRequestBytes = 256 << 10;
 
-double Seconds(Clock::duration duration) { return CallReport::Seconds(duration).count(); }
-
-template <typename Reactor>
-class ReactingCall : public Call, public Reactor {
+// A call with one request.
+class RequestCall : public ReactingCall {
  public:
-  void OnCancel() override { Abort(absl::CancelledError("the call was cancelled")); }
-  void OnDone() override { Retire(); }
+  void OnReadDone(bool ok) final {
+    if (!ok) {
+      // If gRPC has refused the message, the client has already been told so.
+      return Abort(absl::InvalidArgumentError(
+          "no request arrived; it was cancelled, left out, or larger than --max-request-bytes"));
+    }
+    has_arrived_ = true;
+    Wake();
+  }
+
+  void Patrol() override {
+    ReactingCall::Patrol();
+    if (has_arrived_ || age() <= max_stall()) return;
+    Abort(absl::ResourceExhaustedError(
+        absl::StrCat("the request did not arrive within ", max_stall_seconds(),
+                     " s; send it again, or raise the server's --max-stall-seconds")));
+  }
 
  protected:
-  explicit ReactingCall(const CallSite& site) : Call(site) {}
+  RequestCall(const Arrival& arrival, std::shared_ptr<google::protobuf::Message> request)
+      : ReactingCall(arrival), kind_(arrival.site.kind), request_(std::move(request)) {}
 
-  // From here on gRPC may free the context, the request and the response at any moment.
-  void FinishWith(const absl::Status& status) {
-    Vacate();
-    this->Finish(ToGrpc(status));
-  }
-};
+  // As Work, once the request has been filled in.
+  virtual bool Serve(const Turn& turn) = 0;
 
-template <typename Concrete, typename... Arguments>
-Concrete* Begin(const CallSite& site, Arguments&&... arguments) {
-  const auto call = std::make_shared<Concrete>(site, std::forward<Arguments>(arguments)...);
-  site.calls.Begin(call, site);
-  return call.get();
-}
-
-class UnaryCall final : public ReactingCall<grpc::ServerUnaryReactor> {
- public:
-  UnaryCall(const CallSite& site, absl::StatusOr<Timeout> timeout, Answerer answer)
-      : ReactingCall(site), timeout_(std::move(timeout)), answer_(std::move(answer)) {}
+  // Until then the client may be reading nothing, and a proxy may yet refuse the request.
+  bool has_arrived() const { return has_arrived_; }
+  std::string_view first_phase() const { return kind_ == CallKind::kLoad ? kLoading : kPreparing; }
 
  private:
-  bool Work(const Turn& turn) override {
-    if (!timeout_.ok()) return End(timeout_.status());
+  bool Work(const Turn& turn) final {
+    if (!has_arrived_) return false;
+    if (request_ != nullptr) {
+      NotePhase(first_phase());
+      const bool in_place = kind_ != CallKind::kQuery || received_.Length() <= kShortRequestBytes;
+      const auto request = std::exchange(request_, nullptr);
+      if (!in_place) {
+        Delegate([bytes = received_, request](Meter&) { return Parse(bytes, *request); });
+      } else if (const absl::Status status = Parse(received_, *request); !status.ok()) {
+        return End(status);
+      }
+      received_.Clear();
+    }
+    is_parsed_ = is_parsed_ || !waits_for_loader();
+    return is_parsed_ && Serve(turn);
+  }
+
+  const CallKind kind_;
+  std::atomic<bool> has_arrived_ = false;
+  std::shared_ptr<google::protobuf::Message> request_;  // until parsing begins
+  bool is_parsed_ = false;
+};
+
+class AnswerCall final : public RequestCall {
+ public:
+  AnswerCall(const Arrival& arrival, std::shared_ptr<google::protobuf::Message> request,
+             Answerer answer)
+      : RequestCall(arrival, std::move(request)), answer_(std::move(answer)) {}
+
+  void Patrol() override {
+    RequestCall::Patrol();
+    if (has_arrived()) OfferProgress(kLeastSilence);
+  }
+
+ private:
+  bool Serve(const Turn& turn) override {
     if (!task_) {
       meter_.set_waker(Waker());
-      task_.emplace(answer_(*this, meter_));
+      if (first_phase() == kLoading) meter_.set_phase(kLoading);
+      task_.emplace(answer_(*this, timeout_, meter_));
     }
     const int64_t before = meter_.steps();
     bool done = false;
@@ -79,70 +106,57 @@ class UnaryCall final : public ReactingCall<grpc::ServerUnaryReactor> {
       if (done || aborted() || turn.over()) break;
     }
     calls().steps += meter_.steps() - before;
-    if (done) return End(task_->Take());
-    if (!*timeout_ || age() < **timeout_) return waits ? Sleep(*timeout_) : true;
-    return End(absl::DeadlineExceededError(absl::StrCat(
-        "the timeout passed while ", std::string(waits_for_loader() ? kPreparing : meter_.phase()),
-        "; allow more time, or narrow the query")));
+    if (done) {
+      const absl::StatusOr<grpc::ByteBuffer> answer = task_->Take();
+      return answer.ok() ? EndWith(*answer) : End(answer.status());
+    }
+    const std::string_view phase = waits_for_loader() ? kPreparing : meter_.phase();
+    NotePhase(phase, meter_.steps());
+    if (!timeout_ || age() < *timeout_) return waits ? Sleep(timeout_) : true;
+    return End(
+        absl::DeadlineExceededError(absl::StrCat("the timeout passed while ", std::string(phase),
+                                                 "; allow more time, or narrow the query")));
   }
 
-  void Conclude(const absl::Status& status) override {
-    FinishWith(status);
+  void Release() override {
     task_.reset();
+    answer_ = nullptr;
   }
 
-  const absl::StatusOr<Timeout> timeout_;
-  const Answerer answer_;
+  Answerer answer_;
+  Timeout timeout_;
   Meter meter_;
-  std::optional<Task<absl::Status>> task_;
+  std::optional<Task<absl::StatusOr<grpc::ByteBuffer>>> task_;
 };
 
-class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<grpc::ByteBuffer>>,
-                         private Outbox<grpc::ByteBuffer>::Wire {
+class StreamCall final : public RequestCall {
  public:
-  StreamCall(const CallSite& site, grpc::CallbackServerContext& context, Clock::duration max_stall,
+  StreamCall(const Arrival& arrival, std::shared_ptr<google::protobuf::Message> request,
              StreamOpener open)
-      : ReactingCall(site),
-        context_(&context),
-        max_stall_(max_stall),
-        open_(std::move(open)),
-        outbox_(*this) {}
-
-  void OnWriteDone(bool ok) override {
-    if (!ok) Abort(absl::CancelledError("the reader has gone"));
-    outbox_.WriteDone(ok);
-    Wake();
-  }
-
-  void OnDone() override {
-    {
-      const std::scoped_lock lock(context_mutex_);
-      context_ = nullptr;
-    }
-    Retire();
-  }
+      : RequestCall(arrival, std::move(request)), open_(std::move(open)) {}
 
   std::optional<Clock::duration> unread_for() const override { return outbox_.stalled_for(); }
 
   // First the work is dropped, and a reader that comes back learns why. Later the call goes too.
   void Patrol() override {
-    const Clock::duration stalled = outbox_.stalled_for();
-    if (stalled <= max_stall_) return;
-    Abort(absl::AbortedError(absl::StrCat(
-        "the stream was not read for ", Seconds(max_stall_),
-        " s; resume from the last cursor, or raise the server's --max-stall-seconds")));
-    const std::scoped_lock lock(context_mutex_);
-    if (stalled > 2 * max_stall_ + std::chrono::minutes(1) && context_ != nullptr)
-      context_->TryCancel();
+    if (outbox_.stalled_for() > max_stall()) {
+      Abort(absl::AbortedError(absl::StrCat(
+          "the stream was not read for ", max_stall_seconds(),
+          " s; resume from the last cursor, or raise the server's --max-stall-seconds")));
+    }
+    RequestCall::Patrol();
+    // The narrator's own progress says more, but there is none until the request is parsed.
+    if (has_arrived() && !has_narrator_) OfferProgress(kLeastSilence);
   }
 
  private:
-  bool Work(const Turn& turn) override {
+  bool Serve(const Turn& turn) override {
     if (!narrator_) {
       absl::StatusOr<std::unique_ptr<Narrator>> opened = open_(*this, Clock::now() - age());
       if (!opened.ok()) return End(opened.status());
       narrator_ = *std::move(opened);
       narrator_->set_waker(Waker());
+      has_narrator_ = true;
     }
     const bool is_crowded = calls().size() > kFewCalls;
     const auto waits = [&] { return waits_for_loader() || narrator_->meter().asleep(); };
@@ -157,7 +171,7 @@ class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<grpc::Byte
       if (!message.ok()) return End(message.status());
       if (*message) {
         const bool last = (*message)->has_summary();
-        grpc::ByteBuffer bytes = Serialize(**std::move(message));
+        grpc::ByteBuffer bytes = SerializeSharingRows(**std::move(message));
         sent_ += bytes.Length();
         outbox_.Send(std::move(bytes));
         if (last) return End(absl::OkStatus());
@@ -177,140 +191,27 @@ class StreamCall final : public ReactingCall<grpc::ServerWriteReactor<grpc::Byte
     noted.max_delay_steps = listing.max_delay();
   }
 
-  void Conclude(const absl::Status& status) override {
-    outbox_.Close(status);
+  void Release() override {
     narrator_.reset();
+    open_ = nullptr;
   }
 
-  void Write(const grpc::ByteBuffer& message) override { StartWrite(&message); }
-  void Hangup(const absl::Status& status) override { FinishWith(status); }
-
-  std::recursive_mutex context_mutex_;  // TryCancel may run OnDone
-  grpc::CallbackServerContext* context_;
-  const Clock::duration max_stall_;
-  const StreamOpener open_;
-  Outbox<grpc::ByteBuffer> outbox_;
+  StreamOpener open_;  // holds the request
   std::unique_ptr<Narrator> narrator_;
+  std::atomic<bool> has_narrator_ = false;
   size_t sent_ = 0;  // bytes
-};
-
-class UploadCall final : public ReactingCall<grpc::ServerReadReactor<grpc::ByteBuffer>> {
- public:
-  UploadCall(const CallSite& site, UploadLimits limits, UploadLoader load,
-             grpc::ByteBuffer& response)
-      : ReactingCall(site), limits_(limits), load_(std::move(load)), response_(response) {}
-
-  void OnReadDone(bool ok) override { Enter(ok ? State::kPiece : State::kOver); }
-
-  void OnSendInitialMetadataDone(bool ok) override {
-    if (!ok) return Abort(absl::CancelledError("the upload broke off"));
-    Enter(State::kWhole);
-  }
-
-  void Patrol() override {
-    if (state_ != State::kWaiting || Clock::now() - wait_began_.load() <= limits_.max_stall) return;
-    Abort(absl::ResourceExhaustedError(
-        absl::StrCat("the upload sent nothing for ", Seconds(limits_.max_stall),
-                     " s; send it again, or raise the server's --max-stall-seconds")));
-  }
-
- private:
-  enum class State { kFresh, kWaiting, kPiece, kOver, kWhole };
-
-  void Enter(State state) {
-    state_ = state;
-    Wake();
-  }
-
-  bool Work(const Turn& /*turn*/) override {
-    const State state = state_;
-    if (state == State::kWaiting) return false;
-    if (state == State::kWhole) return End(Load());
-    if (state == State::kPiece) {
-      if (const absl::Status status = TakePiece(); !status.ok()) return End(status);
-    }
-    wait_began_ = Clock::now();
-    state_ = State::kWaiting;
-    // A read fails alike at the end, when the sender gives up, and when gRPC rejects a piece, and
-    // IsCancelled may learn of the last two only later. Half a file must not become a session, so
-    // send the headers: that fails if the call has.
-    if (state == State::kOver) {
-      StartSendInitialMetadata();
-    } else {
-      StartRead(&bytes_);
-    }
-    return false;
-  }
-
-  absl::Status TakePiece() {
-    v1::UploadSessionRequest piece;
-    RETURN_IF_ERROR(Parse(bytes_, piece));
-    bytes_.Clear();
-    received_ += piece.data().size();
-    if (received_ > limits_.max_bytes) {
-      return absl::ResourceExhaustedError(
-          absl::StrCat("the upload is larger than ", limits_.max_bytes,
-                       " bytes; raise the server's --max-input-bytes"));
-    }
-    more_follows_ = piece.more_follows();
-    if (!files_.empty() && !piece.next_file()) {
-      files_.back().bytes += piece.data();
-      return absl::OkStatus();
-    }
-    RETURN_IF_ERROR(CheckNextDocument(files_.size() + 1, piece.filename()));
-    files_.push_back({std::exchange(*piece.mutable_data(), {}), piece.filename()});
-    if (files_.size() == 1) first_ = std::move(piece);
-    return absl::OkStatus();
-  }
-
-  absl::Status Load() {
-    if (more_follows_) {
-      return absl::DataLossError(
-          "the upload ended on a message that has more_follows set; send the whole file again");
-    }
-    v1::Session session;
-    if (files_.empty()) files_.emplace_back();
-    RETURN_IF_ERROR(load_(*this, first_, std::move(files_), session));
-    const grpc::Slice bytes(session.SerializeAsString());
-    response_ = grpc::ByteBuffer(&bytes, 1);
-    return absl::OkStatus();
-  }
-
-  void Conclude(const absl::Status& status) override {
-    FinishWith(status);
-    files_.clear();
-  }
-
-  const UploadLimits limits_;
-  const UploadLoader load_;
-  grpc::ByteBuffer& response_;
-  std::atomic<State> state_ = State::kFresh;
-  std::atomic<Clock::time_point> wait_began_;
-  grpc::ByteBuffer bytes_;
-  v1::UploadSessionRequest first_;
-  std::vector<InputFile> files_;
-  size_t received_ = 0;  // bytes
-  bool more_follows_ = false;
 };
 
 }  // namespace
 
-grpc::ServerUnaryReactor* AnswerOnce(const CallSite& site, const absl::StatusOr<Timeout>& timeout,
-                                     Answerer answer) {
-  return Begin<UnaryCall>(site, timeout, std::move(answer));
+Reactor* AnswerOnce(const Arrival& arrival, std::shared_ptr<google::protobuf::Message> request,
+                    Answerer answer) {
+  return ReactingCall::Begin<AnswerCall>(arrival, std::move(request), std::move(answer));
 }
 
-grpc::ServerWriteReactor<grpc::ByteBuffer>* AnswerWithStream(const CallSite& site,
-                                                             grpc::CallbackServerContext& context,
-                                                             Clock::duration max_stall,
-                                                             StreamOpener open) {
-  return Begin<StreamCall>(site, context, max_stall, std::move(open));
-}
-
-grpc::ServerReadReactor<grpc::ByteBuffer>* ReceiveUpload(const CallSite& site, UploadLimits limits,
-                                                         UploadLoader load,
-                                                         grpc::ByteBuffer& response) {
-  return Begin<UploadCall>(site, limits, std::move(load), response);
+Reactor* AnswerWithStream(const Arrival& arrival,
+                          std::shared_ptr<google::protobuf::Message> request, StreamOpener open) {
+  return ReactingCall::Begin<StreamCall>(arrival, std::move(request), std::move(open));
 }
 
 }  // namespace modelstream

@@ -1,11 +1,6 @@
-// The three shapes of call, as gRPC reactors. A reaction only notes what happened and wakes the
-// job.
+// The three shapes of call. Each parses what it is sent only after it has been let in.
 
 #pragma once
-
-#include <grpcpp/server_context.h>
-#include <grpcpp/support/byte_buffer.h>
-#include <grpcpp/support/server_callback.h>
 
 #include <functional>
 #include <memory>
@@ -13,37 +8,28 @@
 
 #include "modelstream/v1/session.pb.h"
 #include "server/formats/read.h"
-#include "server/rpc/calls/call.h"
 #include "server/rpc/calls/narrator.h"
+#include "server/rpc/calls/reacting_call.h"
 
 namespace modelstream {
 
-using Answerer = std::function<Task<absl::Status>(Call&, Meter&)>;
+// Gives the serialized response. The call fails with DEADLINE_EXCEEDED after the timeout that it
+// sets.
+using Answerer = std::function<Task<absl::StatusOr<grpc::ByteBuffer>>(Call&, Timeout&, Meter&)>;
 using StreamOpener =
     std::function<absl::StatusOr<std::unique_ptr<Narrator>>(Call&, Clock::time_point began)>;
-using UploadLoader = std::function<absl::Status(Call&, const v1::UploadSessionRequest& first,
-                                                std::vector<InputFile>, v1::Session&)>;
+using UploadLoader = std::function<absl::StatusOr<grpc::ByteBuffer>(
+    Call&, const v1::UploadSessionRequest& first, std::vector<InputFile>)>;
 
-// Runs `answer`, which fills in the response, and fails with DEADLINE_EXCEEDED after `timeout`.
-grpc::ServerUnaryReactor* AnswerOnce(const CallSite& site, const absl::StatusOr<Timeout>& timeout,
-                                     Answerer answer);
+// Fills in `request`, and then runs `answer`.
+Reactor* AnswerOnce(const Arrival& arrival, std::shared_ptr<google::protobuf::Message> request,
+                    Answerer answer);
 
-// Sends what the narrator from `open` has to say, as fast as it is read. A reader that takes
-// nothing for `max_stall` loses its stream.
-grpc::ServerWriteReactor<grpc::ByteBuffer>* AnswerWithStream(const CallSite& site,
-                                                             grpc::CallbackServerContext& context,
-                                                             Clock::duration max_stall,
-                                                             StreamOpener open);
-
-struct UploadLimits {
-  size_t max_bytes;
-  Clock::duration max_stall;
-};
+// Fills in `request`, and sends what the narrator from `open` has to say, as fast as it is read.
+Reactor* AnswerWithStream(const Arrival& arrival,
+                          std::shared_ptr<google::protobuf::Message> request, StreamOpener open);
 
 // Gathers an upload's files, and passes them to `load` with the first message's other fields.
-// It parses the messages itself, as gRPC reports a malformed one as the end of the upload.
-grpc::ServerReadReactor<grpc::ByteBuffer>* ReceiveUpload(const CallSite& site, UploadLimits limits,
-                                                         UploadLoader load,
-                                                         grpc::ByteBuffer& response);
+Reactor* ReceiveUpload(const Arrival& arrival, size_t max_bytes, UploadLoader load);
 
 }  // namespace modelstream

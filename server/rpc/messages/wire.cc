@@ -39,11 +39,20 @@ absl::Status Parse(grpc::ByteBuffer bytes, google::protobuf::Message& message) {
       "; are its strings UTF-8, and is it less than 100 messages deep?");
 }
 
-grpc::ByteBuffer Serialize(v1::EnumerateResponse message) {
-  if (message.batch().packed_rows().size() < kLeastBytesToShare) {
-    const grpc::Slice whole = Adopt(message.SerializeAsString());
-    return {&whole, 1};
-  }
+grpc::ByteBuffer Serialize(const google::protobuf::Message& message) {
+  const grpc::Slice whole = Adopt(message.SerializeAsString());
+  return {&whole, 1};
+}
+
+grpc::ByteBuffer SerializeAsField(int number, const google::protobuf::Message& content) {
+  std::string bytes = FieldHead(number, content.ByteSizeLong());
+  content.AppendToString(&bytes);
+  const grpc::Slice whole = Adopt(std::move(bytes));
+  return {&whole, 1};
+}
+
+grpc::ByteBuffer SerializeSharingRows(v1::EnumerateResponse message) {
+  if (message.batch().packed_rows().size() < kLeastBytesToShare) return Serialize(message);
   // Fields may come in any order, so the rows go last.
   std::string rows = std::exchange(*message.mutable_batch()->mutable_packed_rows(), {});
   const std::string rows_head = FieldHead(v1::Batch::kPackedRowsFieldNumber, rows.size());
