@@ -19,14 +19,14 @@ using client::Client;
 
 template <typename Request, typename Response>
 absl::StatusOr<Response> Ask(Context& context, const char* activity, Request request,
-                             absl::StatusOr<Response> (Client::*method)(Request,
-                                                                        client::Cancellation*)) {
+                             absl::StatusOr<Response> (Client::*method)(
+                                 Request, client::Cancellation*, const client::ProgressListener&)) {
   const Options& options = context.options;
   request.set_session(context.session);
   *request.mutable_query() = options.query;
   if (options.timeout.has_value()) *request.mutable_timeout() = *options.timeout;
-  context.progress.Show(activity);
-  absl::StatusOr<Response> response = (context.client.*method)(request, context.cancellation);
+  absl::StatusOr<Response> response =
+      (context.client.*method)(request, context.cancellation, ShowActivity(context, activity));
   context.progress.Hide();
   if (response.ok()) {
     context.outcome.plan = response->plan();

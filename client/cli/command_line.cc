@@ -295,6 +295,8 @@ class Grammar : CommonOptions {
       AddFile("FILE")->required();
       Value("--base", "SESSION", "Add the file's constraints to this session's theory",
             [this](Text t) { options_.base_session = Token(NotEmpty(t)); });
+      Flag("--compile", "Compile it now, so that the first count or ranking need not",
+           [this] { options_.compile = true; });
     }
 
     if (Begin(Command::kSessions, "sessions", "List a server's sessions", help::kSessions)) {

@@ -4,6 +4,13 @@
 
 namespace modelstream::cli {
 
+client::ProgressListener ShowActivity(Context& context, const char* activity) {
+  context.progress.Show(activity);
+  return [&line = context.progress, activity](const v1::Progress& progress) {
+    line.Show(progress.phase() == activity ? activity : activity + (", " + progress.phase()));
+  };
+}
+
 RowFormat FormatWithoutRows(Context& context) {
   if (context.options.format.has_value()) return *context.options.format;
   if (!context.has_domains.has_value()) {

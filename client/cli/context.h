@@ -28,7 +28,12 @@ struct Context {
   Outcome& outcome;
   // Of the theory, once it is known.
   std::optional<bool> has_domains;
+  // Whether the user has been told the session's name, and so is to drop it.
+  bool handed_over = false;
 };
+
+// Shows `activity`, a literal, on the progress line. The listener adds what the server reports.
+client::ProgressListener ShowActivity(Context& context, const char* activity);
 
 // For when the server has not said which variables are reported. It may ask about the theory.
 RowFormat FormatWithoutRows(Context& context);

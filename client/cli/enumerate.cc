@@ -134,8 +134,11 @@ class StreamPrinter {
   }
 
   absl::Status OnSummary(const v1::Summary& summary) {
-    outcome_.steps = summary.steps();
-    outcome_.max_delay_steps = summary.max_delay_steps();
+    // An older server tells the steps of a part only at its end, which a limit does not wait for.
+    if (summary.steps() > 0 || options_.parts == 1) {
+      outcome_.steps = summary.steps();
+      outcome_.max_delay_steps = summary.max_delay_steps();
+    }
     outcome_.planning_seconds = summary.planning().seconds() + summary.planning().nanos() / 1e9;
     switch (summary.end()) {
       case v1::END_REASON_COMPLETE:
@@ -248,9 +251,9 @@ absl::Status Enumerate(Context& context) {
 
 absl::Status Split(Context& context) {
   const Options& options = context.options;
-  context.progress.Show("splitting");
-  const absl::StatusOr<v1::SplitQueryResponse> response = context.client.SplitQuery(
-      SplitRequest(options, context.session, StreamOptionsOf(options)), context.cancellation);
+  const absl::StatusOr<v1::SplitQueryResponse> response =
+      context.client.SplitQuery(SplitRequest(options, context.session, StreamOptionsOf(options)),
+                                context.cancellation, ShowActivity(context, "splitting"));
   context.progress.Hide();
   if (absl::IsDeadlineExceeded(response.status())) context.outcome.end = End::kTimeout;
   RETURN_IF_ERROR(response.status());

@@ -97,8 +97,9 @@ absl::Status Inspect(Context& context) {
   *request.mutable_query() = context.options.query;
   request.set_include_join_tree(context.options.join_tree);
   if (context.options.why) request.mutable_why()->set_limit(context.options.limit.value_or(0));
-  context.progress.Show("analysing");
-  ASSIGN_OR_RETURN(v1::Session session, context.client.GetSession(request, context.cancellation));
+  ASSIGN_OR_RETURN(
+      v1::Session session,
+      context.client.GetSession(request, context.cancellation, ShowActivity(context, "analysing")));
   context.progress.Hide();
   if (context.options.why && !session.analysis().has_explanation()) {
     return absl::UnimplementedError("the server is too old for --why; upgrade it");

@@ -62,6 +62,7 @@ struct Options {
   v1::Format input_format = v1::FORMAT_UNSPECIFIED;
   v1::FaultTreeOptions fault_tree;
   std::string base_session;
+  bool compile = false;
 
   v1::Query query;
   std::optional<int64_t> limit;

@@ -62,7 +62,8 @@ absl::StatusOr<std::vector<File>> OpenTheory(const Options& options) {
 absl::Status LoadTheory(const std::vector<File>& theory, Context& context) {
   const Options& options = context.options;
   // Someone who types the theory does not want a clock in the middle of it.
-  if (isatty(theory[0].fd()) == 0) context.progress.Show("loading");
+  const client::ProgressListener on_progress =
+      isatty(theory[0].fd()) == 0 ? ShowActivity(context, "loading") : nullptr;
   client::LoadOptions load = {.filename = Filename(options.theory_path),
                               .format = options.input_format,
                               .base = options.base_session,
@@ -72,7 +73,7 @@ absl::Status LoadTheory(const std::vector<File>& theory, Context& context) {
     load.more_files.push_back({theory[i].fd(), Filename(options.more_theory_paths[i - 1])});
   }
   ASSIGN_OR_RETURN(const v1::Session session,
-                   context.client.Load(theory[0].fd(), load, context.cancellation));
+                   context.client.Load(theory[0].fd(), load, context.cancellation, on_progress));
   context.progress.Hide();
   NoteWarnings(session);
   context.session = session.name();
@@ -90,8 +91,7 @@ absl::Status LoadAndDispatch(const std::vector<File>& theory, Context& context) 
   context.outcome.query_seconds = context.outcome.Elapsed() - began;
   context.progress.Hide();
 
-  const bool handed_over = options.command == Command::kLoad && status.ok();
-  if (loads && !handed_over && !options.server.is_private()) {
+  if (loads && !context.handed_over && !options.server.is_private()) {
     const absl::Status deleted = context.client.DeleteSession(context.session);
     if (!deleted.ok() && !absl::IsNotFound(deleted)) {
       Note("warning: could not drop " + context.session + "; it will expire");

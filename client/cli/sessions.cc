@@ -21,7 +21,14 @@ std::string Expiry(const v1::Session& session) {
 
 absl::Status Load(Context& context) {
   context.output.Write(Printable(context.session) + "\n");
-  return context.output.Flush();
+  RETURN_IF_ERROR(context.output.Flush());
+  context.handed_over = true;
+  if (!context.options.compile) return absl::OkStatus();
+  const absl::Status status = context.client.Compile(context.session, context.cancellation,
+                                                     ShowActivity(context, "compiling"));
+  if (status.ok()) return status;
+  return {status.code(),
+          absl::StrCat(context.session, " is loaded, but not compiled: ", status.message())};
 }
 
 absl::Status Sessions(Context& context) {

@@ -2,6 +2,7 @@ add_library(modelstream_client STATIC
   cancellation.cc
   client.cc
   internal/access.cc
+  internal/connection.cc
   internal/endpoint.cc
   internal/file.cc
   internal/headers.cc

@@ -21,27 +21,28 @@ using internal::Route;
 // `session` points into the request, since each replica may have its own name for the session.
 template <typename Response, typename Request>
 absl::StatusOr<Response> Ask(Replicas& replicas, const Request& request, std::string& session,
-                             Cancellation* cancellation, Deadline deadline = {}) {
+                             Cancellation* cancellation, const ProgressListener& on_progress,
+                             Deadline deadline = {}) {
   Route route(replicas, {.session = session, .deadline = deadline}, cancellation);
   Response response;
   RETURN_IF_ERROR(route.Run([&](Endpoint& endpoint) {
     session = route.session();
-    return endpoint.Call(request, response, cancellation, deadline);
+    return endpoint.Ask(request, response, cancellation, on_progress, deadline);
   }));
   return response;
 }
 
 // For the requests whose timeout the server keeps.
 template <typename Response, typename Request>
-absl::StatusOr<Response> AskInTime(Replicas& replicas, Request& request,
-                                   Cancellation* cancellation) {
+absl::StatusOr<Response> AskInTime(Replicas& replicas, Request& request, Cancellation* cancellation,
+                                   const ProgressListener& on_progress) {
   const Deadline deadline = internal::DeadlineOf(request);
   Route route(replicas, {.session = request.session(), .deadline = deadline}, cancellation);
   Response response;
   RETURN_IF_ERROR(route.Run([&](Endpoint& endpoint) {
     request.set_session(route.session());
     if (route.is_retry()) internal::SetTimeout(deadline, request);
-    return endpoint.Call(request, response, cancellation);
+    return endpoint.Ask(request, response, cancellation, on_progress);
   }));
   return response;
 }
@@ -108,13 +109,15 @@ absl::StatusOr<std::unique_ptr<Client>> Client::StartPrivateServer(const std::st
 }
 
 absl::StatusOr<v1::Session> Client::Load(int fd, const LoadOptions& options,
-                                         Cancellation* cancellation) {
+                                         Cancellation* cancellation,
+                                         const ProgressListener& on_progress) {
   const bool may_repeat = !replicas_->is_private();
   ASSIGN_OR_RETURN(auto upload, internal::Upload::Open(fd, options, may_repeat));
   Route route(*replicas_, {}, cancellation);
   v1::Session session;
-  RETURN_IF_ERROR(
-      route.Run([&](Endpoint& endpoint) { return endpoint.Send(*upload, session, cancellation); }));
+  RETURN_IF_ERROR(route.Run([&](Endpoint& endpoint) {
+    return endpoint.Send(*upload, session, cancellation, on_progress);
+  }));
   if (options.resend_if_missing && may_repeat) {
     replicas_->Remember(session.name(), std::make_shared<internal::SessionCopies>(
                                             std::move(upload), session, route.replica()));
@@ -123,13 +126,23 @@ absl::StatusOr<v1::Session> Client::Load(int fd, const LoadOptions& options,
 }
 
 absl::StatusOr<v1::Session> Client::CreateSession(v1::CreateSessionRequest request,
-                                                  Cancellation* cancellation) {
-  return Ask<v1::Session>(*replicas_, request, *request.mutable_base(), cancellation);
+                                                  Cancellation* cancellation,
+                                                  const ProgressListener& on_progress) {
+  return Ask<v1::Session>(*replicas_, request, *request.mutable_base(), cancellation, on_progress);
 }
 
 absl::StatusOr<v1::Session> Client::GetSession(v1::GetSessionRequest request,
-                                               Cancellation* cancellation) {
-  return Ask<v1::Session>(*replicas_, request, *request.mutable_name(), cancellation);
+                                               Cancellation* cancellation,
+                                               const ProgressListener& on_progress) {
+  return Ask<v1::Session>(*replicas_, request, *request.mutable_name(), cancellation, on_progress);
+}
+
+absl::Status Client::Compile(const std::string& session, Cancellation* cancellation,
+                             const ProgressListener& on_progress) {
+  v1::CountModelsRequest request;
+  request.set_session(session);
+  request.set_keep_circuit(true);
+  return CountModels(std::move(request), cancellation, on_progress).status();
 }
 
 absl::StatusOr<std::vector<v1::Session>> Client::ListSessions(Cancellation* cancellation) {
@@ -140,7 +153,7 @@ absl::StatusOr<std::vector<v1::Session>> Client::ListSessions(Cancellation* canc
     v1::ListSessionsRequest request;
     do {
       v1::ListSessionsResponse page;
-      RETURN_IF_ERROR(endpoint.Call(request, page, cancellation));
+      RETURN_IF_ERROR(endpoint.List(request, page, cancellation));
       sessions.insert(sessions.end(), page.sessions().begin(), page.sessions().end());
       request.set_page_token(page.next_page_token());
     } while (!request.page_token().empty());
@@ -220,28 +233,33 @@ RowStream Client::EnumerateInParts(v1::SplitQueryRequest request, Cancellation* 
 }
 
 absl::StatusOr<v1::SplitQueryResponse> Client::SplitQuery(v1::SplitQueryRequest request,
-                                                          Cancellation* cancellation) {
+                                                          Cancellation* cancellation,
+                                                          const ProgressListener& on_progress) {
   std::string& session = *WithInner(request, [](auto& inner) { return inner.mutable_session(); });
-  return Ask<v1::SplitQueryResponse>(*replicas_, request, session, cancellation,
+  return Ask<v1::SplitQueryResponse>(*replicas_, request, session, cancellation, on_progress,
                                      internal::DeadlineOf(InnerOptions(request)));
 }
 
 absl::StatusOr<v1::CountModelsResponse> Client::CountModels(v1::CountModelsRequest request,
-                                                            Cancellation* cancellation) {
-  return AskInTime<v1::CountModelsResponse>(*replicas_, request, cancellation);
+                                                            Cancellation* cancellation,
+                                                            const ProgressListener& on_progress) {
+  return AskInTime<v1::CountModelsResponse>(*replicas_, request, cancellation, on_progress);
 }
 
 absl::StatusOr<v1::CountByVariableResponse> Client::CountByVariable(
-    v1::CountByVariableRequest request, Cancellation* cancellation) {
+    v1::CountByVariableRequest request, Cancellation* cancellation,
+    const ProgressListener& on_progress) {
   using Response = v1::CountByVariableResponse;
   const Deadline deadline = internal::DeadlineOf(request);
   const std::string session = request.session();
-  ASSIGN_OR_RETURN(Response whole, AskInTime<Response>(*replicas_, request, cancellation));
+  ASSIGN_OR_RETURN(Response whole,
+                   AskInTime<Response>(*replicas_, request, cancellation, on_progress));
   while (!whole.next_page_token().empty()) {
     request.set_session(session);
     request.set_page_token(whole.next_page_token());
     internal::SetTimeout(deadline, request);
-    ASSIGN_OR_RETURN(Response page, AskInTime<Response>(*replicas_, request, cancellation));
+    ASSIGN_OR_RETURN(Response page,
+                     AskInTime<Response>(*replicas_, request, cancellation, on_progress));
     if (page.counts().empty())
       return absl::DataLossError("the server sent an empty page of counts");
     for (v1::VariableCount& count : *page.mutable_counts())
@@ -253,13 +271,15 @@ absl::StatusOr<v1::CountByVariableResponse> Client::CountByVariable(
 }
 
 absl::StatusOr<v1::FindModelResponse> Client::FindModel(v1::FindModelRequest request,
-                                                        Cancellation* cancellation) {
-  return AskInTime<v1::FindModelResponse>(*replicas_, request, cancellation);
+                                                        Cancellation* cancellation,
+                                                        const ProgressListener& on_progress) {
+  return AskInTime<v1::FindModelResponse>(*replicas_, request, cancellation, on_progress);
 }
 
 absl::StatusOr<v1::PropagateResponse> Client::Propagate(v1::PropagateRequest request,
-                                                        Cancellation* cancellation) {
-  return AskInTime<v1::PropagateResponse>(*replicas_, request, cancellation);
+                                                        Cancellation* cancellation,
+                                                        const ProgressListener& on_progress) {
+  return AskInTime<v1::PropagateResponse>(*replicas_, request, cancellation, on_progress);
 }
 
 absl::Status Client::CheckHealth(Cancellation* cancellation) {

@@ -46,15 +46,22 @@ class Client {
   ~Client();
 
   // Makes a session of all that can be read from `fd`, holding little of it in memory. A pipe is
-  // copied to a temporary file in case it must be sent again. Cancelling leaves no session behind:
-  // if the server already has the whole file, that means waiting for the session and deleting it.
+  // copied to a temporary file in case it must be sent again. Cancelling stops the load, and
+  // deletes a session that the server has just made.
   absl::StatusOr<v1::Session> Load(int fd, const LoadOptions& options = {},
-                                   Cancellation* cancellation = nullptr);
+                                   Cancellation* cancellation = nullptr,
+                                   const ProgressListener& on_progress = nullptr);
 
   absl::StatusOr<v1::Session> CreateSession(v1::CreateSessionRequest request,
-                                            Cancellation* cancellation = nullptr);
+                                            Cancellation* cancellation = nullptr,
+                                            const ProgressListener& on_progress = nullptr);
   absl::StatusOr<v1::Session> GetSession(v1::GetSessionRequest request,
-                                         Cancellation* cancellation = nullptr);
+                                         Cancellation* cancellation = nullptr,
+                                         const ProgressListener& on_progress = nullptr);
+  // Has the server compile the session's circuit now, and keep it, so that later queries need not.
+  // After a failure the session is as good as before.
+  absl::Status Compile(const std::string& session, Cancellation* cancellation = nullptr,
+                       const ProgressListener& on_progress = nullptr);
   // Reads every page.
   absl::StatusOr<std::vector<v1::Session>> ListSessions(Cancellation* cancellation = nullptr);
   // Tries each replica once, for a few seconds, so that cleaning up cannot hang.
@@ -82,17 +89,22 @@ class Client {
 
   // DEADLINE_EXCEEDED after the timeout in the inner request's options, if it has one.
   absl::StatusOr<v1::SplitQueryResponse> SplitQuery(v1::SplitQueryRequest request,
-                                                    Cancellation* cancellation = nullptr);
+                                                    Cancellation* cancellation = nullptr,
+                                                    const ProgressListener& on_progress = nullptr);
 
-  absl::StatusOr<v1::CountModelsResponse> CountModels(v1::CountModelsRequest request,
-                                                      Cancellation* cancellation = nullptr);
+  absl::StatusOr<v1::CountModelsResponse> CountModels(
+      v1::CountModelsRequest request, Cancellation* cancellation = nullptr,
+      const ProgressListener& on_progress = nullptr);
   // Reads every page, within the one timeout, and returns them as one.
-  absl::StatusOr<v1::CountByVariableResponse> CountByVariable(v1::CountByVariableRequest request,
-                                                              Cancellation* cancellation = nullptr);
+  absl::StatusOr<v1::CountByVariableResponse> CountByVariable(
+      v1::CountByVariableRequest request, Cancellation* cancellation = nullptr,
+      const ProgressListener& on_progress = nullptr);
   absl::StatusOr<v1::FindModelResponse> FindModel(v1::FindModelRequest request,
-                                                  Cancellation* cancellation = nullptr);
+                                                  Cancellation* cancellation = nullptr,
+                                                  const ProgressListener& on_progress = nullptr);
   absl::StatusOr<v1::PropagateResponse> Propagate(v1::PropagateRequest request,
-                                                  Cancellation* cancellation = nullptr);
+                                                  Cancellation* cancellation = nullptr,
+                                                  const ProgressListener& on_progress = nullptr);
 
   // OK if every replica's health service says, within a few seconds, that it is serving.
   absl::Status CheckHealth(Cancellation* cancellation = nullptr);

@@ -10,6 +10,7 @@
 
 #include "absl/status/status.h"
 #include "modelstream/v1/session.pb.h"
+#include "modelstream/v1/stream.pb.h"
 
 namespace modelstream::client {
 
@@ -44,6 +45,9 @@ struct ConnectOptions {
   // Told when a connection that had worked is lost. It may be called from several threads at once.
   std::function<void(const absl::Status&)> on_disconnect;
 };
+
+// Told about once a second what the server is doing for a long call, on the thread that made it.
+using ProgressListener = std::function<void(const v1::Progress&)>;
 
 struct InputFile {
   int fd = -1;

@@ -49,6 +49,28 @@ TEST(Client, SendsASmallFileInOneCallAndALargeOneInChunks) {
   }
 }
 
+// The mock has none of the calls that send progress.
+TEST(Client, SendsAPipeWholeToAnOlderServer) {
+  std::array<int, 2> ends;
+  ASSERT_EQ(pipe(ends.data()), 0);
+  const internal::File reading(ends[0]);
+  std::string bytes(3 * kMiB + 7, '\0');
+  for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = static_cast<char>(i % 251);
+  const std::jthread writer([&] {
+    const internal::File writing(ends[1]);
+    EXPECT_TRUE(internal::WriteAll(writing.fd(), bytes, "the pipe").ok());
+  });
+  const MockServer server({});
+  ASSERT_TRUE(Connect(server)->Load(reading.fd()).ok());
+  EXPECT_TRUE(absl::StrJoin(server.record().chunks, "") == bytes);
+}
+
+TEST(Client, DoesNotTakeAnOlderServersCountForACompilation) {
+  const MockServer server({});
+  EXPECT_TRUE(absl::IsUnimplemented(Connect(server)->Compile("sessions/mock")));
+  EXPECT_TRUE(server.record().methods.empty());
+}
+
 TEST(Client, ReportsWhyAnUploadWasRefused) {
   const MockServer server({.load_status = absl::ResourceExhaustedError("too large")});
   EXPECT_EQ(LoadBytes(server, std::string(20 * kMiB, 'c')).status(),

@@ -34,6 +34,15 @@ class PartsTest(StreamTest):
         self.assertEqual(len(rows), limit)
         return rows
 
+    def test_jobs_that_a_limit_stops_report_their_steps(self) -> None:
+        for stream in STREAMS:
+            with self.subTest(stream):
+                self.page(*self.query(stream), "--jobs", 3, limit=100)
+                stats = self.stats()
+                self.assertGreater(stats["steps"], stats["max_delay_steps"])
+                self.assertGreater(stats["max_delay_steps"], 0)
+                self.assertGreater(stats["planning_seconds"], 0)
+
     def test_every_stream_continues_from_a_cursor(self) -> None:
         for stream in [*STREAMS, "sample"]:
             with self.subTest(stream):

@@ -7,6 +7,7 @@ PROXY_SEED picks the moments. By default it goes once through every kind of stre
 import collections
 import dataclasses
 import faulthandler
+import fcntl
 import functools
 import heapq
 import itertools
@@ -21,6 +22,7 @@ import unittest
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import grpc
 import numpy as np
 
 import harness
@@ -234,8 +236,8 @@ class ProxyTest(ProxyCase):
         self.assertRaisesRegex(modelstream.ResourceExhaustedError, "client_max_body_size",
                                next, client.load(small).all(cursor="A" * 1_500_000))
 
-    def test_a_silent_call_names_the_setting_and_is_given_up(self) -> None:
-        address = self.start_proxy(changes={"grpc_read_timeout 1h;": "grpc_read_timeout 100ms;"})
+    def test_a_call_that_is_always_cut_off_names_the_setting_and_is_given_up(self) -> None:
+        address = self.start_proxy(changes={"grpc_read_timeout 60s;": "grpc_read_timeout 100ms;"})
         theory = self.write("hard.cnf", harness.pigeonhole(15))
         name = self.lines("load", theory, "--server", self.replicas[0].address)[0]
         client = self.enterContext(modelstream.connect(address, retry_for=3600))
@@ -251,6 +253,73 @@ class ProxyTest(ProxyCase):
                          b"error: .*grpc_read_timeout")
         self.assertRaisesRegex(modelstream.UnavailableError, "grpc_read_timeout",
                                client.load, theory)
+
+    def test_long_calls_outlast_the_read_timeout(self) -> None:
+        small = self.write("small.theory", "var x, y\nx | y\n")
+        stored = self.lines("load", small, "--server", self.replicas[0].address)[0]
+        server, metric = self.start_watched_server(*self.flags, "--loaders", 1)
+        address = self.start_proxy(server, server, changes={
+            f"grpc_read_timeout {usual};": "grpc_read_timeout 2500ms;" for usual in ("60s", "1h")})
+        client = self.enterContext(modelstream.connect(address))
+        session, hard = client.load(small), client.load_text(harness.pigeonhole(15))
+        padded = self.write("padded.cnf", PADDED)
+        pool = self.enterContext(ThreadPoolExecutor(8))
+
+        def start(*arguments: harness.Argument) -> Any:
+            return self.start(*arguments, "--server", address)
+
+        # The first load waits for the lock, and holds the only loader. Everything else needs that,
+        # to read a file, a stored session or a condition.
+        with open(self.folder / "data" / "lock") as lock, self.assertNoLogs("modelstream", "INFO"):
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            commands = [start("load", small)]
+            self.wait_until(lambda: any((self.folder / "data" / "tmp").glob("*.record")))
+            commands += [start("load", padded)] + [
+                start(*query.split(), "--session", stored)
+                for query in ("all", "count", "count --by-variable", "find", "propagate", "inspect",
+                              "inspect --why", "split all --parts 2")]
+            endless = start("count", "--session", hard.name)
+            calls = [pool.submit(call) for call in (
+                lambda: client.load(padded).count(), lambda: session.count(where="x | y"),
+                lambda: client.session(stored).count())]
+            self.wait_until(lambda: metric("modelstream_active_calls") == len(commands + calls) + 1)
+            channel = self.enterContext(
+                grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]))
+            silent = channel.unary_unary("/modelstream.v1.EnumerationService/CreateSession")
+            self.assertRaisesRegex(grpc.RpcError, "504", silent, b"")
+            fcntl.flock(lock, fcntl.LOCK_UN)
+            self.assertEqual([call.result() for call in calls], [3, 3, 3])
+        endless.send_signal(signal.SIGINT)
+        for command in [*commands, endless]:
+            self.assertNotIn(b"unavailable", command.communicate()[1])
+        self.assertEqual({command.returncode for command in commands}, {0})
+
+    def test_tls_on_both_sides(self) -> None:
+        self.certify("ca", "/CN=authority")
+        self.certify_host("proxy", "ca")
+        token = "sales-0123456789abcdef"
+        tokens = self.write("tokens", f"sales {token}\n")
+
+        def serve(name: str, issuer: str | None) -> harness.Server:
+            certificate, key = self.certify(name, f"/CN={name}", issuer, "DNS:modelstream")
+            return self.start_server("--tls-cert", certificate, "--tls-key", key,
+                                     "--token-file", tokens)
+
+        # nginx passes over the second, which no authority vouches for.
+        address = self.start_proxy(serve("replica", "ca"), serve("impostor", None), changes={
+            " http2;": " ssl http2;", "grpc://": "grpcs://", "#ssl": "ssl", "#grpc_ssl": "grpc_ssl",
+            "/etc/modelstream": str(self.folder)})
+        theory = self.write("padded.cnf", PADDED + "c padding\n" * 600_000)
+        secure = ["--server", address, "--tls-ca", "ca.pem"]
+        self.assertEqual(self.lines("count", theory, *secure,
+                                    "--token-file", self.write("token", token)), ["3"])
+        self.assertRegex(self.cli("count", theory, *secure, code=1).stderr, b"error: .*token")
+        tls = modelstream.Tls(ca=self.folder / "ca.pem")
+        with modelstream.connect(address, tls=tls, token=token) as client:
+            self.assertEqual([len(list(client.load(theory).all())) for _ in range(2)], [3, 3])
+        self.assertIn("certificate verify error", (self.folder / "nginx" / "error.log").read_text())
+        with modelstream.connect(address, tls=tls) as client:
+            self.assertRaises(modelstream.UnauthenticatedError, client.load, theory)
 
     def test_an_internal_error_of_the_server_is_reported_at_once(self) -> None:
         address = self.start_proxy()

@@ -3,6 +3,7 @@
 import unittest
 from decimal import Decimal
 
+import harness
 import python_case
 from python_case import modelstream
 
@@ -55,6 +56,14 @@ class CountsTest(python_case.TestCase):
         self.assertEqual(found["b"], modelstream.Importance(
             *map(Decimal, ("0.2", "0.5", "1", "5", "Infinity"))))
         self.assertEqual(found["a"].birnbaum, Decimal("0.9"))
+
+    def test_compile(self):
+        client = self.connect(self.start_server())
+        session = client.load_text("p cnf 3 2\n1 2 0\n1 3 0\n")
+        session.compile()
+        self.assertEqual(session.count(), 5)
+        hard = client.load_text(harness.pigeonhole(15))
+        self.assertRaises(modelstream.DeadlineExceededError, hard.compile, timeout=0.1)
 
 
 if __name__ == "__main__":

@@ -1,37 +1,25 @@
 #include "modelstream/internal/endpoint.h"
 
 #include <google/protobuf/wrappers.pb.h>
-#include <grpcpp/create_channel_posix.h>
 #include <grpcpp/generic/generic_stub.h>
-#include <grpcpp/grpcpp.h>
 
-#include <algorithm>
 #include <atomic>
 #include <chrono>
-#include <mutex>
 #include <thread>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
-#include "modelstream/internal/proxy_failure.h"
+#include "absl/functional/function_ref.h"
+#include "absl/synchronization/notification.h"
+#include "modelstream/internal/connection.h"
 #include "modelstream/internal/status_macros.h"
-#include "modelstream/v1/service.grpc.pb.h"
 
 namespace modelstream::client::internal {
 namespace {
 
-using Stub = v1::EnumerationService::Stub;
-
-constexpr std::chrono::seconds kPatience(5);
-constexpr std::chrono::seconds kPingPeriod(30);
-// A proxy takes only so many calls on a connection, commonly 100 or 128, and gRPC makes the rest
-// wait. The parts of a ranking would wait for ever, as none ends before all have begun.
-constexpr int kMostCallsOnLink = 64;
-
 auto MethodFor(const v1::CreateSessionRequest&) { return &Stub::CreateSession; }
 auto MethodFor(const v1::GetSessionRequest&) { return &Stub::GetSession; }
-auto MethodFor(const v1::ListSessionsRequest&) { return &Stub::ListSessions; }
 auto MethodFor(const v1::SplitQueryRequest&) { return &Stub::SplitQuery; }
 auto MethodFor(const v1::CountModelsRequest&) { return &Stub::CountModels; }
 auto MethodFor(const v1::CountByVariableRequest&) { return &Stub::CountByVariable; }
@@ -47,257 +35,49 @@ auto MethodFor(const v1::EnumerateConflictsRequest&) {
 }
 auto MethodFor(const v1::EnumerateRepairsRequest&) { return &Stub::PrepareAsyncEnumerateRepairs; }
 
-grpc::ChannelArguments Arguments() {
-  grpc::ChannelArguments arguments;
-  // One model of millions of variables is more than gRPC's default allows.
-  arguments.SetMaxReceiveMessageSize(256 << 20);
-  // A whole batch in one frame.
-  arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 1 << 20);
-  return arguments;
-}
-
-// There is no distance to measure. A window that grows by probing starts small, and ends up holding
-// more fresh memory than the processor's caches do.
-grpc::ChannelArguments PrivateArguments() {
-  grpc::ChannelArguments arguments = Arguments();
-  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
-  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 4 << 20);
-  return arguments;
-}
-
-grpc::ChannelArguments NetworkArguments(const std::optional<TlsOptions>& tls) {
-  using std::chrono::milliseconds;
-  grpc::ChannelArguments arguments = Arguments();
-  // Otherwise http_proxy captures even loopback addresses.
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  // Otherwise a new channel inherits the backoff of the one that failed.
-  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  // In spite of its name, how long connecting may take.
-  arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, milliseconds(kPatience).count());
-  // A host that loses power closes no connection.
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, milliseconds(kPingPeriod).count());
-  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  // A name with many addresses, such as a headless Service, spreads the parts of a split.
-  arguments.SetLoadBalancingPolicyName("round_robin");
-  if (tls.has_value() && !tls->server_name.empty()) {
-    arguments.SetSslTargetNameOverride(tls->server_name);
-  }
-  return arguments;
-}
-
-std::shared_ptr<grpc::ChannelCredentials> Credentials(const std::optional<TlsOptions>& tls) {
-  if (!tls.has_value()) return grpc::InsecureChannelCredentials();
-  return grpc::SslCredentials({tls->ca, tls->key, tls->certificate});
-}
-
-struct Link {
-  explicit Link(std::shared_ptr<grpc::Channel> opened) : channel(std::move(opened)) {}
-
-  const std::shared_ptr<grpc::Channel> channel;
-  Stub stub{channel};
-  std::atomic<bool> has_answered = false;
-  std::atomic<int> calls = 0;
-};
-
-// `request` holds the first chunk. Fails only if a file cannot be read: a write fails if the server
-// has refused, and the call's status says why.
-absl::Status WriteFiles(v1::UploadSessionRequest request, std::vector<ChunkedFile>& files,
-                        grpc::ClientWriterInterface<v1::UploadSessionRequest>& writer,
-                        Cancellation* cancellation) {
-  for (size_t file = 0, chunk = 0;;) {
-    const bool ends_file = request.data().size() < ChunkedFile::kChunkBytes;
-    request.set_more_follows(!ends_file || file + 1 < files.size());
-    if (!writer.Write(request) || !request.more_follows()) return absl::OkStatus();
-    request.Clear();
-    chunk = ends_file ? 0 : chunk + 1;
-    if (ends_file) {
-      request.set_next_file(true);
-      request.set_filename(files[++file].filename());
-    }
-    ASSIGN_OR_RETURN(*request.mutable_data(), files[file].Chunk(chunk, cancellation));
+// The field that a question has in AskRequest, and its answer in AskResponse.
+template <typename Request, typename Message>
+auto* FieldFor(Message& message) {
+  if constexpr (std::is_same_v<Request, v1::GetSessionRequest>) {
+    return message.mutable_get_session();
+  } else if constexpr (std::is_same_v<Request, v1::SplitQueryRequest>) {
+    return message.mutable_split_query();
+  } else if constexpr (std::is_same_v<Request, v1::CountModelsRequest>) {
+    return message.mutable_count_models();
+  } else if constexpr (std::is_same_v<Request, v1::CountByVariableRequest>) {
+    return message.mutable_count_by_variable();
+  } else if constexpr (std::is_same_v<Request, v1::FindModelRequest>) {
+    return message.mutable_find_model();
+  } else {
+    return message.mutable_propagate();
   }
 }
 
-}  // namespace
-
-// The links are replaced when one fails, so that the pauses between attempts are ours and not
-// gRPC's.
-class Endpoint::Connection {
+// A call with one request and a stream of responses.
+template <typename Response>
+class Responses {
  public:
-  Connection(std::string address, const ConnectOptions& options, std::shared_ptr<Link> link)
-      : address_(std::move(address)), options_(options) {
-    if (link != nullptr) links_.push_back(std::move(link));
-  }
-
-  // Counts one more call on the link, which the caller takes off again.
-  std::shared_ptr<Link> TakeLink() {
-    const std::lock_guard lock(mutex_);
-    auto link = std::ranges::find_if(
-        links_, [&](const auto& each) { return is_private() || each->calls < kMostCallsOnLink; });
-    if (link == links_.end()) link = links_.insert(link, NewLink(NetworkArguments(options_.tls)));
-    ++(*link)->calls;
-    return *link;
-  }
-
-  // As TakeLink. gRPC's own retries can hang a long upload that a proxy refuses, while the shared
-  // links need them for a call that begins just as the server retires the connection.
-  std::shared_ptr<Link> TakeUploadLink() {
-    if (is_private()) return TakeLink();
-    grpc::ChannelArguments arguments = NetworkArguments(options_.tls);
-    arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
-    std::shared_ptr<Link> link = NewLink(arguments);
-    ++link->calls;
-    return link;
-  }
-
-  void NoteAnswer(Link& link) { link.has_answered = has_answered_ = true; }
-
-  absl::Status NoteLoss(const Link& link, const std::string& cause) {
-    if (is_private()) return absl::UnavailableError("the private server is unavailable: " + cause);
-    // gRPC says little about a failed handshake.
-    const char* const hint = options_.tls.has_value() && !has_answered_
-                                 ? " (with TLS, check the authority, the name in the server's "
-                                   "certificate, and whether it wants one from the client)"
-                                 : "";
-    absl::Status loss = absl::UnavailableError(
-        absl::StrCat("the server at ", address_, " is unavailable: ", cause, hint));
-    if (Drop(link) && link.has_answered && options_.on_disconnect) options_.on_disconnect(loss);
-    return loss;
-  }
-
-  absl::Status NoteProxyFailure(Link& link, ProxyFailure failure, const std::string& message) {
-    const std::string cause = absl::StrCat(message, " (", std::string(LikelyCause(failure)), ")");
-    if (failure == ProxyFailure::kTooLarge) {
-      return absl::ResourceExhaustedError(
-          absl::StrCat("cannot send to the server at ", address_, ": ", cause));
-    }
-    // The address is right, so the replicas are worth waiting for.
-    if (!has_answered_) NoteAnswer(link);
-    return NoteLoss(link, cause);
-  }
-
-  const std::string& token() const { return options_.token; }
-  bool is_private() const { return address_.empty(); }
-  bool has_answered() const { return has_answered_; }
-
- private:
-  std::shared_ptr<Link> NewLink(const grpc::ChannelArguments& arguments) const {
-    return std::make_shared<Link>(
-        grpc::CreateCustomChannel(address_, Credentials(options_.tls), arguments));
-  }
-
-  // False if another call has done it.
-  bool Drop(const Link& link) {
-    const std::lock_guard lock(mutex_);
-    if (std::ranges::none_of(links_, [&](const auto& each) { return each.get() == &link; })) {
-      return false;
-    }
-    links_.clear();
-    return true;
-  }
-
-  const std::string address_;
-  const ConnectOptions& options_;
-  std::atomic<bool> has_answered_ = false;
-  std::mutex mutex_;
-  std::vector<std::shared_ptr<Link>> links_;
-};
-
-// What one call needs, tied to a cancellation.
-class Endpoint::Exchange {
- public:
-  Exchange(Connection& connection, Cancellation* cancellation, Deadline deadline = {})
-      : Exchange(connection, connection.TakeLink(), cancellation, deadline) {}
-
-  Exchange(Connection& connection, std::shared_ptr<Link> taken, Cancellation* cancellation,
-           Deadline deadline = {})
-      : connection_(connection),
-        link_(std::move(taken)),
-        subscription_(cancellation, [this] { Cancel(); }) {
-    if (!connection.token().empty()) {
-      context_.AddMetadata("authorization", "Bearer " + connection.token());
-    }
-    if (deadline.has_value()) {
-      context_.set_deadline(std::chrono::system_clock::now() + (*deadline - Clock::now()));
-    }
-  }
-
-  ~Exchange() { --link_->calls; }
-
-  Link& link() { return *link_; }
-  grpc::ClientContext* context() { return &context_; }
-
-  void Cancel() {
-    cancelled_ = true;
-    context_.TryCancel();
-  }
-
-  void NoteAnswer() { connection_.NoteAnswer(*link_); }
-
-  // A stream sends progress while it works, and any other call is silent until its answer.
-  enum class Kind { kStream, kSilent };
-
-  absl::Status Conclude(const grpc::Status& status, Kind kind = Kind::kSilent) {
-    const auto code = static_cast<absl::StatusCode>(status.error_code());
-    const std::optional<ProxyFailure> proxy = FindProxyFailure({code, status.error_message()});
-    if (proxy.has_value() && !connection_.is_private()) {
-      absl::Status failure = connection_.NoteProxyFailure(*link_, *proxy, status.error_message());
-      if (proxy == ProxyFailure::kCutOff && kind == Kind::kSilent) MarkCutOffInSilence(failure);
-      return failure;
-    }
-    // A connection that breaks can also show as UNKNOWN, or as a cancellation by the other side.
-    if (code == absl::StatusCode::kUnavailable || code == absl::StatusCode::kUnknown ||
-        (code == absl::StatusCode::kCancelled && !cancelled_)) {
-      return connection_.NoteLoss(*link_, status.error_message());
-    }
-    if (status.ok()) NoteAnswer();
-    return {code, status.error_message()};
-  }
-
-  // For a call whose deadline is only there to stop it hanging.
-  absl::Status ConcludeImpatiently(const grpc::Status& status) {
-    const bool late = status.error_code() == grpc::DEADLINE_EXCEEDED;
-    return Conclude(late ? grpc::Status(grpc::UNAVAILABLE, "it does not answer") : status);
-  }
-
- private:
-  Connection& connection_;
-  const std::shared_ptr<Link> link_;
-  grpc::ClientContext context_;
-  std::atomic<bool> cancelled_ = false;
-  const Cancellation::Subscription subscription_;
-};
-
-class Endpoint::Reader final : public Source {
- public:
-  template <typename Request>
-  Reader(Connection& connection, const Request& request, Cancellation* cancellation)
-      : exchange_(connection, cancellation),
-        reader_(
-            (exchange_.link().stub.*MethodFor(request))(exchange_.context(), request, &queue_)) {
+  template <typename Prepare, typename Request>
+  Responses(Exchange& exchange, Prepare prepare, const Request& request)
+      : reader_((exchange.link().stub.*prepare)(exchange.context(), request, &queue_)) {
     reader_->StartCall(Begin());
-    // While the request is being sent, for the reason given in Send.
+    // While the request is being sent, for the reason given in SendInPieces.
     reader_->ReadInitialMetadata(Begin());
     AwaitUntil(1);
   }
 
-  ~Reader() override {
-    if (finished_) return;
-    exchange_.Cancel();
-    for (v1::EnumerateResponse rest; Receive(rest);) {
-    }
-    AwaitStatus();
+  // As in gRPC's own readers.
+  bool Read(Response* message) {
+    AwaitUntil(0);
+    reader_->Read(message, Begin());
+    return AwaitUntil(0);
   }
 
-  bool Read(v1::EnumerateResponse& message) override {
-    if (!Receive(message)) return false;
-    exchange_.NoteAnswer();
-    return true;
-  }
-
-  absl::Status Finish() override {
-    finished_ = true;
-    return exchange_.Conclude(AwaitStatus(), Exchange::Kind::kStream);
+  grpc::Status Finish() {
+    grpc::Status status;
+    reader_->Finish(&status, Begin());
+    AwaitUntil(0);
+    return status;
   }
 
  private:
@@ -314,35 +94,212 @@ class Endpoint::Reader final : public Source {
     return ok;
   }
 
-  bool Receive(v1::EnumerateResponse& message) {
-    AwaitUntil(0);
-    reader_->Read(&message, Begin());
-    return AwaitUntil(0);
-  }
-
-  grpc::Status AwaitStatus() {
-    grpc::Status status;
-    reader_->Finish(&status, Begin());
-    AwaitUntil(0);
-    return status;
-  }
-
-  Exchange exchange_;
   grpc::CompletionQueue queue_;
-  const std::unique_ptr<grpc::ClientAsyncReader<v1::EnumerateResponse>> reader_;
+  const std::unique_ptr<grpc::ClientAsyncReader<Response>> reader_;
   int pending_ = 0;
+};
+
+class RowReader final : public Source {
+ public:
+  template <typename Request>
+  RowReader(Connection& connection, const Request& request, Cancellation* cancellation)
+      : exchange_(connection, cancellation), responses_(exchange_, MethodFor(request), request) {}
+
+  ~RowReader() override {
+    if (finished_) return;
+    exchange_.Cancel();
+    for (v1::EnumerateResponse rest; responses_.Read(&rest);) {
+    }
+    responses_.Finish();
+  }
+
+  bool Read(v1::EnumerateResponse& message) override {
+    if (!responses_.Read(&message)) return false;
+    exchange_.NoteAnswer();
+    return true;
+  }
+
+  absl::Status Finish() override {
+    finished_ = true;
+    return exchange_.Conclude(responses_.Finish(), Exchange::Kind::kStream);
+  }
+
+ private:
+  Exchange exchange_;
+  Responses<v1::EnumerateResponse> responses_;
   bool finished_ = false;
 };
 
-Endpoint::Endpoint(const std::string& address, const ConnectOptions& options)
-    : connection_(std::make_unique<Connection>(address, options, nullptr)) {}
+// Reads a call that sends progress to its end, and keeps the message that has the event `wanted`.
+template <typename Reader, typename Message>
+void ReadAnswer(Exchange& exchange, Reader& reader, int wanted, Message& answer,
+                const ProgressListener& on_progress) {
+  for (Message message; reader.Read(&message);) {
+    exchange.NoteAnswer();
+    if (message.has_progress() && on_progress) on_progress(message.progress());
+    if (message.event_case() == wanted) answer.Swap(&message);
+  }
+}
 
-// A channel on a connected socket never goes idle and never needs the socket's name again.
+// An answer that has arrived is good, whatever then befell the call.
+template <typename Message>
+absl::Status ConcludeWith(const Message& answer, Exchange& exchange, const grpc::Status& status) {
+  if (answer.event_case() != Message::EVENT_NOT_SET) return absl::OkStatus();
+  RETURN_IF_ERROR(exchange.Conclude(status));
+  return absl::DataLossError("the call ended without an answer");
+}
+
+template <typename Request, typename Response>
+absl::Status AskWithProgress(Exchange& exchange, const Request& request, Response& response,
+                             const ProgressListener& on_progress) {
+  v1::AskRequest ask;
+  *FieldFor<Request>(ask) = request;
+  Responses<v1::AskResponse> responses(exchange, &Stub::PrepareAsyncAskWithProgress, ask);
+  v1::AskResponse answer;
+  ReadAnswer(exchange, responses, ask.question_case(), answer, on_progress);
+  RETURN_IF_ERROR(ConcludeWith(answer, exchange, responses.Finish()));
+  response.Swap(FieldFor<Request>(answer));
+  return absl::OkStatus();
+}
+
+absl::Status AskWithProgress(Exchange& exchange, const v1::CreateSessionRequest& request,
+                             v1::Session& session, const ProgressListener& on_progress) {
+  Responses<v1::LoadResponse> responses(exchange, &Stub::PrepareAsyncCreateSessionWithProgress,
+                                        request);
+  v1::LoadResponse answer;
+  ReadAnswer(exchange, responses, v1::LoadResponse::kSession, answer, on_progress);
+  session = answer.session();
+  return ConcludeWith(answer, exchange, responses.Finish());
+}
+
+enum class Form { kWithProgress, kSilent };
+
+template <typename Request, typename Response>
+absl::Status AskIn(Form form, Exchange& exchange, const Request& request, Response& response,
+                   const ProgressListener& on_progress) {
+  if (form == Form::kWithProgress) return AskWithProgress(exchange, request, response, on_progress);
+  return exchange.Conclude(
+      (exchange.link().stub.*MethodFor(request))(exchange.context(), request, &response));
+}
+
+absl::Status WithProgressIfPossible(Connection& connection,
+                                    absl::FunctionRef<absl::Status(Form)> call) {
+  if (connection.lacks_progress()) return call(Form::kSilent);
+  absl::Status status = call(Form::kWithProgress);
+  if (!absl::IsUnimplemented(status)) return status;
+  connection.NoteLackOfProgress();
+  return call(Form::kSilent);
+}
+
+// `request` holds the first chunk. Fails only if a file cannot be read: a write fails if the server
+// has refused, and the call's status says why.
+template <typename Writer>
+absl::Status WriteFiles(v1::UploadSessionRequest request, std::vector<ChunkedFile>& files,
+                        Writer& writer, Cancellation* cancellation) {
+  for (size_t file = 0, chunk = 0;;) {
+    const bool ends_file = request.data().size() < ChunkedFile::kChunkBytes;
+    request.set_more_follows(!ends_file || file + 1 < files.size());
+    if (!writer.Write(request) || !request.more_follows()) return absl::OkStatus();
+    request.Clear();
+    chunk = ends_file ? 0 : chunk + 1;
+    if (ends_file) {
+      request.set_next_file(true);
+      request.set_filename(files[++file].filename());
+    }
+    ASSIGN_OR_RETURN(*request.mutable_data(), files[file].Chunk(chunk, cancellation));
+  }
+}
+
+// One attempt to make a session of an upload.
+class Sending {
+ public:
+  Sending(Connection& connection, Form form, bool is_one_piece, Cancellation* cancellation)
+      : connection_(connection),
+        form_(form),
+        cancellation_(cancellation),
+        all_sent_(is_one_piece),
+        exchange_(connection, is_one_piece ? connection.TakeLink() : connection.TakeUploadLink(),
+                  nullptr),
+        subscription_(cancellation, [this] { OnCancel(); }) {}
+
+  ~Sending() { ended_.Notify(); }
+
+  absl::Status SendWhole(const v1::CreateSessionRequest& request, v1::Session& session,
+                         const ProgressListener& on_progress) {
+    return AskIn(form_, exchange_, request, session, on_progress);
+  }
+
+  // A proxy that refuses an upload sends an HTTP status and then resets the stream. gRPC reports
+  // the status only if something is already waiting for it, so another thread does the writing.
+  absl::Status SendInPieces(const v1::UploadSessionRequest& first, std::vector<ChunkedFile>& files,
+                            v1::Session& session, const ProgressListener& on_progress) {
+    absl::Status read;
+    const auto send = [&](auto& call, const auto& await_response) {
+      const std::jthread writer([&] {
+        read = WriteFiles(first, files, call, cancellation_);
+        // Closing the stream instead would pass off a part as the whole.
+        if (!read.ok()) return exchange_.Cancel();
+        all_sent_ = true;
+        call.WritesDone();
+      });
+      await_response();
+    };
+    Stub& stub = exchange_.link().stub;
+    if (form_ == Form::kSilent) {
+      const auto call = stub.UploadSession(exchange_.context(), &session);
+      send(*call, [&] { call->WaitForInitialMetadata(); });
+      const grpc::Status status = call->Finish();
+      return read.ok() ? exchange_.Conclude(status) : read;
+    }
+    const auto call = stub.UploadSessionWithProgress(exchange_.context());
+    v1::LoadResponse answer;
+    send(*call,
+         [&] { ReadAnswer(exchange_, *call, v1::LoadResponse::kSession, answer, on_progress); });
+    const grpc::Status status = call->Finish();
+    session = answer.session();
+    return read.ok() ? ConcludeWith(answer, exchange_, status) : read;
+  }
+
+ private:
+  // Only the answer tells the name of a session that a shared server may just have made, so it is
+  // given a moment to come. An older server cannot stop a load, and is waited for.
+  void OnCancel() {
+    const bool may_leak = all_sent_ && !connection_.is_private() &&
+                          exchange_.link().channel->GetState(false) == GRPC_CHANNEL_READY;
+    if (!may_leak) return exchange_.Cancel();
+    if (form_ == Form::kSilent) return;
+    grace_ = std::jthread([this] {
+      if (!ended_.WaitForNotificationWithTimeout(absl::Milliseconds(200))) exchange_.Cancel();
+    });
+  }
+
+  Connection& connection_;
+  const Form form_;
+  Cancellation* const cancellation_;
+  std::atomic<bool> all_sent_;
+  Exchange exchange_;
+  absl::Notification ended_;
+  // Each ends before what it uses.
+  std::jthread grace_;
+  const Cancellation::Subscription subscription_;
+};
+
+template <typename Request>
+Request RequestFor(const LoadOptions& options) {
+  Request request;
+  request.set_format(options.format);
+  request.set_base(options.base);
+  *request.mutable_fault_tree() = options.fault_tree;
+  return request;
+}
+
+}  // namespace
+
+Endpoint::Endpoint(const std::string& address, const ConnectOptions& options)
+    : connection_(std::make_unique<Connection>(address, options)) {}
+
 Endpoint::Endpoint(File socket, const ConnectOptions& options)
-    : connection_(std::make_unique<Connection>(
-          "", options,
-          std::make_shared<Link>(grpc::CreateCustomInsecureChannelFromFd(
-              "private", socket.Release(), PrivateArguments())))) {}
+    : connection_(std::make_unique<Connection>(std::move(socket), options)) {}
 
 Endpoint::~Endpoint() = default;
 
@@ -352,67 +309,62 @@ void Endpoint::Prepare() { [[maybe_unused]] static const bool started = (grpc_in
 bool Endpoint::has_answered() const { return connection_->has_answered(); }
 
 template <typename Request, typename Response>
-absl::Status Endpoint::Call(const Request& request, Response& response, Cancellation* cancellation,
-                            Deadline deadline) {
-  Exchange exchange(*connection_, cancellation, deadline);
-  return exchange.Conclude(
-      (exchange.link().stub.*MethodFor(request))(exchange.context(), request, &response));
+absl::Status Endpoint::Ask(const Request& request, Response& response, Cancellation* cancellation,
+                           const ProgressListener& on_progress, Deadline deadline) {
+  const auto ask = [&](Form form) {
+    Exchange exchange(*connection_, cancellation, deadline);
+    return AskIn(form, exchange, request, response, on_progress);
+  };
+  if constexpr (std::is_same_v<Request, v1::CountModelsRequest>) {
+    // An older server would ignore the field.
+    if (request.keep_circuit()) {
+      const absl::Status status = ask(Form::kWithProgress);
+      return absl::IsUnimplemented(status)
+                 ? absl::UnimplementedError("the server is too old to compile ahead; upgrade it")
+                 : status;
+    }
+  }
+  return WithProgressIfPossible(*connection_, ask);
 }
 
 template <typename Request>
 std::unique_ptr<Source> Endpoint::Open(const Request& request, Cancellation* cancellation) {
-  return std::make_unique<Reader>(*connection_, request, cancellation);
+  return std::make_unique<RowReader>(*connection_, request, cancellation);
 }
 
-absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* cancellation) {
+absl::Status Endpoint::Send(Upload& upload, v1::Session& session, Cancellation* cancellation,
+                            const ProgressListener& on_progress) {
   ASSIGN_OR_RETURN(std::string chunk, upload.files[0].Chunk(0, cancellation));
-  std::atomic<bool> all_sent = chunk.size() < ChunkedFile::kChunkBytes && upload.files.size() == 1;
-  Exchange exchange(*connection_,
-                    all_sent ? connection_->TakeLink() : connection_->TakeUploadLink(), nullptr);
-  const Cancellation::Subscription subscription(cancellation, [&] {
-    // Only the answer tells the name of a session that a shared server may be making.
-    const bool may_leak = all_sent && !connection_->is_private() &&
-                          exchange.link().channel->GetState(false) == GRPC_CHANNEL_READY;
-    if (!may_leak) exchange.Cancel();
-  });
-
   const LoadOptions& options = upload.options;
-  Stub& stub = exchange.link().stub;
-  if (all_sent) {
-    v1::CreateSessionRequest request;
+  if (chunk.size() < ChunkedFile::kChunkBytes && upload.files.size() == 1) {
+    auto request = RequestFor<v1::CreateSessionRequest>(options);
     request.mutable_document()->set_data(std::move(chunk));
     request.mutable_document()->set_filename(options.filename);
-    request.set_format(options.format);
-    request.set_base(options.base);
-    *request.mutable_fault_tree() = options.fault_tree;
-    RETURN_IF_ERROR(exchange.Conclude(stub.CreateSession(exchange.context(), request, &session)));
+    RETURN_IF_ERROR(WithProgressIfPossible(*connection_, [&](Form form) {
+      return Sending(*connection_, form, true, cancellation)
+          .SendWhole(request, session, on_progress);
+    }));
   } else {
-    v1::UploadSessionRequest request;
-    request.set_data(std::move(chunk));
-    request.set_filename(options.filename);
-    request.set_format(options.format);
-    request.set_base(options.base);
-    *request.mutable_fault_tree() = options.fault_tree;
-    const auto writer = stub.UploadSession(exchange.context(), &session);
-    // A proxy that refuses an upload sends an HTTP status and then resets the stream. gRPC reports
-    // the status only if something is already waiting for it.
-    std::jthread headers([&] { writer->WaitForInitialMetadata(); });
-    if (absl::Status read = WriteFiles(std::move(request), upload.files, *writer, cancellation);
-        !read.ok()) {
-      // Closing the stream instead would pass off a part as the whole.
-      exchange.Cancel();
-      headers.join();
-      writer->Finish();
-      return read;
-    }
-    all_sent = true;
-    writer->WritesDone();
-    headers.join();
-    RETURN_IF_ERROR(exchange.Conclude(writer->Finish()));
+    auto first = RequestFor<v1::UploadSessionRequest>(options);
+    first.set_data(std::move(chunk));
+    first.set_filename(options.filename);
+    const auto send = [&](Form form) {
+      return Sending(*connection_, form, false, cancellation)
+          .SendInPieces(first, upload.files, session, on_progress);
+    };
+    // With one attempt, it must be in the form that every server has.
+    RETURN_IF_ERROR(upload.can_repeat() ? WithProgressIfPossible(*connection_, send)
+                                        : send(Form::kSilent));
   }
   if (cancellation == nullptr || !cancellation->cancelled()) return absl::OkStatus();
   Delete(session.name(), nullptr).IgnoreError();
   return absl::CancelledError("cancelled");
+}
+
+absl::Status Endpoint::List(const v1::ListSessionsRequest& request, v1::ListSessionsResponse& page,
+                            Cancellation* cancellation) {
+  Exchange exchange(*connection_, cancellation);
+  return exchange.Conclude(exchange.link().stub.ListSessions(exchange.context(), request, &page));
 }
 
 absl::Status Endpoint::Delete(const std::string& session, Cancellation* cancellation) {
@@ -452,20 +404,20 @@ absl::Status Endpoint::CheckHealth(Cancellation* cancellation) {
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
-#define INSTANTIATE_CALL(Request, Response) \
-  template absl::Status Endpoint::Call(const v1::Request&, v1::Response&, Cancellation*, Deadline)
+#define INSTANTIATE_ASK(Request, Response)                                              \
+  template absl::Status Endpoint::Ask(const v1::Request&, v1::Response&, Cancellation*, \
+                                      const ProgressListener&, Deadline)
 #define INSTANTIATE_OPEN(Request) \
   template std::unique_ptr<Source> Endpoint::Open(const v1::Request&, Cancellation*)
 // NOLINTEND(bugprone-macro-parentheses)
 
-INSTANTIATE_CALL(CreateSessionRequest, Session);
-INSTANTIATE_CALL(GetSessionRequest, Session);
-INSTANTIATE_CALL(ListSessionsRequest, ListSessionsResponse);
-INSTANTIATE_CALL(SplitQueryRequest, SplitQueryResponse);
-INSTANTIATE_CALL(CountModelsRequest, CountModelsResponse);
-INSTANTIATE_CALL(CountByVariableRequest, CountByVariableResponse);
-INSTANTIATE_CALL(FindModelRequest, FindModelResponse);
-INSTANTIATE_CALL(PropagateRequest, PropagateResponse);
+INSTANTIATE_ASK(CreateSessionRequest, Session);
+INSTANTIATE_ASK(GetSessionRequest, Session);
+INSTANTIATE_ASK(SplitQueryRequest, SplitQueryResponse);
+INSTANTIATE_ASK(CountModelsRequest, CountModelsResponse);
+INSTANTIATE_ASK(CountByVariableRequest, CountByVariableResponse);
+INSTANTIATE_ASK(FindModelRequest, FindModelResponse);
+INSTANTIATE_ASK(PropagateRequest, PropagateResponse);
 INSTANTIATE_OPEN(EnumerateAllRequest);
 INSTANTIATE_OPEN(EnumerateByWeightRequest);
 INSTANTIATE_OPEN(EnumerateMinimalRequest);

@@ -1,4 +1,4 @@
-// One server. Its source is the only one that knows gRPC.
+// One server. Only its source and connection.h know gRPC.
 
 #pragma once
 
@@ -17,8 +17,11 @@
 
 namespace modelstream::client::internal {
 
-// Thread-safe. Each call is made once. However the server or the connection is lost, even behind a
-// proxy, the status is UNAVAILABLE and names the server, and the next call connects afresh.
+class Connection;
+
+// Thread-safe. Each call is made once, in the form that sends progress if the server has that.
+// However the server or the connection is lost, even behind a proxy, the status is UNAVAILABLE and
+// names the server, and the next call connects afresh.
 class Endpoint {
  public:
   // `options` must outlive the endpoint.
@@ -32,13 +35,17 @@ class Endpoint {
 
   // The request's type picks the method.
   template <typename Request, typename Response>
-  absl::Status Call(const Request& request, Response& response, Cancellation* cancellation,
-                    Deadline deadline = {});
+  absl::Status Ask(const Request& request, Response& response, Cancellation* cancellation,
+                   const ProgressListener& on_progress, Deadline deadline = {});
   template <typename Request>
   std::unique_ptr<Source> Open(const Request& request, Cancellation* cancellation);
 
   // See Client::Load.
-  absl::Status Send(Upload& upload, v1::Session& session, Cancellation* cancellation);
+  absl::Status Send(Upload& upload, v1::Session& session, Cancellation* cancellation,
+                    const ProgressListener& on_progress = nullptr);
+
+  absl::Status List(const v1::ListSessionsRequest& request, v1::ListSessionsResponse& page,
+                    Cancellation* cancellation);
 
   // These give up after a few seconds.
   absl::Status Delete(const std::string& session, Cancellation* cancellation);
@@ -48,10 +55,6 @@ class Endpoint {
   bool has_answered() const;
 
  private:
-  class Connection;
-  class Exchange;
-  class Reader;
-
   const std::unique_ptr<Connection> connection_;
 };
 

@@ -21,6 +21,7 @@ constexpr size_t kBatchBytes = size_t{256} << 10;
 // A part and what feeds it.
 struct Lane {
   bool is_complete() const { return part.end() == v1::END_REASON_COMPLETE; }
+  bool has_ended() const { return part.end().has_value(); }
 
   Part part;
   std::unique_ptr<PartReader> reader;
@@ -28,6 +29,8 @@ struct Lane {
   int64_t bound = std::numeric_limits<int64_t>::min();
   // The key of a row that the part has found and not sent.
   std::optional<int64_t> incumbent;
+  // The latest that its reader has reported, since a limit stops most parts before their summaries.
+  int64_t steps = 0;
 };
 
 class Merger final : public Source {
@@ -111,6 +114,7 @@ class Merger final : public Source {
   // For a part that has all the rows still wanted, but no position after them.
   void Reopen(size_t index) {
     lanes_[index].part.Discard();
+    lanes_[index].steps = 0;
     Open(index);
   }
 
@@ -126,17 +130,20 @@ class Merger final : public Source {
       ASSIGN_OR_RETURN(v1::EnumerateResponse message, std::move(*taken));
       if (message.has_batch()) {
         lane.incumbent.reset();
+        AddWork(message.batch().steps(), message.batch().max_delay_steps(), lane);
         RETURN_IF_ERROR(
             lane.part.Accept(std::move(*message.mutable_batch()), header_->row_bytes()));
       } else if (message.has_summary()) {
         RETURN_IF_ERROR(lane.part.Accept(message.summary()));
-        AddUp(message.summary());
+        AddUp(message.summary(), lane);
       } else if (message.has_progress()) {
+        AddWork(message.progress().steps(), 0, lane);
         Note(message.progress(), lane);
       } else if (header_.has_value()) {
         RETURN_IF_ERROR(JoinHeaders(message.header(), *header_));
       } else {
         header_ = std::move(*message.mutable_header());
+        planning_ = Clock::now() - began_;
       }
     }
     return absl::OkStatus();
@@ -151,9 +158,13 @@ class Merger final : public Source {
     if (progress.has_incumbent_cost()) lane.incumbent = Key(progress.incumbent_cost());
   }
 
-  void AddUp(const v1::Summary& part) {
-    summary_.set_steps(summary_.steps() + part.steps());
-    summary_.set_max_delay_steps(std::max(summary_.max_delay_steps(), part.max_delay_steps()));
+  void AddWork(int64_t steps_so_far, int64_t max_delay_steps, Lane& lane) {
+    summary_.set_steps(summary_.steps() + steps_so_far - std::exchange(lane.steps, steps_so_far));
+    summary_.set_max_delay_steps(std::max(summary_.max_delay_steps(), max_delay_steps));
+  }
+
+  void AddUp(const v1::Summary& part, Lane& lane) {
+    AddWork(part.steps(), part.max_delay_steps(), lane);
     summary_.set_incomplete(summary_.incomplete() || part.incomplete());
     *summary_.mutable_elapsed() = std::max(summary_.elapsed(), part.elapsed());
     *summary_.mutable_planning() = std::max(summary_.planning(), part.planning());
@@ -171,6 +182,8 @@ class Merger final : public Source {
       if (batch.row_count() > 0) {
         summary_.set_row_count(summary_.row_count() + batch.row_count());
         batch.set_cursor(Cursor());
+        batch.set_steps(summary_.steps());
+        batch.set_max_delay_steps(summary_.max_delay_steps());
         *message.mutable_batch() = std::move(batch);
         return true;
       }
@@ -178,14 +191,25 @@ class Merger final : public Source {
     if (const std::optional<v1::EndReason> end = End()) {
       summary_.set_end(*end);
       summary_.set_cursor(Cursor());
+      if (!std::ranges::all_of(lanes_, &Lane::has_ended)) WriteOwnTimes();
       *message.mutable_summary() = summary_;
       return true;
     }
     if (!phase_.has_value()) return false;
     message.mutable_progress()->set_phase(*std::exchange(phase_, std::nullopt));
     message.mutable_progress()->set_row_count(summary_.row_count());
+    message.mutable_progress()->set_steps(summary_.steps());
     if (header_.has_value() && header_->ranked()) WriteBounds(*message.mutable_progress());
     return true;
+  }
+
+  // A part that is stopped has not told its times.
+  void WriteOwnTimes() {
+    const auto raise = [](google::protobuf::Duration& told, std::chrono::nanoseconds seen) {
+      told = std::max(told, google::protobuf::util::TimeUtil::NanosecondsToDuration(seen.count()));
+    };
+    raise(*summary_.mutable_elapsed(), Clock::now() - began_);
+    raise(*summary_.mutable_planning(), planning_);
   }
 
   void WriteBounds(v1::Progress& progress) const {
@@ -285,6 +309,7 @@ class Merger final : public Source {
   }
 
   const PartedQuery query_;
+  const Clock::time_point began_ = Clock::now();
   const Deadline deadline_;
   int64_t rows_left_;
   Cancellation* const cancellation_;
@@ -293,6 +318,7 @@ class Merger final : public Source {
   std::vector<Lane> lanes_;
 
   std::optional<v1::Header> header_;
+  Clock::duration planning_{};  // until the first header
   bool header_sent_ = false;
   // Of a progress message that has not been passed on.
   std::optional<std::string> phase_;

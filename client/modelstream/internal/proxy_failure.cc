@@ -6,7 +6,7 @@
 namespace modelstream::client::internal {
 namespace {
 
-constexpr char kCutOffInSilence[] = "modelstream/cut-off-in-silence";
+constexpr char kCutOffBeforeAnswer[] = "modelstream/cut-off-before-answer";
 
 }  // namespace
 
@@ -36,16 +36,16 @@ std::string_view LikelyCause(ProxyFailure failure) {
     case ProxyFailure::kRefusedEarly:
       return "a proxy has no replica, or the request is larger than nginx's client_max_body_size";
     case ProxyFailure::kCutOff:
-      return "a proxy cut the call off, as its replica died or was silent for too long; for a long "
-             "count or load, raise nginx's grpc_read_timeout";
+      return "a proxy cut the call off, as its replica died or was silent for too long; see "
+             "nginx's grpc_read_timeout";
   }
   return "";
 }
 
-void MarkCutOffInSilence(absl::Status& status) { status.SetPayload(kCutOffInSilence, {}); }
+void MarkCutOffBeforeAnswer(absl::Status& status) { status.SetPayload(kCutOffBeforeAnswer, {}); }
 
-bool WasCutOffInSilence(const absl::Status& status) {
-  return status.GetPayload(kCutOffInSilence).has_value();
+bool WasCutOffBeforeAnswer(const absl::Status& status) {
+  return status.GetPayload(kCutOffBeforeAnswer).has_value();
 }
 
 }  // namespace modelstream::client::internal

@@ -26,8 +26,8 @@ std::optional<ProxyFailure> FindProxyFailure(const absl::Status& status);
 // For the user: the likely cause, and the setting that cures it.
 std::string_view LikelyCause(ProxyFailure failure);
 
-// Marks the failure of a call that sends no progress, and so may be cut off at every attempt.
-void MarkCutOffInSilence(absl::Status& status);
-bool WasCutOffInSilence(const absl::Status& status);
+// Marks the failure of a call that cannot resume, and so may be cut off at every attempt.
+void MarkCutOffBeforeAnswer(absl::Status& status);
+bool WasCutOffBeforeAnswer(const absl::Status& status);
 
 }  // namespace modelstream::client::internal

@@ -48,7 +48,7 @@ absl::Status Route::Recover(absl::Status failure) {
   if (absl::IsNotFound(failure) && copies_ != nullptr && ++misses_ <= kMostMisses) {
     failure = copies_->Replace(session_, replica_, endpoint(), cancellation_);
   }
-  if (WasCutOffInSilence(failure) && ++cut_offs_ >= kMostCutOffs) return failure;
+  if (WasCutOffBeforeAnswer(failure) && ++cut_offs_ >= kMostCutOffs) return failure;
   if (absl::IsUnavailable(failure)) {
     misses_ = 0;
     replicas_.Avoid(replica_);

@@ -63,7 +63,7 @@ class Route {
   Clock::time_point outage_began_;
   // How often in a row the session was not found.
   size_t misses_ = 0;
-  // How often a proxy cut off a call that sends no progress.
+  // How often a proxy cut off a call that cannot resume.
   size_t cut_offs_ = 0;
 };
 

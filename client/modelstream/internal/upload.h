@@ -4,6 +4,7 @@
 
 #include <sys/types.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <string>
@@ -28,6 +29,8 @@ class ChunkedFile {
   // `index` is at most one more than any before.
   absl::StatusOr<std::string> Chunk(size_t index, Cancellation* cancellation);
 
+  bool can_repeat() const { return start_ >= 0 || copy_.ok(); }
+
   const std::string& filename() const { return filename_; }
   // For messages.
   std::string name() const { return filename_.empty() ? "the input" : filename_; }
@@ -47,6 +50,8 @@ class ChunkedFile {
 
 struct Upload {
   static absl::StatusOr<std::unique_ptr<Upload>> Open(int fd, LoadOptions options, bool may_repeat);
+
+  bool can_repeat() const { return std::ranges::all_of(files, &ChunkedFile::can_repeat); }
 
   LoadOptions options;
   std::vector<ChunkedFile> files;  // at least one

@@ -60,7 +60,7 @@ class Client:
         request = session_pb2.GetSessionRequest(name=name)
 
         def describe() -> Session:
-            return Session(Copies(self._replicas, name), route.endpoint.call("GetSession", request))
+            return Session(Copies(self._replicas, name), route.endpoint.ask("GetSession", request))
 
         return route.run(describe)
 

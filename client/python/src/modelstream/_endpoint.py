@@ -2,18 +2,21 @@
 
 import contextlib
 import functools
+import logging
 import os
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import grpc
 
 from modelstream._access import Access
-from modelstream._errors import BY_STATUS, Error, ResourceExhaustedError, UnavailableError
+from modelstream._errors import (BY_STATUS, DataLossError, Error, ResourceExhaustedError,
+                                 UnavailableError)
 from modelstream._interrupts import ctrl_c_postponed
-from modelstream._proxy import CutOffInSilenceError, ProxyFailure, find_proxy_failure
+from modelstream._proxy import CutOffBeforeAnswerError, ProxyFailure, find_proxy_failure
+from modelstream.v1.service_pb2 import AskRequest
 from modelstream.v1.service_pb2_grpc import EnumerationServiceStub
 
 _CHANNEL_OPTIONS: list[tuple[str, int | str]] = [
@@ -40,6 +43,16 @@ _CHANNEL_OPTIONS: list[tuple[str, int | str]] = [
 # A proxy takes only so many calls on a connection, commonly 100 or 128, and gRPC makes the rest
 # wait. Streams that are read in turn would wait for ever.
 _MOST_CALLS_ON_LINK = 64
+# The field that each method has in AskRequest and in AskResponse.
+_QUESTIONS = {"GetSession": "get_session", "SplitQuery": "split_query",
+              "CountModels": "count_models", "CountByVariable": "count_by_variable",
+              "FindModel": "find_model", "Propagate": "propagate"}
+
+_log = logging.getLogger("modelstream")
+
+
+class _UnimplementedError(Error):
+    """The server is older than the call."""
 
 
 @functools.cache
@@ -86,7 +99,34 @@ class Endpoint:
         self._lock = threading.Lock()
         self._links: list[_Link] = []
         self._links_in_use: weakref.WeakSet[_Link] = weakref.WeakSet()
+        self._lacks_progress = False
         self.is_closed = False
+
+    def ask(self, method: str, request: Any) -> Any:
+        """As call, but in the form that sends progress if the server has it."""
+        field = _QUESTIONS[method]
+        # An older server would ignore this field.
+        needs_progress = getattr(request, "keep_circuit", False)
+        if needs_progress or not self._lacks_progress:
+            question = AskRequest()
+            getattr(question, field).SetInParent()
+            getattr(question, field).MergeFrom(request)
+            try:
+                return self._await_answer("AskWithProgress", question, field)
+            except _UnimplementedError:
+                self._lacks_progress = True
+        if needs_progress:
+            raise Error("the server is too old to compile ahead; upgrade it")
+        return self.call(method, request)
+
+    def upload(self, pieces: Callable[[], Iterator[Any]], is_long: bool) -> Any:
+        """As ask. It may need the pieces twice."""
+        if not self._lacks_progress:
+            try:
+                return self._await_answer("UploadSessionWithProgress", pieces(), "session", is_long)
+            except _UnimplementedError:
+                self._lacks_progress = True
+        return self.call("UploadSession", pieces(), is_long_upload=is_long)
 
     def call(self, method: str, request: object, timeout: float | None = None,
              is_long_upload: bool = False) -> Any:
@@ -99,7 +139,7 @@ class Endpoint:
             with ctrl_c_postponed(call.cancel):
                 response = call.result()
         except grpc.RpcError as failure:
-            raise self._translate(failure, place.link, is_silent=True) from None
+            raise self._translate(failure, place.link, can_resume=False) from None
         except BaseException:
             if call is not None:
                 call.cancel()
@@ -108,12 +148,15 @@ class Endpoint:
         return response
 
     def open(self, method: str, request: bytes) -> "Call":
-        """Does not wait. Postpone Ctrl-C until the result is where it will be cancelled."""
+        """Does not wait, and leaves the messages unparsed.
+
+        Postpone Ctrl-C until the result is where it will be cancelled.
+        """
         _keep_freed_memory()
         place = self._connect()
         start = place.link.channel.unary_stream(f"/modelstream.v1.EnumerationService/{method}")
         return Call(start(request, metadata=self._metadata),
-                    lambda failure: self._translate(failure, place.link, is_silent=False))
+                    lambda failure: self._translate(failure, place.link, can_resume=True))
 
     def close(self) -> None:
         with self._lock:
@@ -121,6 +164,32 @@ class Endpoint:
             links, self._links = list(self._links_in_use), []
         for link in links:
             link.channel.close()
+
+    def _await_answer(self, method: str, request: object, field: str,
+                      is_long_upload: bool = False) -> Any:
+        place = self._connect(is_long_upload)
+        call = answer = None
+        try:
+            with ctrl_c_postponed():
+                call = Call(getattr(place.link.stub, method)(request, metadata=self._metadata),
+                            lambda failure: self._translate(failure, place.link, can_resume=False))
+            while (message := call.read()) is not None:
+                self.has_answered = True
+                if message.HasField(field):
+                    answer = getattr(message, field)
+                elif message.HasField("progress"):
+                    _log.debug("%s, after %d s", message.progress.phase,
+                               message.progress.elapsed.seconds)
+        except Error:
+            # An answer that has arrived is good, whatever then befell the call.
+            if answer is None:
+                raise
+        finally:
+            if call is not None:
+                call.cancel()
+        if answer is None:
+            raise DataLossError("the call ended without an answer")
+        return answer
 
     def _connect(self, is_long_upload: bool = False) -> _Place:
         with self._lock:
@@ -140,8 +209,7 @@ class Endpoint:
             self._links_in_use.add(link)
             return _Place(link)
 
-    def _translate(self, failure: Any, link: _Link, is_silent: bool) -> Exception:
-        """A stream sends progress while it works, and any other call is silent until its answer."""
+    def _translate(self, failure: Any, link: _Link, can_resume: bool) -> Exception:
         status, message = failure.code().name, failure.details()
         if self.is_closed:
             return ValueError("the client is closed")
@@ -154,8 +222,12 @@ class Endpoint:
             self.has_answered = True
         # A connection that breaks can also show as UNKNOWN.
         elif status not in ("UNAVAILABLE", "UNKNOWN"):
-            return BY_STATUS[status](message) if status in BY_STATUS else Error(
+            if status in BY_STATUS:
+                return BY_STATUS[status](message)
+            return (_UnimplementedError if status == "UNIMPLEMENTED" else Error)(
                 f"{status}: {message}")
+        # The next server may be newer.
+        self._lacks_progress = False
         with self._lock:
             if link in self._links:
                 self._links = []
@@ -163,13 +235,13 @@ class Endpoint:
             # gRPC says little about a failed handshake.
             message += (" (with TLS, check the authority, the name in the server's certificate, "
                         "and whether it wants one from the client)")
-        was_cut_off = is_silent and proxy is ProxyFailure.CUT_OFF
-        error = CutOffInSilenceError if was_cut_off else UnavailableError
+        was_cut_off = not can_resume and proxy is ProxyFailure.CUT_OFF
+        error = CutOffBeforeAnswerError if was_cut_off else UnavailableError
         return error(f"the server at {self._address} is unavailable: {message}")
 
 
 class Call:
-    """A streaming call, whose messages are left unparsed. Dropping it cancels it."""
+    """A call with a stream of responses. Dropping it cancels it."""
 
     def __init__(self, call: Any, translate: Callable[[Any], Exception]) -> None:
         self._call = call
@@ -177,11 +249,11 @@ class Call:
         self._owner = os.getpid()
         self._is_intact = True
 
-    def read(self) -> bytes | None:
+    def read(self) -> Any:
         """None once the call has ended with the status OK."""
         try:
             with ctrl_c_postponed(self._call.cancel):
-                message: bytes | None = next(self._call, None)
+                message = next(self._call, None)
         except grpc.RpcError as failure:
             raise self._translate(failure) from None
         except BaseException:

@@ -17,12 +17,12 @@ class ProxyFailure(enum.Enum):
     # One of those two, but gRPC lost the status, as the request was still being sent.
     REFUSED_EARLY = ("a proxy has no replica, or the request is larger than nginx's "
                      "client_max_body_size")
-    CUT_OFF = ("a proxy cut the call off, as its replica died or was silent for too long; for a "
-               "long count or load, raise nginx's grpc_read_timeout")
+    CUT_OFF = ("a proxy cut the call off, as its replica died or was silent for too long; see "
+               "nginx's grpc_read_timeout")
 
 
-class CutOffInSilenceError(UnavailableError):
-    """Of a call that sends no progress, and so may be cut off at every attempt."""
+class CutOffBeforeAnswerError(UnavailableError):
+    """Of a call that cannot resume, and so may be cut off at every attempt."""
 
 
 _BY_WORDS = {

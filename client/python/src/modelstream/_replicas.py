@@ -10,7 +10,7 @@ from modelstream._access import Access
 from modelstream._endpoint import Endpoint
 from modelstream._errors import AbortedError, DeadlineExceededError, Error, UnavailableError
 from modelstream._private_server import PrivateServer
-from modelstream._proxy import CutOffInSilenceError
+from modelstream._proxy import CutOffBeforeAnswerError
 
 T = TypeVar("T")
 
@@ -72,7 +72,7 @@ class Route:
         """Returns when it is time for another attempt, or raises if there is to be none."""
         if self.is_hopeless or not isinstance(failure, (UnavailableError, AbortedError)):
             raise failure
-        self._cut_offs += isinstance(failure, CutOffInSilenceError)
+        self._cut_offs += isinstance(failure, CutOffBeforeAnswerError)
         if self._cut_offs >= _MOST_CUT_OFFS:
             raise UnavailableError(str(failure))
         _log.info("%s", failure)

@@ -240,6 +240,13 @@ class Session:
         return _row(self._ask("Propagate", timeout, answer_pb2.PropagateRequest(
             query=arguments.query(project, assume, where), backbone=backbone)))
 
+    def compile(self, *, timeout: float | None = None) -> None:
+        """Has the server compile the theory now, so that the first count or ranking need not.
+
+        After a failure the session is as good as before.
+        """
+        self._ask("CountModels", timeout, answer_pb2.CountModelsRequest(keep_circuit=True))
+
     def close(self) -> None:
         """Deletes the session on the servers, unless it was opened by name."""
         self._copies.close()
@@ -277,7 +284,7 @@ class Session:
         def attempt(session: str) -> Any:
             request.session = session
             arguments.set_timeout(request, route.time_left())
-            return route.endpoint.call(method, request)
+            return route.endpoint.ask(method, request)
 
         answer = self._copies.run(route, attempt)
         if not getattr(request, "page_token", ""):

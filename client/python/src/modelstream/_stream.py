@@ -149,7 +149,7 @@ class Stream:
 
         def attempt(session: str) -> list[str]:
             whole.session = session
-            return list(route.endpoint.call("SplitQuery", request).cursors)
+            return list(route.endpoint.ask("SplitQuery", request).cursors)
 
         return reader.copies.run(route, attempt)
 

@@ -107,9 +107,8 @@ class Upload:
         for file in self._files:
             file.check_unchanged()
         try:
-            session: session_pb2.Session = endpoint.call(
-                "UploadSession", requests(),
-                is_long_upload=sum(file.size() for file in self._files) > _SHORT_BYTES)
+            session: session_pb2.Session = endpoint.upload(
+                requests, is_long=sum(file.size() for file in self._files) > _SHORT_BYTES)
         except Error:
             if failures:
                 raise failures[0] from None

@@ -9,6 +9,7 @@ from modelstream.v1 import stream_pb2
 
 # A tag is a field's number, times 8, plus 0 for an integer or 2 for bytes.
 _BATCH, _ROW_COUNT, _ROWS, _COSTS, _CURSOR, _FREE = 0x1A, 0x08, 0x1A, 0x22, 0x2A, 0x32
+_STEPS, _MAX_DELAY_STEPS = 0x40, 0x48
 _NOTHING = memoryview(b"")
 
 
@@ -49,7 +50,7 @@ def _view_batch(data: bytes) -> Batch | None:
         elif tag in (_ROWS, _COSTS, _CURSOR, _FREE) and tag not in fields and at + number <= end:
             fields[tag] = view[at:at + number]
             at += number
-        else:
+        elif tag not in (_STEPS, _MAX_DELAY_STEPS):
             return None
     return Batch(row_count, fields.get(_ROWS, _NOTHING), fields.get(_COSTS, _NOTHING),
                  fields.get(_FREE, _NOTHING), str(fields.get(_CURSOR, _NOTHING), "utf-8"))
