@@ -9,11 +9,14 @@ COPY . ./
 RUN MODELSTREAM_CMAKE_FLAGS=-DMODELSTREAM_TESTS=OFF ./dev package
 
 FROM ${BASE}
+COPY --from=build /src/build/packages/modelstream_*.deb /tmp/
 # The package names the libraries that it needs, so the image has those and no others.
-RUN --mount=type=bind,from=build,source=/src/build/packages,target=/mnt \
-    apt-get update \
-    && apt-get install --yes --no-install-recommends ca-certificates /mnt/modelstream_*.deb \
-    && apt-get clean && rm -rf /var/lib/apt/lists/* \
+# A slim base leaves out /usr/share/doc, where the licence notices are. Of dpkg's rules, the last wins.
+RUN printf 'path-include=/usr/share/doc/%s\n' '*/copyright' 'modelstream/third-party/*' \
+      >/etc/dpkg/dpkg.cfg.d/zz-licence-notices \
+    && apt-get update \
+    && apt-get install --yes --no-install-recommends ca-certificates /tmp/modelstream_*.deb \
+    && apt-get clean && rm -rf /var/lib/apt/lists/* /tmp/modelstream_*.deb \
     && groupadd --gid 10001 modelstream \
     && useradd --uid 10001 --gid 10001 --no-create-home --shell /usr/sbin/nologin modelstream \
     && install --directory --owner 10001 --group 10001 --mode 700 /var/lib/modelstream

@@ -7,7 +7,8 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 export BUILDAH_ISOLATION=${BUILDAH_ISOLATION:-chroot}
 readonly base=localhost/modelstream-base
 
-# A minimal Debian from this machine's package sources, without documentation and translations.
+# A minimal Debian from this machine's package sources, without documentation and translations, as
+# Debian's slim image is.
 bootstrap() {
   local sources=/etc/apt/sources.list.d/debian.sources container
   [[ -f $sources ]] || sources=/etc/apt/sources.list
@@ -16,7 +17,6 @@ bootstrap() {
   mmdebstrap --variant=apt --mode=root \
     --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-include=/usr/share/doc/*/copyright' \
     --dpkgopt='path-exclude=/usr/share/locale/*' --dpkgopt='path-exclude=/usr/share/man/*' \
-    --dpkgopt='path-include=/usr/share/doc/modelstream/third-party/*' \
     bookworm "$scratch/base.tar" "$sources"
   container=$(buildah from scratch)
   buildah add --quiet "$container" "$scratch/base.tar" /

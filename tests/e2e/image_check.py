@@ -99,6 +99,16 @@ class ImageTest(CliTest):
         programs = {path.name for path in (self.root / "usr/bin").iterdir()}
         self.assertEqual(programs & {"modelstreamd", "c++", "cmake", "python3"}, {"modelstreamd"})
 
+    def test_it_keeps_the_licence_notices(self):
+        docs = self.root / "usr/share/doc"
+        listed = (self.root / "var/lib/dpkg/info").glob("*.list")
+        notices = {line for file in listed for line in file.read_text().splitlines()
+                   if line.startswith("/usr/share/doc/")
+                   and (line.endswith("/copyright") or "/third-party/" in line)}
+        self.assertEqual([path for path in notices if not (self.root / path[1:]).exists()], [])
+        embedded = {path.name for path in (docs / "modelstream/third-party").iterdir()}
+        self.assertLessEqual({"libcadical-dev", "libgrpc-dev", "libprotobuf-dev"}, embedded)
+
     def test_it_serves_a_stream_and_drains_it_to_its_successor(self):
         self.assertFalse(self.is_healthy())
         runner, pid = self.serve()
