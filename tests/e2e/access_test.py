@@ -161,22 +161,25 @@ class AccessTest(api.TestCase):
                 with self.refused(code):
                     self.connect(server, token, credentials).load("c" * 1_000_000)
 
-    def test_a_refused_request_takes_no_memory(self):
-        server = self.serve(*self.tokens, "--max-caller-streams", 1)
+    def test_a_request_is_parsed_only_if_it_is_let_in_and_only_while_memory_lasts(self):
+        server = self.serve(*self.tokens, "--max-caller-streams", 1,
+                            "--max-memory-bytes", 100 << 20)
         sales = self.connect(server, SALES)
         stream = sales.EnumerateAll(session=sales.load(ENDLESS))
         self.addCleanup(stream.cancel)
         next(stream)
-        # Ten million empty conditions, which would take a gigabyte to hold.
+        # Ten million empty conditions in 20 MB.
         condition = pb.Query(where=[{}]).SerializeToString()
         request = b"\x12\x80\x80\x80\x0a" + condition * (10 << 20)
-        for client, code in [(self.connect(server), "UNAUTHENTICATED"),
-                             (sales, "RESOURCE_EXHAUSTED")]:
+        for client, code, words, most_mib in [
+                (self.connect(server), "UNAUTHENTICATED", "token", 70),
+                (sales, "RESOURCE_EXHAUSTED", "--max-caller-streams", 70),
+                (self.connect(server, OPS), "RESOURCE_EXHAUSTED", "memory-bytes", 200)]:
             for method in ("CountModels", "EnumerateAll"):
-                with self.refused(code):
+                with self.refused(code, words):
                     client.send_bytes(method, request)
-        status = Path(f"/proc/{server.process.pid}/status").read_text()
-        self.assertLess(int(status.partition("VmHWM:")[2].split()[0]), 150 << 10)
+            status = Path(f"/proc/{server.process.pid}/status").read_text()
+            self.assertLess(int(status.partition("VmHWM:")[2].split()[0]), most_mib << 10)
 
     def test_with_both_the_token_is_required_and_names_the_caller(self):
         server = self.serve(*self.tokens, *self.tls_flags(mutual=True))

@@ -1,11 +1,12 @@
 #include "server/rpc/messages/wire.h"
 
-#include <grpcpp/impl/codegen/proto_utils.h>
+#include <grpcpp/support/proto_buffer_reader.h>
 
 #include <array>
 #include <string>
 #include <utility>
 
+#include "server/rpc/messages/polled_input.h"
 #include "server/theory/varint.h"
 
 namespace modelstream {
@@ -32,8 +33,11 @@ std::string FieldHead(int number, size_t length) {
 }  // namespace
 
 absl::Status Parse(grpc::ByteBuffer bytes, google::protobuf::Message& message) {
-  using Traits = grpc::SerializationTraits<google::protobuf::Message>;
-  if (Traits::Deserialize(&bytes, &message).ok()) return absl::OkStatus();
+  grpc::ProtoBufferReader reader(&bytes);
+  PolledInput input(reader);
+  const bool is_valid = reader.status().ok() && message.ParseFromZeroCopyStream(&input);
+  input.ThrowIfCut();
+  if (is_valid) return absl::OkStatus();
   return absl::InvalidArgumentError(
       "a message is not a valid " + message.GetDescriptor()->name() +
       "; are its strings UTF-8, and is it less than 100 messages deep?");

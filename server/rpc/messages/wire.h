@@ -20,7 +20,7 @@ std::shared_ptr<Message> NewMessage() {
   return {arena, google::protobuf::Arena::CreateMessage<Message>(arena.get())};
 }
 
-// INVALID_ARGUMENT if the bytes are not such a message.
+// INVALID_ARGUMENT if the bytes are not such a message. It can be interrupted: see Poll.
 absl::Status Parse(grpc::ByteBuffer bytes, google::protobuf::Message& message);
 
 grpc::ByteBuffer Serialize(const google::protobuf::Message& message);
