@@ -2,7 +2,9 @@
 
 import fcntl
 import itertools
+import os
 import queue
+import signal
 import unittest
 
 import api
@@ -60,6 +62,37 @@ class ProgressTest(api.TestCase):
             hard.cancel()
         for load in (create, upload):
             self.assertEqual(list(load)[-1].session.variable_count, 3)
+
+    def test_ctrl_c_does_not_wait_for_a_load_and_leaves_no_session(self):
+        server = self.serve("--data-dir", self.folder / "data")
+        with open(self.folder / "data" / "lock") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            command = self.start("load", harness.BICYCLE, "--server", server.address)
+            self.wait_until(lambda: any((self.folder / "data" / "tmp").glob("*.record")))
+            command.send_signal(signal.SIGINT)
+            self.assertEqual(command.wait(), -signal.SIGINT)
+            # A round trip, so that the server has seen the cancel before it gets the lock.
+            self.connect(server).health()
+        self.wait_until(lambda: server.events("call"))
+        self.assertEqual(self.connect(server).names(), [])
+
+    def test_load_compile_shows_progress_and_keeps_its_session(self):
+        server = self.serve()
+        load = ["load", "--compile", "--server", server.address]
+        names = self.lines(*load, harness.BICYCLE)
+        self.assertEqual([call["method"] for call in server.events("call")],
+                         ["CreateSession", "CountModels"])
+        screen, terminal = (self.enterContext(open(end, "r+b", 0)) for end in os.openpty())
+        command = self.start(*load, self.write("hard.cnf", harness.pigeonhole(15)), stderr=terminal,
+                             env=harness.environment(TERM="xterm"))
+        names.append(command.stdout.readline().decode().strip())
+        terminal.close()
+        shown = b""
+        while b"compiling" not in shown:
+            shown += screen.read(100)
+        command.send_signal(signal.SIGINT)
+        self.assertEqual(command.wait(), -signal.SIGINT)
+        self.assertCountEqual(self.connect(server).names(), names)
 
     def test_half_an_upload_makes_no_session(self):
         server = self.serve("--max-request-bytes", 1000)
