@@ -28,7 +28,11 @@ void Table::Sort() {
   std::iota(order.begin(), order.end(), 0);
   const auto get_row = [&](size_t i) { return row(i); };
   if (!std::ranges::is_sorted(order, std::ranges::lexicographical_compare, get_row)) {
-    std::ranges::sort(order, std::ranges::lexicographical_compare, get_row);
+    const auto polled_row = [&](auto row) {
+      Poll();
+      return get_row(row);
+    };
+    std::ranges::sort(order, std::ranges::lexicographical_compare, polled_row);
   }
   std::vector<ValueIndex> sorted;
   sorted.reserve(cells.size());

@@ -6,7 +6,6 @@ import lzma
 import resource
 import signal
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -59,13 +58,19 @@ class Input:
         return path
 
 
-INPUTS = [
+# Refused before much of them is read.
+BOMBS = [
     Input("bomb.cnf.gz", lambda limit: clauses(2 * limit)),
     Input("bomb.cnf.bz2", lambda limit: clauses(2 * limit, bz2.compress)),
     Input("bomb.cnf.xz", lambda limit: clauses(2 * limit, lzma.compress)),
     Input("bomb.cnf.lzma", lambda limit: clauses(
         2 * limit, lambda text: lzma.compress(text, lzma.FORMAT_ALONE))),
     Input("bomb.cnf.zst", lambda limit: zstd_blanks(2 * limit)),
+    Input("header.cnf", lambda limit: b"p cnf 10000000 1\n1 2 3 0\n", "count"),
+]
+
+# Their text fits, so they are read or encoded until a limit is reached.
+LARGE_THEORIES = [
     Input("units.cnf.gz", lambda limit: repeated("p cnf 1 1\n", "1 0\n", limit // 3)),
     Input("soft.wcnf.gz", lambda limit: repeated("h 1 0\n", "1 1 2 0\n", limit // 3)),
     Input("names.cnf.gz", lambda limit: numbered(
@@ -85,8 +90,9 @@ INPUTS = [
     Input("features.uvl.gz", lambda limit: numbered(
         "features\n\tr\n\t\toptional\n", "\t\t\tf#\n", limit // 200)),
     Input("rules.theory.gz", lambda limit: numbered("", "a# -> b# & c#\n", limit // 400)),
-    Input("header.cnf", lambda limit: b"p cnf 10000000 1\n1 2 3 0\n", "count"),
 ]
+
+INPUTS = BOMBS + LARGE_THEORIES
 
 
 def start(service: Service, server: Server, *arguments: str | Path) -> subprocess.Popen[str]:
@@ -116,7 +122,6 @@ def seconds_to_refuse(service: Service, server: Server, copies: int,
 def seconds_to_cancel(service: Service, server: Server, path: Path) -> float:
     """From Ctrl-C until the command has ended, and the server's call too."""
     with start(service, server, "load", path) as command:
-        service.await_metric(server, "modelstream_active_calls", 1)
         time.sleep(0.5)
         began = time.perf_counter()
         command.send_signal(signal.SIGINT)
@@ -137,7 +142,6 @@ def figures(service: Service) -> Iterator[Figure]:
         resource.prlimit(server.pid, resource.RLIMIT_DATA, (3 * LIMIT, 3 * LIMIT))
         for each, path in zip(INPUTS, paths):
             refusals[each.filename] = seconds_to_refuse(service, server, 1, each.command, path)
-            print(f"  {each.filename}: {refusals[each.filename]:.2f} s", file=sys.stderr)
         together = seconds_to_refuse(service, server, 16, "load", paths[0])
         ranked = seconds_to_refuse(service, server, 1, "ranked", endless, "--weights", weights,
                                    "--jobs", "64", "--format", "packed")
@@ -146,9 +150,10 @@ def figures(service: Service) -> Iterator[Figure]:
     with service.serve("--max-memory-bytes", str(8 * LIMIT)) as server:
         cancels = [seconds_to_cancel(service, server, path)
                    for each, path in zip(INPUTS, paths) if each.command == "load"]
-    slowest = max(refusals, key=refusals.__getitem__)
-    yield Figure(f"the slowest refusal of {len(INPUTS)} inputs, {slowest}, in seconds",
-                 refusals[slowest], at_most=2)
+    for kind, inputs in (("bombs", BOMBS), ("theories that are too large", LARGE_THEORIES)):
+        seconds, name = max((refusals[each.filename], each.filename) for each in inputs)
+        yield Figure(f"the slowest refusal of {len(inputs)} {kind}, {name}, in seconds", seconds,
+                     at_most=2)
     yield Figure("refusing 16 bombs at once, in seconds", together)
     yield Figure("ending 64 ranked jobs that grow, in seconds", ranked)
     yield Figure(f"the server's peak memory, over its limit of {LIMIT // 10**6} MB",

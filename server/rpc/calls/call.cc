@@ -85,7 +85,10 @@ bool Call::End(const absl::Status& status) {
   report_.status = status;
   report_.elapsed = age();
   calls_.setup_.report(report_);
+  // An exception has freed the work's memory already, and otherwise Conclude does.
+  memory_.GiveBack();
   Conclude(status);
+  memory_.GiveBack();
   return false;
 }
 

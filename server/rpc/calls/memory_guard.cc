@@ -62,11 +62,11 @@ int64_t MemoryInUse() {
   return (pages[1] - pages[2]) * sysconf(_SC_PAGESIZE);
 }
 
-void MemoryGuard::Refresh() {
+void MemoryGuard::Refresh(bool much_was_freed) {
   const MutexLock lock(refreshing_);
   int64_t used = MemoryInUse();
-  if (used > limit_ &&
-      (!over_ || std::chrono::steady_clock::now() - reclaimed_ >= kReclaimInterval)) {
+  if (used > limit_ && (!over_ || much_was_freed ||
+                        std::chrono::steady_clock::now() - reclaimed_ >= kReclaimInterval)) {
     Reclaim();
     used = MemoryInUse();
   }
@@ -127,6 +127,10 @@ bool CallMemory::is_blamed() const {
 
 void CallMemory::End() {
   if (!keeps_charging_) account_->StopCounting();
+}
+
+void CallMemory::GiveBack() {
+  if (guard_.over() && peak_ > guard_.limit_ / kModestPart) guard_.Refresh(/*much_was_freed=*/true);
 }
 
 absl::Status CallMemory::CheckQuota(int64_t bytes) const {

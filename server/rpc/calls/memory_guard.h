@@ -31,7 +31,7 @@ class MemoryGuard {
       : limit_(limit), quota_(quota), shed_(std::move(shed)) {}
 
   // Measures, and frees what it can before it finds memory over the limit. Call it often.
-  void Refresh();
+  void Refresh() { Refresh(/*much_was_freed=*/false); }
 
   // As of the last Refresh.
   bool over() const { return over_.load(std::memory_order_relaxed); }
@@ -40,6 +40,7 @@ class MemoryGuard {
   friend class CallMemory;
   using Time = std::chrono::steady_clock::time_point;
 
+  void Refresh(bool much_was_freed);
   // Refreshes if memory may have gone over the limit. Cheap enough for every turn.
   void Glance();
   // Whether so much more can be resident at once, after freeing what can be if need be.
@@ -106,6 +107,8 @@ class CallMemory {
   // KeepCharging was called: then it is until it is freed.
   void KeepCharging() { keeps_charging_ = true; }
   void End();
+  // For after it has freed its memory: lets new calls in at once, if it was what kept them out.
+  void GiveBack();
 
   // What all the caller's calls and sessions hold.
   int64_t of_caller() const { return of_caller_.load(std::memory_order_relaxed); }
