@@ -210,23 +210,6 @@ class LimitsTest(api.TestCase):
         self.assertEqual(drain(steady), 3_000_000)
         self.wait_until(lambda: succeeds(lambda: client.load(SMALL)))
 
-    def test_unread_streams_give_way_while_memory_is_short(self):
-        server = self.serve_with_memory(64 << 20)
-        client = self.connect(server)
-        small, wide = client.load(SMALL), client.load("p cnf 50000 1\n1 2 0\n")
-        unread = []
-
-        # A stream that was ended as it grew may let another in, so the filling goes on.
-        def is_evicting():
-            stream = client.EnumerateAll(session=wide, options=PACKED)
-            if succeeds(lambda: next(stream)):
-                unread.append(stream)
-            time.sleep(0.05)
-            return any(call["code"] == "ABORTED" for call in server.events("call"))
-
-        self.wait_until(is_evicting)
-        self.wait_until(lambda: succeeds(lambda: client.rows(small)))
-
     def test_memory_refuses_sessions_unless_others_can_be_read_again(self):
         large = [gzip.compress(f"p cnf {3 + n} 500000\n".encode() + b"1 2 3 0\n" * 500_000, 1)
                  for n in range(8)]

@@ -1,6 +1,7 @@
 """Memory is refused before it is taken, to the caller that is greedy, and loads stop when told."""
 
 import bz2
+import contextlib
 import gzip
 import lzma
 import resource
@@ -17,7 +18,7 @@ from api import ENDLESS, SMALL, SMALL_ROWS, pb
 sys.path.insert(0, str(harness.ROOT / "tests"))
 from bench import hostile  # noqa: E402
 
-LIMIT = 80_000_000
+LIMIT = 50_000_000
 PACKED = {"encoding": pb.ROW_ENCODING_PACKED}
 COSTS = {"costs": [{"literal": {"number": n}, "cost": 1000 + n * n} for n in range(1, 61)]}
 
@@ -77,6 +78,15 @@ class MemoryTest(api.TestCase):
                 client.upload([bomb]).result()
         self.assertLess(peak_of(server) - self.at_start, 80 << 20)
 
+    def test_a_request_that_swells_when_it_is_parsed(self):
+        server = self.serve_capped()
+        empties = pb.CreateSessionRequest(theory={"variables": [{}] * 1000}).SerializeToString()
+        create = self.connect(server).channel.unary_unary(
+            "/modelstream.v1.EnumerationService/CreateSession")
+        with self.refused("RESOURCE_EXHAUSTED", "--max-memory-bytes"):
+            create(empties * 5000)
+        self.assert_kept_to_the_limit(server)
+
     def test_many_uploads_at_once(self):
         server = self.serve_capped()
         client = self.connect(server)
@@ -117,7 +127,7 @@ class MemoryTest(api.TestCase):
         self.assert_kept_to_the_limit(server)
 
     def test_sessions_count_against_their_caller_until_they_are_deleted(self):
-        server, greedy, modest = self.two_callers("--max-caller-memory-bytes", 30_000_000)
+        server, greedy, modest = self.two_callers("--max-caller-memory-bytes", 25_000_000)
         theory = [gzip.compress(b"p cnf 3 200000\n" + b"1 2 3 0\n" * 200_000)]
         with self.refused("RESOURCE_EXHAUSTED", "--max-caller-memory-bytes"):
             for _ in range(20):
@@ -137,6 +147,22 @@ class MemoryTest(api.TestCase):
                                            options=PACKED))
         self.assertEqual(server.events("memory_exhausted"), [])
         self.assertEqual(modest.rows(modest.load(SMALL)), SMALL_ROWS)
+
+    def test_the_stalled_streams_of_the_greedy_caller_give_way_first(self):
+        server, greedy, modest = self.two_callers("--max-caller-memory-bytes", 10 * LIMIT)
+        oldest = modest.EnumerateAll(session=modest.load(ENDLESS), options=PACKED)
+        next(oldest)
+        wide, unread = greedy.load("p cnf 50000 1\n1 2 0\n"), []
+
+        def evicted():
+            unread.append(greedy.EnumerateAll(session=wide, options=PACKED))
+            with contextlib.suppress(grpc.RpcError):
+                next(unread[-1])
+            return {call["caller"] for call in server.events("call") if call["code"] == "ABORTED"}
+
+        self.wait_until(evicted)
+        self.assertEqual(evicted(), {"a"})
+        self.wait_until(lambda: self.is_served(greedy))
 
     def test_rows_that_were_sent_no_longer_count(self):
         _, client, _ = self.two_callers("--max-caller-memory-bytes", 10_000_000)
