@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "server/work/interrupt.h"
+#include "server/work/table_growth.h"
 
 namespace modelstream {
 namespace {
@@ -104,7 +105,7 @@ class LayerEncoder {
 
 uint32_t LayerBuilder::NodeFor(std::vector<Branch>& branches) {
   std::ranges::sort(branches);
-  const auto [node, added] = known_.try_emplace(branches, layer_.num_nodes);
+  const auto [node, added] = WithRoom(known_).try_emplace(branches, layer_.num_nodes);
   if (!added) return node->second;
   for (size_t i = 0; i < branches.size(); ++i) {
     const auto [to, value] = branches[i];

@@ -4,6 +4,8 @@
 #include <bit>
 #include <utility>
 
+#include "server/work/table_growth.h"
+
 namespace modelstream {
 namespace {
 
@@ -74,7 +76,8 @@ void Logic::RequireAtMostOne(std::span<const Lit> lits) {
 
 std::pair<Lit, bool> Logic::Output(Kind kind, Lit a, Lit b, Lit c) {
   if (!ok()) return {kFalse, false};
-  const auto [known, added] = outputs_.try_emplace({kind, a.index(), b.index(), c.index()});
+  const auto [known, added] =
+      WithRoom(outputs_).try_emplace({kind, a.index(), b.index(), c.index()});
   if (added) known->second = NewHelper();
   return {known->second, added};
 }

@@ -8,6 +8,7 @@
 #include "server/formats/clause_file.h"
 #include "server/formats/network_builder.h"
 #include "server/theory/status_macros.h"
+#include "server/work/table_growth.h"
 
 namespace modelstream {
 namespace {
@@ -87,7 +88,7 @@ class DimacsReader {
       origins_.hard.AddNext(Origin::Part::kConstraint, index, index + 1);
       return builder_.AddConstraint(condition, "", whole);
     }
-    const size_t place = places_.try_emplace(group, groups_.size()).first->second;
+    const size_t place = WithRoom(places_).try_emplace(group, groups_.size()).first->second;
     if (place == groups_.size()) groups_.push_back({group, whole});
     groups_[place].members.push_back(condition);
     return builder_.CheckExpressions(whole);

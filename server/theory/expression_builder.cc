@@ -8,6 +8,7 @@
 #include "absl/hash/hash.h"
 #include "absl/types/span.h"
 #include "server/work/interrupt.h"
+#include "server/work/table_growth.h"
 
 namespace modelstream {
 namespace {
@@ -53,8 +54,10 @@ Comparison Mirrored(Comparison comparison) {
 
 uint32_t ExpressionBuilder::NumberList(std::span<const int64_t> numbers) {
   ListOfLists<int64_t>& lists = graph_.number_lists;
-  const auto [known, added] = known_lists_.try_emplace(
-      HashOfParts(absl::MakeConstSpan(numbers.data(), numbers.size())), lists.size());
+  const auto [known, added] =
+      WithRoom(known_lists_)
+          .try_emplace(HashOfParts(absl::MakeConstSpan(numbers.data(), numbers.size())),
+                       lists.size());
   if (!added && std::ranges::equal(lists[known->second], numbers)) return known->second;
   lists.Add(numbers);
   return lists.size() - 1;
@@ -71,7 +74,7 @@ Expr ExpressionBuilder::Make(Op op, std::span<const Expr> operands,
     return Constant(range.low);
   }
   const uint32_t list = NumberList(numbers);
-  const auto [known, added] = known_.try_emplace(
+  const auto [known, added] = WithRoom(known_).try_emplace(
       HashOfParts(op, list, absl::MakeConstSpan(operands.data(), operands.size())), graph_.size());
   const Expr same = known->second;
   if (!added && graph_.op(same) == op && graph_.nodes[same].numbers == list &&

@@ -5,6 +5,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "server/work/interrupt.h"
+#include "server/work/table_growth.h"
 
 namespace modelstream {
 namespace {
@@ -29,9 +30,9 @@ size_t PrintableLength(std::string_view text) {
 
 bool Names::Add(Var var, std::string name) {
   Poll(16 + std::ssize(name));
-  const auto [known, added] = by_var_.try_emplace(var, name);
+  const auto [known, added] = WithRoom(by_var_).try_emplace(var, name);
   if (!added) return known->second == name;
-  by_name_.try_emplace(std::move(name), Bearers{var, var}).first->second.last = var;
+  WithRoom(by_name_).try_emplace(std::move(name), Bearers{var, var}).first->second.last = var;
   return true;
 }
 

@@ -14,6 +14,7 @@
 #include "absl/strings/str_replace.h"
 #include "server/formats/read.h"
 #include "server/work/account.h"
+#include "server/work/table_growth.h"
 
 namespace modelstream {
 namespace {
@@ -141,6 +142,18 @@ void ExpectGrowsUntilPolled() {
   Table table;
   EXPECT_NO_THROW(table.reserve((6 << 20) / sizeof(typename Table::value_type)));
   EXPECT_THROW(Poll(), Interrupted);
+}
+
+TEST(Interrupt, ATableIsRefusedJustBeforeItDoubles) {
+  NoLargeBlocks supervisor;
+  absl::flat_hash_set<int> table;
+  const auto fill = [&] {
+    for (int i = 0; i < 100'000; ++i) WithRoom(table).insert(i);
+  };
+  EXPECT_THROW(fill(), Interrupted);
+  const size_t capacity = table.capacity();
+  table.insert(-1);
+  EXPECT_GT(table.capacity(), capacity);
 }
 
 TEST_F(Allocator, NeverThrowsIntoAHashTable) {

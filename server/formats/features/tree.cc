@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/formats/language/messages.h"
 #include "server/theory/status_macros.h"
+#include "server/work/table_growth.h"
 
 namespace modelstream::features {
 
@@ -14,7 +15,7 @@ absl::StatusOr<Tree> Tree::Of(const Model& model) {
   tree.ends_.reserve(tree.size());
   for (FeatureId id = 0; id < tree.size(); ++id) {
     const Feature& feature = tree[id];
-    if (const auto [first, added] = tree.ids_.try_emplace(feature.name, id); !added) {
+    if (const auto [first, added] = WithRoom(tree.ids_).try_emplace(feature.name, id); !added) {
       const Place& other = tree[first->second].at;
       return feature.at.Error(absl::StrCat("the feature ", Quoted(feature.name),
                                            " is already in the tree, on line ",

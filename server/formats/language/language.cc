@@ -12,6 +12,7 @@
 #include "server/formats/language/parser.h"
 #include "server/formats/network_builder.h"
 #include "server/theory/status_macros.h"
+#include "server/work/table_growth.h"
 
 namespace modelstream {
 namespace language {
@@ -155,7 +156,7 @@ class StatementReader {
     }
     tokens_.Take();
     tokens_.Take();
-    const auto [known, added] = labels_.try_emplace(Unquoted(word), word.data());
+    const auto [known, added] = WithRoom(labels_).try_emplace(Unquoted(word), word.data());
     if (added) return known->first;
     return messages_.Error(word, absl::StrCat("the label ", Quoted(known->first), " is on line ",
                                               network_.source().LineOf(known->second), " already"));
