@@ -15,7 +15,8 @@ Table& WithRoom(Table& table) {
   constexpr size_t kLeastCapacity = 1 << 15;
   const size_t capacity = table.capacity();
   if (capacity > kLeastCapacity && table.size() == capacity - capacity / 8) [[unlikely]] {
-    AskToGoOn(2 * capacity * (1 + sizeof(typename Table::value_type)));
+    // A little more than twice, or it would pass for an array, of which half is left untouched.
+    AskToGoOn((2 * capacity + 4096) * (1 + sizeof(typename Table::value_type)));
   }
   return table;
 }

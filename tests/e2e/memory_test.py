@@ -87,6 +87,12 @@ class MemoryTest(api.TestCase):
             create(empties * 5000)
         self.assert_kept_to_the_limit(server)
 
+    def test_memory_that_is_only_reserved_does_not_count(self):
+        client = self.connect(self.serve_capped(limit=82_000_000))
+        # Its buffer doubles to 64 MiB while it holds 32.
+        pieces = [SMALL.encode().ljust(1 << 20)] + [b" " * (1 << 20)] * 33
+        self.assertEqual(client.upload(pieces).result().clause_count, 2)
+
     def test_many_uploads_at_once(self):
         server = self.serve_capped()
         client = self.connect(server)

@@ -93,12 +93,15 @@ void MemoryGuard::Glance() {
   if ((used_ > limit_) != over()) Refresh();
 }
 
-// An array that doubles touches only half of its new block, and then frees the old one. So a block
-// may reach a fifth past the limit, which by default is still within the control group's.
-bool MemoryGuard::HasRoomFor(int64_t bytes) {
-  const auto fits = [&] { return MemoryInUse() + promised_ - limit_ <= limit_ / 5; };
+// A block may reach a fifth past the limit, which by default is still within the control group's.
+// An array that doubles touches only half of its new block, and fills the rest between polls.
+bool MemoryGuard::HasRoomFor(int64_t bytes, bool doubles_array) {
+  const auto fits = [&] {
+    const int64_t excess = MemoryInUse() + promised_ - limit_;
+    return excess <= std::max(limit_ / 5, doubles_array ? bytes / 2 : 0);
+  };
   if (fits()) return true;
-  if (bytes - limit_ > limit_ / 5) return false;
+  if (bytes / 2 > limit_) return false;
   const MutexLock lock(refreshing_);
   Reclaim();
   return fits();
@@ -131,6 +134,15 @@ void CallMemory::End() {
 
 void CallMemory::GiveBack() {
   if (guard_.over() && peak_ > guard_.limit_ / kModestPart) guard_.Refresh(/*much_was_freed=*/true);
+}
+
+bool CallMemory::Doubles(int64_t bytes) {
+  constexpr int64_t kUnusedBytes = 1024;  // at the end of the old block
+  const bool doubles = std::ranges::any_of(recent_blocks_, [&](int64_t old) {
+    return bytes <= 2 * old && bytes >= 2 * (old - kUnusedBytes);
+  });
+  recent_blocks_[blocks_++ % recent_blocks_.size()] = bytes;
+  return doubles;
 }
 
 absl::Status CallMemory::CheckQuota(int64_t bytes) const {
@@ -180,7 +192,9 @@ absl::Status CallMemory::Watch::Check(int64_t bytes) {
   }
 
   Promise(bytes);
-  bool fits = bytes == 0 || guard_.HasRoomFor(bytes);
+  // Engines double tables that they fill at once, and readers do not.
+  bool fits =
+      bytes == 0 || guard_.HasRoomFor(bytes, cancelled_ != nullptr && memory_.Doubles(bytes));
   guard_.Glance();
   const int64_t growth = std::max(rise, TouchedBytes());
   memory_.growth_over_limit_ = guard_.over() ? memory_.growth_over_limit_ + growth : 0;

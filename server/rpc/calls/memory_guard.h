@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
@@ -44,7 +45,7 @@ class MemoryGuard {
   // Refreshes if memory may have gone over the limit. Cheap enough for every turn.
   void Glance();
   // Whether so much more can be resident at once, after freeing what can be if need be.
-  bool HasRoomFor(int64_t bytes);
+  bool HasRoomFor(int64_t bytes, bool doubles_array);
   void Reclaim() ABSL_EXCLUSIVE_LOCKS_REQUIRED(refreshing_);
   // Above the limit only large calls are ended, and above this small ones too.
   bool far_over() const { return over() && used_ - limit_ > limit_ / 10; }
@@ -116,6 +117,8 @@ class CallMemory {
   bool is_blamed() const;
 
  private:
+  // Notes a large block, and says whether it is twice a recent one.
+  bool Doubles(int64_t bytes);
   // Whether the caller is within its quota, with so much more.
   absl::Status CheckQuota(int64_t bytes = 0) const;
 
@@ -127,6 +130,8 @@ class CallMemory {
   // Since the server went over its limit, and since the caller went over its quota.
   std::atomic<int64_t> growth_over_limit_ = 0;
   std::atomic<int64_t> growth_over_quota_ = 0;
+  std::array<std::atomic<int64_t>, 8> recent_blocks_{};
+  std::atomic<size_t> blocks_ = 0;
 };
 
 }  // namespace modelstream
