@@ -1,86 +1,114 @@
-// The circuits that sessions have compiled, within one limit on memory.
+// What has been compiled, and what has failed to: in memory within one limit, and in an archive.
 
 #pragma once
 
-#include <compare>
+#include <chrono>
 #include <cstdint>
 #include <list>
 #include <map>
-#include <memory>
-#include <mutex>
-#include <optional>
-#include <vector>
 
-#include "server/circuit/circuit.h"
+#include "server/circuit/archive.h"
+#include "server/circuit/outcome.h"
+#include "server/circuit/shared_work.h"
+#include "server/work/mutex.h"
 
 namespace modelstream {
 
 // Thread-safe. Forgets what was used least recently; a circuit lives on while a stream walks it.
 class CircuitCache {
  public:
-  enum class Kind : uint8_t {
-    kRows,
-    kRowsByHiddenDecisions,
-    kMinimalRows,
-    kMaximalRows,
-    kRowsOfVersion1
-  };
+  using Time = std::chrono::system_clock::time_point;
 
-  struct Key {
-    auto operator<=>(const Key&) const = default;
-
-    uint64_t owner;  // from NewOwner
-    std::vector<Var> columns;
-    Kind kind = Kind::kRows;
-    std::optional<int64_t> max_size;  // larger minimal rows may be missing
-    std::vector<Lit> assumptions;
-  };
-
-  // A circuit, or else the steps that were not enough for one.
-  struct Outcome {
-    std::shared_ptr<const Circuit> circuit;
-    int64_t failed_steps = 0;
-    int64_t enough_steps = INT64_MAX;  // the least budget that is known to give the circuit
-    // What queries have spent that this circuit would have spared them.
-    int64_t steps_without = 0;
+  struct Attempt {
+    CircuitKey key;
+    int64_t steps = 0;
+    // Whether it must succeed only if it would with an empty cache.
+    bool as_if_fresh = false;
+    // Whether another method goes on with the compilation if this one fails.
+    bool has_fallback = false;
+    // Whether it is for one query's conditions, and so is archived only if it was dear.
+    bool is_narrow = false;
   };
 
   struct Stats {
     int64_t bytes = 0;
     int64_t compiled = 0;
     int64_t failed = 0;
+    int64_t fallbacks = 0;
+    int64_t awaited_steps = 0;
+    CircuitArchive::Stats archive;
   };
 
-  explicit CircuitCache(int64_t max_bytes) : max_bytes_(max_bytes) {}
+  // The archive, if any, must outlive the cache.
+  explicit CircuitCache(int64_t max_bytes, CircuitArchive* archive = nullptr)
+      : max_bytes_(max_bytes), archive_(archive) {}
 
-  uint64_t NewOwner();
-  void Forget(uint64_t owner);
+  // Whether an outcome that is known already is the attempt's too.
+  static bool Settles(const CompileOutcome& known, const Attempt& attempt);
 
-  Outcome Find(const Key& key);
-  // So many steps were enough for the circuit, or were not if it is null.
-  void Record(Key key, std::shared_ptr<const Circuit> circuit, int64_t steps);
-  void AddStepsWithout(Key key, int64_t steps);
+  // From memory, or from the archive if that takes no more than `most_steps`.
+  Task<CompileOutcome> Recall(CircuitKey key, int64_t most_steps, Meter& meter);
+
+  // Runs the method, or waits for a call that is doing so, and remembers the outcome.
+  Task<CompileOutcome> Compile(Attempt attempt, SharedWork::Method method, Meter& meter);
+
+  // Ends when what has been compiled is in the archive too, unless the meter cannot wait.
+  Task<> AwaitArchive(Meter& meter);
+  // Whether a later query could find this one.
+  bool CanKeep(const Circuit& circuit) const { return archive_ || circuit.bytes() < max_bytes_; }
+
+  // What queries have spent that the key's circuit would have spared them.
+  int64_t StepsWithout(const CircuitKey& key);
+  void AddStepsWithout(const CircuitKey& key, int64_t steps);
+
+  // Says that a subject of this owner has come, or has gone.
+  void Retain(const Digest& owner);
+  void Release(const Digest& owner);
+
+  // Forgets the owners that have had no subject for `patience`, and old paused compilations. Call
+  // it a few times a second.
+  void Maintain(Time now, std::chrono::seconds patience);
+  // Frees all that no call is using.
+  void Shed();
 
   Stats stats() const;
 
  private:
   struct Entry {
-    Outcome outcome;
-    int64_t bytes;
-    std::list<const Key*>::iterator use;
+    CircuitKey key;
+    CompileOutcome outcome;
+    int64_t steps_without = 0;
+    int64_t bytes = 0;
+    bool archived = false;
+    Time renewed;
   };
-  using Entries = std::map<Key, Entry>;
+  using Entries = std::list<Entry>;
 
-  Outcome Take(const Key& key);
-  void Put(Key key, Outcome outcome);
-  Entries::iterator Erase(Entries::iterator entry);
+  struct Owner {
+    int subjects = 0;
+    Time released;
+  };
+
+  CompileOutcome Find(const CircuitKey& key);
+  CompileOutcome Merge(const CircuitKey& key, const CompileOutcome& news, bool archived);
+  Task<CompileOutcome> ReadArchive(CircuitKey key, int64_t most_steps, Meter& meter);
+  Task<CompileOutcome> RunAndRecord(Attempt attempt, const SharedWork::Method& method,
+                                    Meter& meter);
+
+  Entry& Use(const CircuitKey& key) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void FitLastUsed(Entries& dropped) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Drop(Entries::iterator entry, Entries& dropped) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const int64_t max_bytes_;
-  mutable std::mutex mutex_;
-  uint64_t next_owner_ = 0;
-  Entries entries_;
-  std::list<const Key*> uses_;  // the most recent last
-  Stats stats_;
+  CircuitArchive* const archive_;
+  mutable Mutex mutex_;
+  Entries entries_ ABSL_GUARDED_BY(mutex_);  // the most recently used last
+  std::map<CircuitKey, Entries::iterator> index_ ABSL_GUARDED_BY(mutex_);
+  std::map<Digest, Owner> owners_ ABSL_GUARDED_BY(mutex_);
+  Time now_ ABSL_GUARDED_BY(mutex_);  // as of the last Maintain
+  Stats stats_ ABSL_GUARDED_BY(mutex_);
+  SharedWork readings_;
+  SharedWork compilations_;
 };
 
 }  // namespace modelstream

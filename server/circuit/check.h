@@ -3,6 +3,7 @@
 #pragma once
 
 #include "server/circuit/circuit.h"
+#include "server/work/meter.h"
 
 namespace modelstream {
 
@@ -10,5 +11,9 @@ namespace modelstream {
 // branches of a node cover the same columns and fix the node's own, and the root covers them all.
 // Takes a row's worth of memory for each node.
 bool IsWellFormed(const Circuit& circuit);
+
+// The same in one pass, for a circuit from outside. Every index is checked, so none can lead out of
+// an array or a row. The sets of columns are compared by their fingerprints.
+Task<bool> SeemsWellFormed(const Circuit& circuit, Meter& meter);
 
 }  // namespace modelstream

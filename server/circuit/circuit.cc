@@ -15,6 +15,16 @@ bool EndsRun(NodeId node) { return (node * uint64_t{0x9e3779b97f4a7c15}) >> 60 =
 
 }  // namespace
 
+Circuit::Circuit(Column num_columns, std::optional<Product> root, std::vector<Node> nodes,
+                 std::vector<Patch> patches, std::vector<NodeId> children)
+    : num_columns_(num_columns),
+      decides_hidden_(std::ranges::any_of(
+          nodes, [](const Node& node) { return node.column == Columns::kHidden; })),
+      root_(root),
+      nodes_(std::move(nodes)),
+      patches_(std::move(patches)),
+      children_(std::move(children)) {}
+
 void CircuitBuilder::AddPatch(const Patch& patch) {
   if (patches_.size() > open_.back().first && patches_.back().word == patch.word) {
     patches_.back().mask |= patch.mask;

@@ -46,6 +46,11 @@ struct Node {
 // Immutable once built. A node's children come before it.
 class Circuit {
  public:
+  Circuit() = default;
+  // From the arrays of another circuit.
+  Circuit(Column num_columns, std::optional<Product> root, std::vector<Node> nodes,
+          std::vector<Patch> patches, std::vector<NodeId> children);
+
   Column num_columns() const { return num_columns_; }
 
   // Absent if there is no row.
@@ -61,7 +66,8 @@ class Circuit {
   std::span<const NodeId> children(const Product& product) const {
     return {children_.data() + product.children_begin, children_.data() + product.children_end};
   }
-  // What the products' ranges of children refer to.
+  // What the products' ranges refer to.
+  std::span<const Patch> patch_slots() const { return patches_; }
   std::span<const NodeId> child_slots() const { return children_; }
   // The number of slots if the product has no child.
   uint32_t first_slot(const Product& product) const {

@@ -167,6 +167,7 @@ class RowAdder {
     if (enough_) request.limit = std::min<uint64_t>(*enough_, INT64_MAX);
     // The caller holds the subject.
     Listing listing({std::shared_ptr<void>(), &subject_}, std::move(request), limits);
+    listing.set_waker(meter.waker());
     const size_t batch_rows =
         1 + kListedBatchBytes / (sizeof(Word) + RowBytes(listing.row_width()));
     Holding held(meter);
@@ -181,7 +182,8 @@ class RowAdder {
             co_await sum_.AddListed(batch.packed, batch.count, listing.has_cubes(), meter);
         CO_RETURN_IF_ERROR(added);
       }
-      co_await meter.Checkpoint();
+      const Pause pause = listing.meter().asleep() ? meter.Sleep() : meter.Checkpoint();
+      co_await pause;
     }
     co_return FoundRows{ListedPlan(listing.plan().value_or(Plan()), beside_compiler)};
   }
@@ -211,8 +213,8 @@ class RowAdder {
 
 Task<absl::StatusOr<Plan>> AddUpRows(const Subject& subject, CountedRows rows, RowSum& sum,
                                      const EngineLimits& limits, Meter& meter) {
-  const std::shared_ptr<const Circuit> circuit =
-      rows.minimal ? nullptr : SessionCircuit(subject, rows.query);
+  std::shared_ptr<const Circuit> circuit;
+  if (!rows.minimal) circuit = co_await SessionCircuit(subject, rows.query, limits, meter);
   if (circuit) {
     meter.set_phase("counting");
     const absl::Status added = co_await sum.Add(*circuit, rows.query.assumptions, meter);

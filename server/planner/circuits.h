@@ -11,9 +11,10 @@
 #include <gmpxx.h>
 
 #include <memory>
+#include <variant>
 
+#include "server/planner/memo.h"
 #include "server/planner/situation.h"
-#include "server/work/race.h"
 
 namespace modelstream {
 
@@ -32,17 +33,19 @@ Task<SharedCircuit> MinimalCircuitOver(Situation& situation, const Columns& colu
 
 // The session's circuit for the query's columns, without its assumptions. Null if it has none, if
 // an assumption has no column, or if the query asks for another engine or for a polynomial bound.
-std::shared_ptr<const Circuit> SessionCircuit(const Subject& subject, const Query& query);
-
-// For a count: a circuit that the session has, or can get at little more than the cost of counting.
-Task<SharedCircuit> CheapCircuit(Situation& situation);
+Task<std::shared_ptr<const Circuit>> SessionCircuit(const Subject& subject, const Query& query,
+                                                    const EngineLimits& limits, Meter& meter);
 
 struct RowCount {
   mpz_class rows;
   bool by_rival = false;
 };
-// The number of rows, from a compilation that keeps no circuit. A rival, if there is one, gets half
-// of the steps.
-Task<absl::StatusOr<RowCount>> BareCount(Situation& situation, Race<RowCount>::Method rival);
+using CircuitOrCount = std::variant<std::shared_ptr<const Circuit>, RowCount>;
+using RivalCounter = Task<std::optional<RowCount>> (*)(const MethodInputs&, Meter&);
+
+// A circuit that the session has, or can get at little more than the cost of counting. Otherwise
+// the number of rows, from a compilation that keeps no circuit. There the rival, unless it is null,
+// gets half of the steps.
+Task<absl::StatusOr<CircuitOrCount>> CompileForCount(Situation& situation, RivalCounter rival);
 
 }  // namespace modelstream

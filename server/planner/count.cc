@@ -11,9 +11,10 @@ namespace modelstream {
 
 Task<absl::StatusOr<Counted>> Count(const Subject& subject, CountedRows rows,
                                     const EngineLimits& limits, Meter& meter) {
-  const bool is_pass =
-      !rows.enough && !rows.query.assumptions.empty() && SessionCircuit(subject, rows.query);
-  if (!rows.minimal && !is_pass) {
+  std::shared_ptr<const Circuit> whole;
+  if (!rows.minimal && !rows.enough && !rows.query.assumptions.empty())
+    whole = co_await SessionCircuit(subject, rows.query, limits, meter);
+  if (!rows.minimal && !whole) {
     co_return co_await Count(subject, std::move(rows.query), rows.enough, limits, meter);
   }
   Totals<mpz_class> totals(rows.query.columns, {}, {}, limits.stream_bytes);

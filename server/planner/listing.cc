@@ -300,7 +300,8 @@ void Listing::Announce(const Situation& situation, const Offer& offer) {
   }
   const int64_t size = theory().formula.size() + situation.formula().size() + path_columns_.size();
   const int64_t allowance = PlanningAllowance(size, offer.circuit_budget);
-  const int64_t planning = std::max(planning_steps_, request_.setup_steps + allowance);
+  const int64_t planning =
+      std::max(planning_steps_ + situation.spared_steps, request_.setup_steps + allowance);
   const double bound = planning + request_.spared_steps + offer.once + (*made_again + 1) * delay;
   if (bound < 9e18) plan_->delay_bound = static_cast<int64_t>(bound);
 }

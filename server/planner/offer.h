@@ -140,7 +140,7 @@ Offer OfferCircuit(const std::shared_ptr<const Circuit>& circuit, Plan plan);
 
 // The plans for a circuit from the compiler, and for one from a join tree.
 Plan CompiledPlan(const Circuit& circuit);
-Plan ClusteredPlan(const Clustered& clustered);
+Plan ClusteredPlan(uint32_t width);
 
 // The circuit of a join tree for these columns. Only networks get one without insisting.
 struct TreeCircuit {
@@ -148,6 +148,10 @@ struct TreeCircuit {
   Plan plan;
 };
 Task<absl::StatusOr<TreeCircuit>> CircuitByTree(Situation& situation, const Columns& columns,
-                                                int64_t steps);
+                                                int64_t steps, bool as_if_fresh = false);
+
+// The same for the minimal rows over the compared `columns`, before any filter.
+Task<absl::StatusOr<TreeCircuit>> MinimalCircuitByTree(Situation& situation, const Columns& columns,
+                                                       const Minimality& goal, int64_t steps);
 
 }  // namespace modelstream

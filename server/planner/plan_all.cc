@@ -86,10 +86,12 @@ Proposal ProposeAffine(Situation& situation, const AllGoal& goal) {
   co_return offer;
 }
 
-Proposal ProposeJoinTree(Situation& situation, const AllGoal& /*goal*/) {
+Proposal ProposeJoinTree(Situation& situation, const AllGoal& goal) {
   const int64_t steps = situation.Patience(
       kTreeSteps + kTreeStepsPerLiteral * situation.formula().size(), kStepsPerTreeRow);
-  auto tree = co_await CircuitByTree(situation, situation.query().columns, steps);
+  // A seed's rows depend on the engine, so that must not depend on earlier queries.
+  const bool as_if_fresh = goal == AllGoal::kSample;
+  auto tree = co_await CircuitByTree(situation, situation.query().columns, steps, as_if_fresh);
   CO_RETURN_IF_ERROR(tree.status());
   co_return OfferCircuit(tree->circuit, tree->plan);
 }
@@ -132,10 +134,9 @@ Proposal ProposeCutset(Situation& situation, const AllGoal& /*goal*/) {
   co_return offer;
 }
 
-Task<std::optional<RowCount>> CountBySearch(const Situation& situation, Meter& meter) {
-  const Columns& columns = situation.query().columns;
-  RowSink rows(columns.size(), meter);
-  const Problem problem{situation.formula(), columns, rows, meter, situation.limits().stream_bytes};
+Task<std::optional<RowCount>> CountBySearch(const MethodInputs& in, Meter& meter) {
+  RowSink rows(in.columns.size(), meter);
+  const Problem problem{*in.formula, in.columns, rows, meter, in.budget.bytes};
   const TallyingEngine search = [](Problem inner, GuidingPath& path, mpz_class* unlisted) {
     return ListBySearch(inner, path, {.unlisted = unlisted});
   };
@@ -145,21 +146,20 @@ Task<std::optional<RowCount>> CountBySearch(const Situation& situation, Meter& m
 }
 
 Proposal ProposeCount(Situation& situation) {
-  const SharedCircuit circuit = co_await CheapCircuit(situation);
-  if (circuit.ok()) co_return OfferCircuit(*circuit, CompiledPlan(**circuit));
   // Puzzles have few rows and no structure, so that splitting and caching only slow a search down.
-  Race<RowCount>::Method search;
-  if (situation.theory().network && !situation.insists()) {
-    search = [&](Meter& own) { return CountBySearch(situation, own); };
-  }
-  const absl::StatusOr<RowCount> count = co_await BareCount(situation, search);
-  CO_RETURN_IF_ERROR(count.status());
+  const RivalCounter search =
+      situation.theory().network && !situation.insists() ? CountBySearch : nullptr;
+  const absl::StatusOr<CircuitOrCount> compiled = co_await CompileForCount(situation, search);
+  CO_RETURN_IF_ERROR(compiled.status());
+  if (const auto* circuit = std::get_if<std::shared_ptr<const Circuit>>(&*compiled))
+    co_return OfferCircuit(*circuit, CompiledPlan(**circuit));
+  const RowCount& count = std::get<RowCount>(*compiled);
   Offer offer{{.guarantee = Guarantee::kAfterCompilation,
                .reason = "the compiler counted it, and kept no circuit"}};
-  if (count->by_rival) {
+  if (count.by_rival) {
     offer.plan = {.engine = "search", .reason = "a search found every row before it compiled"};
   }
-  offer.count = [rows = count->rows](Problem, std::optional<uint64_t>) { return Known(rows); };
+  offer.count = [rows = count.rows](Problem, std::optional<uint64_t>) { return Known(rows); };
   co_return offer;
 }
 

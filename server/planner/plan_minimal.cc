@@ -9,7 +9,6 @@
 #include "server/circuit/max_size.h"
 #include "server/enumerate/all/walker.h"
 #include "server/enumerate/minimal/hitting_set.h"
-#include "server/enumerate/minimal/join_tree.h"
 #include "server/enumerate/minimal/join_tree_subset.h"
 #include "server/enumerate/minimal/product.h"
 #include "server/enumerate/minimal/search.h"
@@ -145,25 +144,12 @@ Proposal ProposeCircuit(Situation& situation, const MinimalGoal& goal) {
 
 Proposal ProposeJoinTree(Situation& situation, const MinimalGoal& goal) {
   CO_RETURN_IF_ERROR(CheckShape(situation, goal, true));
-  const Budget budget{situation.Patience(kMin2Steps, kStepsPerMinimalRow),
-                      situation.limits().stream_bytes / 2};
-  const auto clustered = co_await situation.ClusterFor(nullptr, budget.steps);
-  CO_RETURN_IF_ERROR(clustered.status());
-  const Clustered& found = **clustered;
-  std::optional<Circuit> minimal = CircuitBuilder(goal.compared.size()).Finish(std::nullopt);
-  if (found.has_solutions) {
-    minimal = co_await MinimizeOnJoinTree(found.tree, *found.csp, goal.compared, goal.minimality,
-                                          budget, situation.meter());
-  }
-  if (!minimal) {
-    co_return Decline("its conditional minimal models take more than ", budget.steps, " steps or ",
-                      budget.bytes, " bytes");
-  }
+  const int64_t steps = situation.Patience(kMin2Steps, kStepsPerMinimalRow);
+  auto tree = co_await MinimalCircuitByTree(situation, goal.compared, goal.minimality, steps);
+  CO_RETURN_IF_ERROR(tree.status());
   // The width does not bound the sets that min2 builds, but they are all built by now.
-  Plan plan = ClusteredPlan(found);
-  plan.guarantee = Guarantee::kAfterCompilation;
-  const auto circuit = std::make_shared<const Circuit>(*std::move(minimal));
-  co_return co_await OfferMinimalCircuit(situation, goal, circuit, plan, budget.steps);
+  tree->plan.guarantee = Guarantee::kAfterCompilation;
+  co_return co_await OfferMinimalCircuit(situation, goal, tree->circuit, tree->plan, steps);
 }
 
 Task<absl::Status> ListSubset(Problem problem, const Minimality& goal,
@@ -182,7 +168,7 @@ Proposal ProposeSubset(Situation& situation, const MinimalGoal& goal) {
   }
   const auto clustered = co_await situation.ClusterFor(nullptr, situation.limits().compile_steps);
   CO_RETURN_IF_ERROR(clustered.status());
-  Plan plan = ClusteredPlan(**clustered);
+  Plan plan = ClusteredPlan((*clustered)->width);
   plan.guarantee = Guarantee::kNone;
   plan.reason += "; this engine lists only some of the minimal models";
   plan.incomplete = true;

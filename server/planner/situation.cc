@@ -96,33 +96,41 @@ Task<std::shared_ptr<const Formula>> Situation::WithReducedXors(const Columns* k
 
 Task<absl::StatusOr<std::shared_ptr<const Clustered>>> Situation::ClusterFor(const Columns* columns,
                                                                              int64_t steps) {
-  if (HasTables(theory()) && theory().network->cost_bound) {
+  return BuildJoinTree(theory(), formula(), soft_clauses_, columns, insists(),
+                       {steps, limits_.stream_bytes}, meter_);
+}
+
+Task<absl::StatusOr<std::shared_ptr<const Clustered>>> BuildJoinTree(
+    const Theory& theory, const Formula& formula, const ListOfLists<Lit>& soft_clauses,
+    const Columns* columns, bool measures, Budget limit, Meter& meter) {
+  if (HasTables(theory) && theory.network->cost_bound) {
     co_return absl::FailedPreconditionError("the bound on the cost ties all variables together");
   }
-  meter_.set_phase("clustering");
+  meter.set_phase("clustering");
   auto clustered = std::make_shared<Clustered>();
-  if (IsRefuted(formula())) co_return clustered;
-  clustered->csp = std::make_unique<Csp>(theory(), formula(), soft_clauses_);
+  if (IsRefuted(formula)) co_return clustered;
+  clustered->csp = std::make_unique<Csp>(theory, formula, soft_clauses);
   const Csp& csp = *clustered->csp;
   const Graph graph = csp.MakeGraph(columns);
   const uint32_t widest = csp.relations().empty() ? kWidestTreeOfClauses : kWidestTreeOfTables;
-  const int64_t deadline = meter_.steps() + steps;
+  const int64_t steps = limit.steps;
+  const int64_t deadline = meter.steps() + steps;
   const std::optional<Elimination> elimination =
-      co_await EliminateByMinFill(graph, insists() ? kWidestMeasured : widest, steps, meter_);
+      co_await EliminateByMinFill(graph, measures ? kWidestMeasured : widest, steps, meter);
   const std::string too_long = absl::StrCat("the join tree takes more than ", steps, " steps");
-  if (!elimination && meter_.steps() > deadline) co_return absl::FailedPreconditionError(too_long);
+  if (!elimination && meter.steps() > deadline) co_return absl::FailedPreconditionError(too_long);
   if (!elimination || elimination->width > widest) {
     const std::string width = elimination
                                   ? absl::StrCat(elimination->width)
-                                  : absl::StrCat("above ", insists() ? kWidestMeasured : widest);
+                                  : absl::StrCat("above ", measures ? kWidestMeasured : widest);
     co_return absl::FailedPreconditionError(
         absl::StrCat("the induced width is ", width, ", and the limit is ", widest));
   }
   clustered->width = elimination->width;
   clustered->tree = OutlineJoinTree(graph, *elimination);
-  const Budget budget{deadline - meter_.steps(), limits_.stream_bytes / kCircuitBytesPerTreeByte};
+  const Budget budget{deadline - meter.steps(), limit.bytes / kCircuitBytesPerTreeByte};
   const Clustering result =
-      co_await FillJoinTree(csp, graph, *elimination, clustered->tree, budget, meter_);
+      co_await FillJoinTree(csp, graph, *elimination, clustered->tree, budget, meter);
   if (result == Clustering::kOverBudget) {
     co_return absl::FailedPreconditionError(absl::StrCat(
         "at induced width ", elimination->width, ", ", too_long, " or ", budget.bytes, " bytes"));

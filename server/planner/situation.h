@@ -26,6 +26,13 @@ struct Clustered {
   bool has_solutions = false;
 };
 
+// A join tree in which the variables with these columns, if any are passed, lie above the others.
+// FAILED_PRECONDITION if it would be too wide or too large, or cannot hold a network's cost bound.
+// If `measures`, that says how wide.
+Task<absl::StatusOr<std::shared_ptr<const Clustered>>> BuildJoinTree(
+    const Theory& theory, const Formula& formula, const ListOfLists<Lit>& soft_clauses,
+    const Columns* columns, bool measures, Budget limit, Meter& meter);
+
 class Situation {
  public:
   // All that is passed by reference must outlive the situation.
@@ -44,7 +51,9 @@ class Situation {
   const EngineLimits& limits() const { return limits_; }
   Meter& meter() const { return meter_; }
   const Formula& formula() const { return *formula_; }
-  // The same without the assumptions.
+  const std::shared_ptr<const Formula>& shared_formula() const { return formula_; }
+  const ListOfLists<Lit>& soft_clauses() const { return soft_clauses_; }
+  // The same as formula(), without the assumptions.
   Task<Formula> UnassumedFormula() const;
   // The same as formula(), without XORs. Valid as long as the situation.
   const Formula& clauses();
@@ -70,6 +79,9 @@ class Situation {
   // If set, whether a circuit has to be cut from the one without assumptions. Getting one sets it.
   std::optional<bool> conditioned;
 
+  // What planning would have taken in addition, had a join tree not been kept.
+  int64_t spared_steps = 0;
+
   // Whether there is no choice of engine, so that one must run if it possibly can.
   bool insists() const { return !query_.engine.empty() || !resumed_engine.empty(); }
 
@@ -91,9 +103,7 @@ class Situation {
   // over `kept`, or over all the variables if that is null.
   Task<std::shared_ptr<const Formula>> WithReducedXors(const Columns* kept) const;
 
-  // A join tree in which the variables with these columns, if any are passed, lie above the others.
-  // FAILED_PRECONDITION if it would be too wide or too large, or cannot hold a network's cost
-  // bound.
+  // See BuildJoinTree.
   Task<absl::StatusOr<std::shared_ptr<const Clustered>>> ClusterFor(const Columns* columns,
                                                                     int64_t steps);
 

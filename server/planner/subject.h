@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <memory>
 #include <utility>
@@ -34,29 +35,41 @@ struct EngineLimits {
   PortfolioSettings portfolio;
 };
 
-// Immutable and thread-safe. It has its own share of the cache, even if another has the same
-// theory, so that a fresh one always behaves the same.
+// Subjects with the same identity share what is compiled.
+struct Identity {
+  Digest owner{};       // see CircuitKey
+  Digest derivation{};  // of how it was derived from the owner's theory; zero for that one
+};
+
+// Immutable and thread-safe.
 class Subject {
  public:
   // `digest` is DigestOf the theory's formula. The cache must outlive the subject.
+  Subject(std::shared_ptr<const Theory> theory, const Digest& digest, CircuitCache& circuits,
+          const Identity& identity)
+      : theory_(std::move(theory)), digest_(digest), circuits_(circuits), identity_(identity) {
+    circuits_.Retain(identity_.owner);
+  }
+  // For a cache that serves one caller.
   Subject(std::shared_ptr<const Theory> theory, const Digest& digest, CircuitCache& circuits)
-      : theory_(std::move(theory)),
-        digest_(digest),
-        circuits_(circuits),
-        owner_(circuits.NewOwner()) {}
+      : Subject(std::move(theory), digest, circuits, {digest}) {}
   Subject(const Subject&) = delete;
-  ~Subject() { circuits_.Forget(owner_); }
+  ~Subject() { circuits_.Release(identity_.owner); }
 
   const Theory& theory() const { return *theory_; }
+  const std::shared_ptr<const Theory>& shared_theory() const { return theory_; }
   const Digest& digest() const { return digest_; }
   CircuitCache& circuits() const { return circuits_; }
-  uint64_t owner() const { return owner_; }
+  const Identity& identity() const { return identity_; }
+  bool is_derived() const { return identity_.derivation != Digest(); }
+  // Tells apart the subjects of one session.
+  uint64_t owner() const { return std::bit_cast<std::array<uint64_t, 4>>(identity_.derivation)[0]; }
 
  private:
   const std::shared_ptr<const Theory> theory_;
   const Digest digest_;
   CircuitCache& circuits_;
-  const uint64_t owner_;
+  const Identity identity_;
 };
 
 }  // namespace modelstream

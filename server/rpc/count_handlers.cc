@@ -7,6 +7,7 @@
 #include "absl/types/span.h"
 #include "server/circuit/importance.h"
 #include "server/planner/count.h"
+#include "server/planner/keep_circuits.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/messages/count_page.h"
 #include "server/rpc/messages/read_literal.h"
@@ -173,9 +174,19 @@ Handling Handle(Backend backend, const v1::CountModelsRequest& request,
   if (request.weighted() && request.has_at_least()) {
     co_return Invalid("at_least is a number of rows, so it does not go with weighted");
   }
+  if (request.keep_circuit() && request.has_minimal()) {
+    co_return Invalid(
+        "keep_circuit is for a circuit of all the rows, so it does not go with minimal");
+  }
   CO_ASSIGN_OR_RETURN(
       CountQuestion question,
       co_await ReadCountQuestion(backend, request, request.weighted(), response, meter));
+  if (request.keep_circuit()) {
+    const auto warnings = co_await KeepCircuits(*question.subject, question.rows.query.columns,
+                                                backend.options.engines, meter);
+    CO_RETURN_IF_ERROR(warnings.status());
+    response.mutable_warnings()->Add(warnings->begin(), warnings->end());
+  }
   if (request.weighted()) {
     const auto totals =
         co_await AddUp<Real>(backend, question, ListOfLists<Lit>(), response, meter);

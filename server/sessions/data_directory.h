@@ -2,6 +2,7 @@
 //
 //   sessions/KEY        a record; its modification time is the session's last use
 //   theories/CHECKSUM   a theory, shared by all the records that name it
+//   circuits/           see CircuitDirectory
 //   tmp/                files being written
 //   lock
 //

@@ -24,8 +24,11 @@ absl::StatusOr<std::shared_ptr<const Subject>> DerivedSubjects::Get(
   absl::Status status = theory.status();
   if (theory.ok()) {
     const Digest digest = DigestOf(theory->formula);
+    Hasher derivation;
+    derivation.AddList<Digest>(std::array{key, digest});
+    const Identity identity{owner_, std::move(derivation).Finish()};
     entry->subject = std::make_shared<const Subject>(
-        std::make_shared<const Theory>(*std::move(theory)), digest, circuits_);
+        std::make_shared<const Theory>(*std::move(theory)), digest, circuits_, identity);
   }
   decltype(entries_) dropped;
   const std::scoped_lock lock(mutex_);

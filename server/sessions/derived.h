@@ -21,7 +21,8 @@ class DerivedSubjects {
   static constexpr size_t kMostKept = 4;
 
   // The cache must outlive the subjects.
-  explicit DerivedSubjects(CircuitCache& circuits) : circuits_(circuits) {}
+  DerivedSubjects(CircuitCache& circuits, const Digest& owner)
+      : circuits_(circuits), owner_(owner) {}
 
   // The subject with this key, which `derive` makes if there is none. Calls for the same key wait
   // for each other.
@@ -43,6 +44,7 @@ class DerivedSubjects {
   std::shared_ptr<Entry> Use(const Digest& key);
 
   CircuitCache& circuits_;
+  const Digest owner_;
   std::mutex mutex_;
   std::list<std::shared_ptr<Entry>> entries_;  // the most recent first
 };

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "server/sessions/circuit_directory.h"
 #include "server/sessions/data_directory.h"
 #include "server/sessions/envelope.h"
 #include "server/sessions/keys.h"
@@ -19,13 +20,16 @@ namespace {
 // Calls judge expiry for themselves, so sweeping only frees space, and need not be frequent.
 constexpr std::chrono::seconds kSweepInterval{10};
 constexpr std::chrono::seconds kSweepIntervalAfterDelete{1};
+constexpr std::chrono::seconds kCircuitSweepInterval{60};
 constexpr WallClock::duration kLongestRenewalInterval = std::chrono::seconds(5);
+constexpr int64_t kLeastQueuedBytes = 16 << 20;
 
 // `mutex_` is never held while the disk is used or a theory is freed.
 class DiskStore final : public SessionStore {
  public:
-  DiskStore(StoreOptions options, DataDirectory directory)
-      : SessionStore(std::move(options)), directory_(std::move(directory)) {}
+  DiskStore(StoreOptions options, DataDirectory directory,
+            std::unique_ptr<CircuitDirectory> archive)
+      : SessionStore(std::move(options), std::move(archive)), directory_(std::move(directory)) {}
 
   absl::StatusOr<Held> Add(const std::string& caller, Theory theory,
                            Provenance provenance) override {
@@ -37,7 +41,12 @@ class DiskStore final : public SessionStore {
         ChecksumOf(file)};
     // A failure may come when the record is already in place.
     absl::Cleanup undo = [&] { directory_.Remove(key).IgnoreError(); };
-    RETURN_IF_ERROR(directory_.Add(key, record, file, [&] { return MakeRoom(caller); }));
+    absl::Status room;
+    const auto admit = [&] { return room = MakeRoom(caller); };
+    absl::Status added = directory_.Add(key, record, file, admit);
+    const bool disk_is_full = absl::IsResourceExhausted(added) && room.ok();
+    if (disk_is_full && archive().Clear()) added = directory_.Add(key, record, file, admit);
+    RETURN_IF_ERROR(added);
     const WallClock::time_point now = options_.now();
     RETURN_IF_ERROR(AsSession(key, directory_.SetLastUse(key, now)));
     std::move(undo).Cancel();
@@ -99,6 +108,7 @@ class DiskStore final : public SessionStore {
   absl::Status Maintain() override {
     absl::Status status = RenewThoseInUse();
     const WallClock::time_point now = options_.now();
+    circuits_.Maintain(now, options_.idle_expiry);
     const auto interval =
         deleted_ ? kSweepIntervalAfterDelete : std::min(kSweepInterval, options_.idle_expiry);
     if (std::chrono::abs(now - swept_) < interval) return status;
@@ -107,6 +117,8 @@ class DiskStore final : public SessionStore {
     status.Update(RemoveExpired());
     ForgetRemoved();
     status.Update(directory_.Collect([this] { return NamedTheories(); }));
+    SweepCircuits(now);
+    status.Update(archive().TakeError());
     return status;
   }
 
@@ -119,7 +131,8 @@ class DiskStore final : public SessionStore {
         sessions.push_back(entry->in_use() ? entry->session : std::exchange(entry->session, {}));
       }
     }
-    for (const auto& session : sessions) session->Shed();
+    for (const auto& session : sessions) session->derived.Clear();
+    circuits_.Shed();
   }
 
   size_t Count() override {
@@ -129,11 +142,13 @@ class DiskStore final : public SessionStore {
 
  private:
   struct Entry {
-    explicit Entry(SessionRecord given) : record(std::move(given)) {}
+    Entry(const std::string& key, SessionRecord given)
+        : record(std::move(given)), owner(OwnerOf(key, record.theory_checksum)) {}
 
     bool in_use() const { return session.use_count() > 1; }
 
     const SessionRecord record;
+    const Digest owner;
     Mutex loading;
     // Guarded by the store's mutex.
     std::shared_ptr<const Session> session;  // null unless the theory is in memory
@@ -144,6 +159,8 @@ class DiskStore final : public SessionStore {
     absl::StatusOr<std::shared_ptr<Entry>> entry;
     WallClock::time_point expires;
   };
+
+  CircuitDirectory& archive() const { return static_cast<CircuitDirectory&>(*archive_); }
 
   static absl::Status AsSession(const std::string& key, const absl::Status& status) {
     return absl::IsNotFound(status) ? NoSuchSession(NameOfKey(key)) : status;
@@ -179,8 +196,9 @@ class DiskStore final : public SessionStore {
   }
 
   std::shared_ptr<Entry> Remember(const std::string& key, const SessionRecord& record) {
+    const auto entry = std::make_shared<Entry>(key, record);
     const MutexLock lock(mutex_);
-    return entries_.try_emplace(key, std::make_shared<Entry>(record)).first->second;
+    return entries_.try_emplace(key, entry).first->second;
   }
 
   void Forget(const std::string& key) {
@@ -195,7 +213,7 @@ class DiskStore final : public SessionStore {
     {
       const MutexLock lock(mutex_);
       if (entry.session) return entry.session;
-      theory = theories_[entry.record.theory_checksum].lock();
+      theory = theories_[entry.owner].lock();
     }
     if (!theory) {
       ASSIGN_OR_RETURN(Theory read, directory_.ReadTheory(entry.record.theory_checksum));
@@ -204,15 +222,17 @@ class DiskStore final : public SessionStore {
     return Install(entry, theory);
   }
 
-  // Uses an equal theory in place of this one, if one is in memory.
+  // Uses an equal theory of the same caller in place of this one, if one is in memory. Sharing
+  // another's would show in the time that a call takes.
   std::shared_ptr<const Session> Install(Entry& entry,
                                          const std::shared_ptr<const Theory>& theory) {
     const MutexLock lock(mutex_);
     if (entry.session) return entry.session;
-    std::weak_ptr<const Theory>& known = theories_[entry.record.theory_checksum];
+    std::weak_ptr<const Theory>& known = theories_[entry.owner];
     std::shared_ptr<const Theory> shared = known.lock();
     if (!shared) known = shared = theory;
-    return entry.session = std::make_shared<const Session>(entry.record.info, shared, circuits_);
+    return entry.session =
+               std::make_shared<const Session>(entry.record.info, shared, circuits_, entry.owner);
   }
 
   absl::Status MakeRoom(const std::string& caller) {
@@ -289,9 +309,23 @@ class DiskStore final : public SessionStore {
     return named;
   }
 
+  // A sweep has just brought the entries up to date.
+  void SweepCircuits(WallClock::time_point now) {
+    const auto interval = std::min(kCircuitSweepInterval, options_.idle_expiry);
+    if (std::chrono::abs(now - circuits_swept_) < interval) return;
+    circuits_swept_ = now;
+    CircuitDirectory::Owners owners;
+    {
+      const MutexLock lock(mutex_);
+      for (const auto& [key, entry] : entries_) owners.insert(entry->owner);
+    }
+    archive().Sweep(std::move(owners));
+  }
+
   const DataDirectory directory_;
   std::atomic<bool> deleted_ = false;
   WallClock::time_point swept_;
+  WallClock::time_point circuits_swept_;
 
   Mutex mutex_;
   std::map<std::string, std::shared_ptr<Entry>> entries_ ABSL_GUARDED_BY(mutex_);
@@ -302,7 +336,13 @@ class DiskStore final : public SessionStore {
 
 absl::StatusOr<std::unique_ptr<SessionStore>> OpenDiskStore(StoreOptions options) {
   ASSIGN_OR_RETURN(DataDirectory directory, DataDirectory::Open(options.data_dir));
-  return std::make_unique<DiskStore>(std::move(options), std::move(directory));
+  auto archive = std::make_unique<CircuitDirectory>(CircuitDirectory::Options{
+      .path = options.data_dir + "/circuits",
+      .max_bytes = options.circuit_disk_bytes,
+      .max_queued_bytes = std::max(options.circuit_bytes, kLeastQueuedBytes),
+      .patience = options.idle_expiry,
+      .now = options.now});
+  return std::make_unique<DiskStore>(std::move(options), std::move(directory), std::move(archive));
 }
 
 }  // namespace modelstream

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -43,6 +44,52 @@ Descriptor::~Descriptor() {
   if (fd_ >= 0) close(fd_);
 }
 
+absl::StatusOr<OpenedFile> OpenedFile::ToRead(const std::string& path) {
+  Descriptor file = OpenFile(path, O_RDONLY);
+  struct stat facts {};
+  if (file.get() < 0 || fstat(file.get(), &facts) != 0) return Failure("read", path);
+  return OpenedFile(std::move(file), path, facts.st_size);
+}
+
+absl::StatusOr<OpenedFile> OpenedFile::Create(const std::string& path) {
+  Descriptor file = OpenFile(path, O_WRONLY | O_CREAT | O_EXCL);
+  if (file.get() < 0) return Failure("create", path);
+  return OpenedFile(std::move(file), path, 0);
+}
+
+bool OpenedFile::Read(std::span<char> bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = TEMP_FAILURE_RETRY(read(file_.get(), bytes.data(), bytes.size()));
+    if (count <= 0) return false;
+    bytes = bytes.subspan(count);
+  }
+  return true;
+}
+
+absl::Status OpenedFile::Write(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = TEMP_FAILURE_RETRY(write(file_.get(), bytes.data(), bytes.size()));
+    if (count < 0) return Failure("write", path_);
+    bytes.remove_prefix(count);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status OpenedFile::Sync() {
+  return fsync(file_.get()) == 0 ? absl::OkStatus() : Failure("sync", path_);
+}
+
+absl::StatusOr<DiskSpace> SpaceAt(const std::string& path) {
+  struct statvfs disk {};
+  if (statvfs(path.c_str(), &disk) != 0) return Failure("examine", path);
+  const auto bytes = [&](uint64_t blocks) {
+    return static_cast<int64_t>(std::min(1e18, 1.0 * blocks * disk.f_frsize));
+  };
+  // Some network file systems report no size at all.
+  if (disk.f_blocks == 0) return DiskSpace{INT64_MAX, INT64_MAX};
+  return DiskSpace{bytes(disk.f_blocks), bytes(disk.f_bavail)};
+}
+
 absl::StatusOr<std::string> ReadFile(const std::string& path) {
   const Descriptor file = OpenFile(path, O_RDONLY);
   struct stat facts {};
@@ -63,13 +110,19 @@ absl::Status RemoveFile(const std::string& path) {
   return unlink(path.c_str()) == 0 ? absl::OkStatus() : FailureOrMissing("remove", path);
 }
 
-absl::StatusOr<system_clock::time_point> ModificationTime(const std::string& path) {
+absl::StatusOr<FileFacts> FactsOf(const std::string& path) {
   // Opening makes a network file system ask its server, where stat would answer from a cache.
   const Descriptor file = OpenFile(path, O_RDONLY);
   struct stat facts {};
   if (file.get() < 0 || fstat(file.get(), &facts) != 0) return FailureOrMissing("examine", path);
-  return system_clock::time_point(std::chrono::seconds(facts.st_mtim.tv_sec) +
-                                  std::chrono::nanoseconds(facts.st_mtim.tv_nsec));
+  const auto modified =
+      std::chrono::seconds(facts.st_mtim.tv_sec) + std::chrono::nanoseconds(facts.st_mtim.tv_nsec);
+  return FileFacts{facts.st_size, system_clock::time_point(modified)};
+}
+
+absl::StatusOr<system_clock::time_point> ModificationTime(const std::string& path) {
+  ASSIGN_OR_RETURN(const FileFacts facts, FactsOf(path));
+  return facts.modified;
 }
 
 absl::Status SetModificationTime(const std::string& path, system_clock::time_point time) {
@@ -82,14 +135,9 @@ absl::Status SetModificationTime(const std::string& path, system_clock::time_poi
 }
 
 absl::Status WriteNewFile(const std::string& path, std::string_view bytes) {
-  const Descriptor file = OpenFile(path, O_WRONLY | O_CREAT | O_EXCL);
-  if (file.get() < 0) return Failure("create", path);
-  while (!bytes.empty()) {
-    const ssize_t count = TEMP_FAILURE_RETRY(write(file.get(), bytes.data(), bytes.size()));
-    if (count < 0) return Failure("write", path);
-    bytes.remove_prefix(count);
-  }
-  return fsync(file.get()) == 0 ? absl::OkStatus() : Failure("sync", path);
+  ASSIGN_OR_RETURN(OpenedFile file, OpenedFile::Create(path));
+  RETURN_IF_ERROR(file.Write(bytes));
+  return file.Sync();
 }
 
 absl::Status RenameFile(const std::string& from, const std::string& to) {

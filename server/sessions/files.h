@@ -4,6 +4,8 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -26,7 +28,43 @@ class Descriptor {
   int fd_;
 };
 
-// These four give NOT_FOUND.
+// A file that is read or written in pieces.
+class OpenedFile {
+ public:
+  static absl::StatusOr<OpenedFile> ToRead(const std::string& path);
+  // Only this user can read it.
+  static absl::StatusOr<OpenedFile> Create(const std::string& path);
+
+  // When it was opened.
+  int64_t size() const { return size_; }
+
+  // Returns whether it could fill them all.
+  bool Read(std::span<char> bytes);
+  absl::Status Write(std::string_view bytes);
+  absl::Status Sync();
+
+ private:
+  OpenedFile(Descriptor file, std::string path, int64_t size)
+      : file_(std::move(file)), path_(std::move(path)), size_(size) {}
+
+  Descriptor file_;
+  std::string path_;
+  int64_t size_;
+};
+
+struct FileFacts {
+  int64_t size = 0;
+  std::chrono::system_clock::time_point modified;
+};
+
+struct DiskSpace {
+  int64_t capacity = 0;
+  int64_t available = 0;
+};
+absl::StatusOr<DiskSpace> SpaceAt(const std::string& path);
+
+// These five give NOT_FOUND.
+absl::StatusOr<FileFacts> FactsOf(const std::string& path);
 absl::StatusOr<std::string> ReadFile(const std::string& path);
 absl::Status RemoveFile(const std::string& path);
 absl::StatusOr<std::chrono::system_clock::time_point> ModificationTime(const std::string& path);

@@ -55,6 +55,10 @@ std::string KeyPrefix(const std::string& caller) {
   return HexOf(Sha256(caller)).substr(0, kIdDigits) + "-";
 }
 
+Digest OwnerOf(const std::string& key, const Digest& content) {
+  return Sha256(key.substr(0, kIdDigits) + HexOf(content));
+}
+
 absl::Status NoSuchSession(const std::string& name) {
   if (!IsSessionName(name)) {
     return absl::NotFoundError(absl::StrCat(

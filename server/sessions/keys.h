@@ -29,6 +29,9 @@ std::string NameOfKey(const std::string& key);
 // What all the caller's keys start with.
 std::string KeyPrefix(const std::string& caller);
 
+// The owner, as in CircuitKey, of a session with this key whose theory has this content.
+Digest OwnerOf(const std::string& key, const Digest& content);
+
 // The same whether the session never was, has gone, or is another caller's.
 absl::Status NoSuchSession(const std::string& name);
 

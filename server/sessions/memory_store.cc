@@ -3,7 +3,9 @@
 #include <map>
 #include <utility>
 
+#include "server/sessions/envelope.h"
 #include "server/sessions/keys.h"
+#include "server/sessions/stored_theory.h"
 #include "server/theory/status_macros.h"
 #include "server/work/mutex.h"
 
@@ -21,8 +23,12 @@ class MemoryStore final : public SessionStore {
                            Provenance provenance) override {
     ASSIGN_OR_RETURN(const std::string key, NewKey(caller));
     SessionInfo info{NameOfKey(key), std::move(provenance), options_.now(), OutlineOf(theory)};
+    // Without a network, the compilers read only the formula.
+    const Digest content =
+        theory.network ? ChecksumOf(SerializeTheory(theory)) : info.outline.digest;
     const auto session = std::make_shared<const Session>(
-        std::move(info), std::make_shared<const Theory>(std::move(theory)), circuits_);
+        std::move(info), std::make_shared<const Theory>(std::move(theory)), circuits_,
+        OwnerOf(key, content));
     const MutexLock lock(mutex_);
     const std::string prefix = KeyPrefix(caller);
     const size_t own =
@@ -67,6 +73,7 @@ class MemoryStore final : public SessionStore {
   }
 
   absl::Status Maintain() override {
+    circuits_.Maintain(options_.now(), options_.idle_expiry);
     std::vector<Held> dropped;
     const MutexLock lock(mutex_);
     const WallClock::time_point now = options_.now();
@@ -89,7 +96,8 @@ class MemoryStore final : public SessionStore {
       const MutexLock lock(mutex_);
       for (const auto& [key, held] : sessions_) sessions.push_back(held.session);
     }
-    for (const auto& session : sessions) session->Shed();
+    for (const auto& session : sessions) session->derived.Clear();
+    circuits_.Shed();
   }
 
   size_t Count() override {

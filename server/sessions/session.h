@@ -46,16 +46,14 @@ struct SessionInfo {
 
 // Immutable. Whoever holds it can go on using it after it is deleted or has expired.
 struct Session {
-  Session(SessionInfo given, std::shared_ptr<const Theory> theory, CircuitCache& circuits)
+  Session(SessionInfo given, std::shared_ptr<const Theory> theory, CircuitCache& circuits,
+          const Digest& owner)
       : info(std::move(given)),
-        subject(std::move(theory), info.outline.digest, circuits),
-        derived(circuits) {}
-
-  // Frees what can be compiled or derived again.
-  void Shed() const {
-    subject.circuits().Forget(subject.owner());
-    derived.Clear();
-  }
+        subject(std::move(theory), info.outline.digest, circuits, {owner}),
+        derived(circuits, owner) {}
+  // For a cache that serves one caller.
+  Session(const SessionInfo& given, std::shared_ptr<const Theory> theory, CircuitCache& circuits)
+      : Session(given, std::move(theory), circuits, given.outline.digest) {}
 
   SessionInfo info;
   Subject subject;

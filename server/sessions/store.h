@@ -70,13 +70,16 @@ class SessionStore {
   const CircuitCache& circuits() const { return circuits_; }
 
  protected:
-  explicit SessionStore(StoreOptions options)
-      : options_(std::move(options)), circuits_(options_.circuit_bytes) {}
+  explicit SessionStore(StoreOptions options, std::unique_ptr<CircuitArchive> archive = nullptr)
+      : options_(std::move(options)),
+        archive_(std::move(archive)),
+        circuits_(options_.circuit_bytes, archive_.get()) {}
 
   // Whether a caller may add a session, when `own` of `all` are its own.
   absl::Status CheckRoom(size_t own, size_t all) const;
 
   const StoreOptions options_;
+  const std::unique_ptr<CircuitArchive> archive_;
   CircuitCache circuits_;
 };
 

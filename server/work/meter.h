@@ -26,13 +26,15 @@ class Meter {
     asleep_ = false;
   }
   void EndTurn() { turn_end_ = steps_; }
+  int64_t steps_left_in_turn() const { return turn_end_ - steps_; }
   bool turn_over() const { return steps_ >= turn_end_; }
 
   // Await it to pause if the turn is over.
   Pause Checkpoint() const { return {turn_over()}; }
 
   // Work that waits for another thread hands it the waker, and then awaits Sleep. It gets its next
-  // turn when the waker is called, or earlier. Without a waker it must not wait for anything.
+  // turn when the waker is called, and otherwise a few times a second. Without a waker it must not
+  // wait for anything.
   void set_waker(std::function<void()> waker) { waker_ = std::move(waker); }
   const std::function<void()>& waker() const { return waker_; }
   [[nodiscard]] Pause Sleep() {

@@ -23,7 +23,7 @@ template <typename T>
 class Race {
  public:
   // It may give up, with nothing. It needs no limits of its own, but must pause, and must count its
-  // memory on the meter.
+  // memory on the meter. While it sleeps, so does the race.
   using Method = std::function<Task<std::optional<T>>(Meter&)>;
 
   // The method starts once the others have had `handicap` steps for each unit of their shares.
@@ -37,11 +37,15 @@ class Race {
     Holding held(meter);
     while (!entrants_.empty() && budget.steps > 0) {
       const auto next = std::ranges::min_element(entrants_, {}, &Entrant::progress);
-      if (!next->task) next->task.emplace(next->method(next->meter));
+      if (!next->task) {
+        next->meter.set_waker(meter.waker());
+        next->task.emplace(next->method(next->meter));
+      }
       const int64_t before = next->meter.steps();
       next->meter.BeginTurn(kStepsPerTurn);
       const bool finished = next->task->Resume();
       const int64_t steps = next->meter.steps() - before;
+      const bool sleeps = next->meter.asleep();
       meter.Charge(steps);
       budget.steps -= steps;
       next->arrivals.resize(next->meter.milestones(), next->meter.steps());
@@ -55,7 +59,8 @@ class Race {
         entrants_.erase(std::ranges::max_element(entrants_, {}, &Entrant::burden));
       }
       held.Set(bytes());
-      co_await meter.Checkpoint();
+      const Pause pause = sleeps ? meter.Sleep() : meter.Checkpoint();
+      co_await pause;
     }
     co_return std::nullopt;
   }

@@ -285,20 +285,50 @@ TEST(Compile, FalseAssumptionsConditionTheSessionsCutSets) {
   }
 }
 
-TEST(Compile, ASessionThatIsCountedAgainEarnsACircuit) {
+TEST(Compile, AHardCountIsRememberedAndEarnsOtherQueriesACircuit) {
   Dice dice(5);
   Driver driver(Theory{RandomThreeCnf(30, 60, dice)});
   driver.limits.steps_before_bare_count = 0;
+  Query query = driver.Whole();
   const auto count = [&] {
-    return driver
-        .Finish(Count(driver.subject(), driver.Whole(), std::nullopt, driver.limits, driver.meter))
+    return driver.Finish(Count(driver.subject(), query, std::nullopt, driver.limits, driver.meter))
         .value();
   };
   const Counted first = count();
-  const Counted second = count();
   EXPECT_THAT(first.plan.reason, HasSubstr("kept no circuit"));
-  EXPECT_THAT(second.plan.reason, HasSubstr("compiled to a circuit"));
-  EXPECT_EQ(first.count, second.count);
+  EXPECT_EQ(count().count, first.count);
+  EXPECT_EQ(driver.subject().circuits().stats().compiled, 1);
+  mpz_class sum = 0;
+  for (const int lit : {1, -1}) {
+    query.assumptions = Lits({lit});
+    const Counted half = count();
+    EXPECT_THAT(half.plan.reason, HasSubstr("compiled to a circuit"));
+    sum += half.count;
+  }
+  EXPECT_EQ(sum, first.count);
+  EXPECT_EQ(driver.subject().circuits().stats().compiled, 2);
+}
+
+TEST(Compile, AFailureIsRememberedUntilALimitIsRaised) {
+  for (const char* engine : {"circuit", "join-tree"}) {
+    Dice dice(5);
+    Driver driver(Theory{RandomThreeCnf(18, 40, dice)});
+    const auto counts = [&] {
+      const Query query = driver.Whole(engine);
+      return driver
+          .Finish(Count(driver.subject(), query, std::nullopt, driver.limits, driver.meter))
+          .ok();
+    };
+    for (int64_t* limit : {&driver.limits.compile_steps, &driver.limits.stream_bytes}) {
+      const int64_t usual = std::exchange(*limit, 2000);
+      const int64_t failed = driver.subject().circuits().stats().failed;
+      EXPECT_FALSE(counts()) << engine;
+      EXPECT_FALSE(counts()) << engine;
+      EXPECT_EQ(driver.subject().circuits().stats().failed, failed + 1) << engine;
+      *limit = usual;
+      EXPECT_TRUE(counts()) << engine;
+    }
+  }
 }
 
 }  // namespace

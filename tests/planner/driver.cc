@@ -32,7 +32,8 @@ void Unpack(const RowBatch& batch, const Listing& listing, std::vector<Line>& li
 
 }  // namespace
 
-Driver::Driver(Theory theory, uint64_t seed) : dice_(seed) {
+Driver::Driver(Theory theory, uint64_t seed, CircuitArchive* archive)
+    : dice_(seed), circuits_(int64_t{1} << 30, archive) {
   const Digest digest = DigestOf(theory.formula);
   subject_ =
       std::make_shared<Subject>(std::make_shared<Theory>(std::move(theory)), digest, circuits_);
@@ -51,6 +52,7 @@ Query Driver::Whole(std::string engine) const {
 Outcome Driver::List(const ListingRequest& request) {
   constexpr size_t kMostCursors = 50;
   Listing listing(subject_, request, limits);
+  if (between_turns) listing.set_waker([] {});
   Outcome outcome;
   int64_t last_batch_at = 0;
   const auto end_wait = [&] {
@@ -59,6 +61,7 @@ Outcome Driver::List(const ListingRequest& request) {
   };
   while (outcome.status.ok() && !listing.finished() && listing.meter().steps() < most_steps &&
          outcome.lines.size() < most_rows) {
+    if (between_turns) between_turns();
     const bool was_planning = !listing.plan();
     outcome.status =
         listing.Advance(dice_.Between(1, longest_turn), dice_.Between(1, largest_batch));

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -31,7 +32,7 @@ struct Outcome {
 // A session.
 class Driver {
  public:
-  explicit Driver(Theory theory, uint64_t seed = 0);
+  explicit Driver(Theory theory, uint64_t seed = 0, CircuitArchive* archive = nullptr);
   // From any format.
   explicit Driver(std::string_view text);
 
@@ -60,6 +61,8 @@ class Driver {
 
   EngineLimits limits;
   Meter meter;
+  // If set, List runs it between turns, and the listing shares its compilations.
+  std::function<void()> between_turns;
   int64_t longest_turn = 100'000;
   int64_t largest_batch = 1000;
   int64_t most_steps = INT64_MAX;  // List gives up after these
@@ -70,7 +73,7 @@ class Driver {
   Digest BindingFor(const ListingRequest& request) const;
 
   Dice dice_;
-  CircuitCache circuits_{int64_t{1} << 30};
+  CircuitCache circuits_;
   std::shared_ptr<const Subject> subject_;
 };
 

@@ -6,9 +6,11 @@
 
 #include "server/planner/count.h"
 #include "server/planner/split.h"
+#include "server/sessions/circuit_directory.h"
 #include "tests/planner/build_problem.h"
 #include "tests/planner/driver.h"
 #include "tests/planner/print_problem.h"
+#include "tests/sessions/support.h"
 
 namespace modelstream::testing {
 namespace {
@@ -154,8 +156,8 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
             .steps_to_follow = dice_.Pick<int64_t>({0, 1'000'000})};
   }
 
-  void OpenFreshSession() {
-    driver_.emplace(theory_, dice_.Between(0, 1 << 30));
+  void OpenFreshSession(CircuitArchive* archive = nullptr) {
+    driver_.emplace(theory_, dice_.Between(0, 1 << 30), archive);
     driver_->limits = limits_;
     driver_->longest_turn = dice_.Pick<int64_t>({1, 30, 1000, 100'000});
     driver_->largest_batch = dice_.Pick<int64_t>({1, 5, 1000});
@@ -246,6 +248,31 @@ class EngineProperty : public ::testing::TestWithParam<Entry> {
     EXPECT_EQ(lines, whole.lines) << whole.plan.engine;
   }
 
+  // Of the same request, in a session that has compiled nothing else.
+  void CheckAsCold(const Outcome& outcome, const Outcome& cold) const {
+    CheckStream(outcome);
+    CheckRows(outcome.lines);
+    EXPECT_EQ(outcome.plan.guarantee, cold.plan.guarantee);
+    if (!IsWhollyCompiled(cold)) return;
+    EXPECT_EQ(outcome.plan.engine, cold.plan.engine);
+    EXPECT_EQ(outcome.lines, cold.lines);
+  }
+
+  bool IsWhollyCompiled(const Outcome& outcome) const {
+    return request_.query.assumptions.empty() &&
+           (outcome.plan.engine == "circuit" || outcome.plan.engine == "join-tree");
+  }
+
+  static bool MayCompile() {
+    const std::string& engine = GetParam().engine;
+    return engine.empty() || engine == "circuit" || engine == "join-tree";
+  }
+
+  int64_t Attempts() const {
+    const CircuitCache::Stats stats = driver_->subject().circuits().stats();
+    return stats.compiled + stats.failed + stats.fallbacks;
+  }
+
   Dice dice_{0};
   SolvedTheory expressions_;
   Theory theory_;
@@ -294,6 +321,48 @@ TEST_P(EngineProperty, GivesTheSameOrderHoweverItsTurnsAreCut) {
     const Outcome first = driver_->List(request_);
     OpenFreshSession();
     EXPECT_EQ(driver_->List(request_).lines, first.lines);
+  });
+}
+
+TEST_P(EngineProperty, GivesTheSameRowsWarmAndFromTheDisk) {
+  if (!MayCompile()) return;
+  ForEachCase(9'000'000, 16, [&] {
+    const Scratch scratch;
+    std::optional<Outcome> cold;
+    for (const bool restarted : {false, true}) {
+      CircuitDirectory archive({scratch.path(), 1 << 30, 1 << 30});
+      OpenFreshSession(&archive);
+      if (!restarted) cold = driver_->List(request_);
+      const int64_t attempts = Attempts();
+      CheckAsCold(driver_->List(request_), *cold);
+      if (IsWhollyCompiled(*cold)) {
+        EXPECT_EQ(Attempts(), attempts);
+      }
+      EXPECT_EQ(archive.stats().errors, 0);
+      driver_.reset();
+    }
+  });
+}
+
+TEST_P(EngineProperty, SharesACompilationWithAStreamThatMayLeave) {
+  if (!MayCompile()) return;
+  ForEachCase(10'000'000, 16, [&] {
+    OpenFreshSession();
+    const Outcome cold = driver_->List(request_);
+    const int64_t attempts = Attempts();
+    OpenFreshSession();
+    std::optional<Listing> other;
+    other.emplace(std::shared_ptr<const Subject>(std::shared_ptr<void>(), &driver_->subject()),
+                  request_, limits_);
+    other->set_waker([] {});
+    driver_->between_turns = [&] {
+      if (other && (other->plan() || dice_.OneIn(50))) other.reset();
+      if (other) other->Advance(dice_.Between(1, 2 * driver_->longest_turn), 1).IgnoreError();
+    };
+    CheckAsCold(driver_->List(request_), cold);
+    if (IsWhollyCompiled(cold)) {
+      EXPECT_EQ(Attempts(), attempts);
+    }
   });
 }
 

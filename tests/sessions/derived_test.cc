@@ -7,7 +7,7 @@ namespace {
 
 TEST(DerivedSubjects, KeepsTheFewThatWereUsedLast) {
   CircuitCache circuits(1 << 20);
-  DerivedSubjects derived(circuits);
+  DerivedSubjects derived(circuits, Digest());
   const auto is_kept = [&](uint8_t key) {
     bool kept = true;
     const auto derive = [&]() -> absl::StatusOr<Theory> {

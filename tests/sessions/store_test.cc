@@ -7,6 +7,7 @@
 #include <fstream>
 #include <thread>
 
+#include "server/planner/count.h"
 #include "server/sessions/envelope.h"
 #include "server/sessions/keys.h"
 #include "tests/sessions/support.h"
@@ -126,6 +127,45 @@ TEST_F(DiskStoreTest, EqualTheoriesShareMemoryAndIdleOnesAreShed) {
   EXPECT_FALSE(store->NeedsLoading("sales", held.session->info.name));
   EXPECT_TRUE(store->NeedsLoading("sales", idle));
   EXPECT_EQ(&store->Get("sales", idle)->session->subject.theory(), &held.session->subject.theory());
+}
+
+TEST_P(EitherStoreTest, CallersShareNothing) {
+  const auto store = Open(GetParam());
+  const auto add = [&](const char* caller) {
+    return store->Add(caller, Parsed("p cnf 2 1\n1 2 0\n"), {}).value().session;
+  };
+  const auto first = add("sales");
+  const auto other = add("billing");
+  EXPECT_EQ(add("sales")->subject.identity().owner, first->subject.identity().owner);
+  EXPECT_NE(other->subject.identity().owner, first->subject.identity().owner);
+  EXPECT_NE(&other->subject.theory(), &first->subject.theory());
+}
+
+TEST_P(EitherStoreTest, CircuitsOutliveTheirLastSessionByTheIdleTime) {
+  auto store = Open(GetParam());
+  Pass(0, *store);
+  const std::string name = Add(*store);
+  {
+    const SessionStore::Held held = store->Get("sales", name).value();
+    Meter meter;
+    const Query query{.columns = Columns({0, 1}), .engine = "circuit"};
+    ASSERT_TRUE(Count(held.session->subject, query, std::nullopt, {}, meter).Finish().ok());
+    Pass(600, *store);
+  }
+  const auto awaits_disk = [&] {
+    Meter meter;
+    meter.set_waker([] {});
+    const SessionStore::Held held = store->Add("billing", Parsed("p cnf 1 0\n"), {}).value();
+    held.session->subject.circuits().AwaitArchive(meter).Finish();
+    return store->circuits().stats();
+  };
+  EXPECT_EQ(awaits_disk().archive.bytes > 0, GetParam());
+  ASSERT_TRUE(store->Delete("sales", name).ok());
+  Pass(59, *store);
+  EXPECT_GT(store->circuits().stats().bytes, 0);
+  Pass(2, *store);
+  EXPECT_EQ(awaits_disk().bytes, 0);
+  EXPECT_EQ(awaits_disk().archive.bytes, 0);
 }
 
 TEST_F(DiskStoreTest, CollectingNeverTakesATheoryThatAnotherReplicaIsAdding) {

@@ -35,7 +35,7 @@ class Scratch {
   const std::string& path() const { return path_; }
 
  private:
-  std::string path_ = testing::TempDir() + "modelstream-XXXXXX";
+  std::string path_ = ::testing::TempDir() + "modelstream-XXXXXX";
 };
 
 }  // namespace modelstream

@@ -5,9 +5,11 @@
 #include <prometheus/registry.h>
 #include <prometheus/text_serializer.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "server/rpc/monitoring/text_endpoint.h"
+#include "server/work/mutex.h"
 #include "server/work/quota.h"
 
 namespace modelstream {
@@ -38,12 +40,25 @@ std::vector<MetricFamily> FamiliesOf(const Readings& now) {
             now.stalled_streams),
       Counter("modelstream_rows_total", "Rows sent.", now.rows),
       Counter("modelstream_steps_total", "Steps of work on queries.", now.steps),
-      Counter("modelstream_compilations_total", "Compilations that gave a circuit or gave up.",
+      Counter("modelstream_compilations_total",
+              "Compilations that gave a circuit or a count, or gave up.",
               now.circuits.compiled + now.circuits.failed),
       Counter("modelstream_compilation_failures_total", "Compilations that gave up.",
               now.circuits.failed),
+      Counter("modelstream_compilation_fallbacks_total",
+              "First attempts that failed, after which another method went on.",
+              now.circuits.fallbacks),
       Gauge("modelstream_circuit_cache_bytes", "Circuits kept for later queries.",
             now.circuits.bytes),
+      Gauge("modelstream_circuit_disk_bytes", "Circuits kept in --data-dir.",
+            now.circuits.archive.bytes),
+      Counter("modelstream_circuit_disk_reads_total", "Circuits and counts read from --data-dir.",
+              now.circuits.archive.reads),
+      Counter("modelstream_circuit_disk_writes_total", "Circuits and counts written to --data-dir.",
+              now.circuits.archive.writes),
+      Counter("modelstream_circuit_disk_errors_total",
+              "Files of circuits that were damaged, or could not be written.",
+              now.circuits.archive.errors),
       Gauge("modelstream_memory_bytes", "Memory that counts against the limit.", now.memory_bytes),
       Gauge("modelstream_memory_limit_bytes", "The value of --max-memory-bytes.",
             now.memory_limit_bytes),
@@ -53,12 +68,13 @@ std::vector<MetricFamily> FamiliesOf(const Readings& now) {
 class ExposedMetrics final : public Metrics {
  public:
   bool Listen(const ListenAddress& address, std::function<Readings()> read) {
-    endpoint_ = TextEndpoint::Serve(address, "/metrics", "text/plain; version=0.0.4; charset=utf-8",
-                                    [this, read = std::move(read)] {
-                                      const prometheus::TextSerializer serializer;
-                                      return serializer.Serialize(FamiliesOf(read())) +
-                                             serializer.Serialize(registry_->Collect());
-                                    });
+    endpoint_ =
+        TextEndpoint::Serve(address, "/metrics", "text/plain; version=0.0.4; charset=utf-8",
+                            [this, read = std::move(read)] {
+                              const prometheus::TextSerializer serializer;
+                              return serializer.Serialize(FamiliesOf(WithStepsOnce(read()))) +
+                                     serializer.Serialize(registry_->Collect());
+                            });
     return endpoint_ != nullptr;
   }
 
@@ -76,10 +92,20 @@ class ExposedMetrics final : public Metrics {
   std::string address() const override { return endpoint_->address().ToString(); }
 
  private:
+  // Every call that waits for a compilation is charged its steps, but they are taken only once. The
+  // two figures are not updated together, and a counter must never fall.
+  Readings WithStepsOnce(Readings now) {
+    const MutexLock lock(mutex_);
+    now.steps = steps_ = std::max(steps_, now.steps - now.circuits.awaited_steps);
+    return now;
+  }
+
   prometheus::Family<prometheus::Histogram>& Histograms(const char* name, const char* help) {
     return prometheus::BuildHistogram().Name(name).Help(help).Register(*registry_);
   }
 
+  Mutex mutex_;
+  int64_t steps_ ABSL_GUARDED_BY(mutex_) = 0;
   const std::shared_ptr<prometheus::Registry> registry_ = std::make_shared<prometheus::Registry>();
   prometheus::Family<prometheus::Counter>& calls_ = prometheus::BuildCounter()
                                                         .Name("modelstream_calls_total")
