@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "server/circuit/outcome.h"
 #include "server/work/meter.h"
@@ -28,8 +29,8 @@ class CircuitArchive {
   virtual void Write(const CircuitKey& key, const CompileOutcome& outcome) = 0;
   virtual void Renew(const CircuitKey& key, const CompileOutcome& outcome) = 0;
 
-  // Ends when the writes that came before it have been tried. The meter must have a waker.
-  virtual Task<> AwaitWrites(Meter& meter) = 0;
+  // If so, it calls the waker when that may have changed.
+  virtual bool IsWriting(const Digest& owner, const std::function<void()>& waker) = 0;
 
   virtual Stats stats() const = 0;
 };

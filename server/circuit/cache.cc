@@ -67,7 +67,9 @@ Task<CompileOutcome> CircuitCache::RunAndRecord(Attempt attempt, const SharedWor
   outcome = co_await method(meter);
   assert(!outcome.circuit || IsWellFormed(*outcome.circuit));
   if (outcome.succeeded()) {
-    outcome.enough_steps = std::min(attempt.steps, meter.steps());
+    outcome.spent_steps = meter.steps();
+    if (outcome.enough_steps == INT64_MAX)
+      outcome.enough_steps = std::min(attempt.steps, meter.steps());
   } else {
     outcome.failed_steps = attempt.steps;
   }
@@ -81,8 +83,12 @@ Task<CompileOutcome> CircuitCache::RunAndRecord(Attempt attempt, const SharedWor
   co_return outcome;
 }
 
-Task<> CircuitCache::AwaitArchive(Meter& meter) {
-  if (archive_ != nullptr && meter.waker()) co_await archive_->AwaitWrites(meter);
+Task<> CircuitCache::AwaitArchive(Digest owner, std::chrono::milliseconds patience, Meter& meter) {
+  if (archive_ == nullptr || !meter.waker()) co_return;
+  meter.set_phase("storing");
+  const auto deadline = std::chrono::steady_clock::now() + patience;
+  while (std::chrono::steady_clock::now() < deadline && archive_->IsWriting(owner, meter.waker()))
+    co_await meter.Sleep();
 }
 
 CompileOutcome CircuitCache::Find(const CircuitKey& key) {

@@ -49,11 +49,12 @@ class CircuitCache {
   // From memory, or from the archive if that takes no more than `most_steps`.
   Task<CompileOutcome> Recall(CircuitKey key, int64_t most_steps, Meter& meter);
 
-  // Runs the method, or waits for a call that is doing so, and remembers the outcome.
+  // Runs the method, or waits for a call that is doing so, and remembers the outcome. The steps
+  // that a success took count as enough, unless the method says otherwise.
   Task<CompileOutcome> Compile(Attempt attempt, SharedWork::Method method, Meter& meter);
 
-  // Ends when what has been compiled is in the archive too, unless the meter cannot wait.
-  Task<> AwaitArchive(Meter& meter);
+  // Ends when the owner's outcomes are in the archive too, unless the meter cannot wait.
+  Task<> AwaitArchive(Digest owner, std::chrono::milliseconds patience, Meter& meter);
   // Whether a later query could find this one.
   bool CanKeep(const Circuit& circuit) const { return archive_ || circuit.bytes() < max_bytes_; }
 

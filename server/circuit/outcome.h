@@ -31,6 +31,7 @@ struct CompileOutcome {
   bool by_search = false;            // whether a search found that count
   uint32_t width = 0;                // of the join tree that gave the circuit
   int64_t enough_steps = INT64_MAX;  // the least budget that is known to succeed
+  int64_t spent_steps = 0;           // what it took
 
   int64_t failed_steps = 0;  // the greatest that is known to fail
   std::string failure;       // why, if the method says

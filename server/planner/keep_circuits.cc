@@ -9,6 +9,8 @@
 namespace modelstream {
 namespace {
 
+constexpr auto kPatienceWithDisk = std::chrono::minutes(1);
+
 // Plans the stream as the planner would. If that gives no circuit, the compiler is insisted on.
 Task<absl::Status> KeepForStream(const Subject& subject, Query query, const Selection& selection,
                                  const EngineLimits& limits, Meter& meter) {
@@ -51,7 +53,7 @@ Task<absl::StatusOr<std::vector<std::string>>> KeepCircuits(const Subject& subje
     warnings.push_back(absl::StrCat("counts and samples have a circuit, but ", stream.first,
                                     " have none: ", status.message()));
   }
-  co_await subject.circuits().AwaitArchive(meter);
+  co_await subject.circuits().AwaitArchive(subject.identity().owner, kPatienceWithDisk, meter);
   co_return warnings;
 }
 

@@ -37,6 +37,8 @@ Task<CompileOutcome> CompileByTree(const std::optional<Minimality>& goal, bool i
   }
   CompileOutcome outcome = OutcomeOf(std::move(circuit));
   outcome.width = found.width;
+  // A join tree gives up when it foresees too many steps, so those that it took may not be enough.
+  if (outcome.circuit) outcome.enough_steps = in.budget.steps;
   if (!outcome.circuit) {
     outcome.failure =
         absl::StrCat(goal ? "its conditional minimal models take" : "the join tree's circuit takes",
@@ -61,7 +63,7 @@ Task<absl::StatusOr<TreeCircuit>> RecallTree(Situation& situation, const Columns
   const CompileOutcome outcome = co_await memo.Get(method, steps);
   if (outcome.circuit) {
     const int64_t spent = situation.meter().steps() - began;
-    situation.spared_steps += std::max<int64_t>(0, outcome.enough_steps + kLookupSteps - spent);
+    situation.spared_steps += std::max<int64_t>(0, outcome.spent_steps + kLookupSteps - spent);
     co_return TreeCircuit{outcome.circuit, ClusteredPlan(outcome.width)};
   }
   if (!outcome.failure.empty()) co_return Decline(outcome.failure);

@@ -82,6 +82,12 @@ std::string Digits(const mpz_class& count) { return count.get_str(); }
 std::string Digits(const Real& weight) { return weight.ToString(); }
 std::string Digits(const LeadingTerm& weight) { return InShownDigits(weight.limit()); }
 
+// So that a count that has been answered is seldom lost with its server.
+Task<> AwaitDisk(const Subject& subject, Meter& meter) {
+  constexpr std::chrono::milliseconds kPatience{100};
+  return subject.circuits().AwaitArchive(subject.identity().owner, kPatience, meter);
+}
+
 template <typename Response>
 void WriteWork(Backend backend, const Plan& plan, const Meter& meter, Response& response) {
   backend.call.report().engine = plan.engine;
@@ -100,6 +106,7 @@ Task<absl::StatusOr<Totals<Number>>> AddUp(Backend backend, const CountQuestion&
   const absl::StatusOr<Plan> plan =
       co_await AddUpRows(*question.subject, question.rows, totals, limits, meter);
   CO_RETURN_IF_ERROR(plan.status());
+  co_await AwaitDisk(*question.subject, meter);
   WriteWork(backend, *plan, meter, response);
   response.set_has_rows(totals.has_rows());
   co_return totals;
@@ -198,6 +205,7 @@ Handling Handle(Backend backend, const v1::CountModelsRequest& request,
   const auto counted =
       co_await Count(*question.subject, std::move(question.rows), backend.options.engines, meter);
   CO_RETURN_IF_ERROR(counted.status());
+  co_await AwaitDisk(*question.subject, meter);
   if (request.has_at_least()) {
     response.set_reached(counted->count >= request.at_least());
   } else {

@@ -103,7 +103,7 @@ Task<CompileOutcome> CircuitDirectory::ReadOne(CircuitKey key, bool succeeded, i
 }
 
 void CircuitDirectory::Write(const CircuitKey& key, const CompileOutcome& outcome) {
-  Enqueue({[=, this] { return Store(key, outcome); }, kBlockBytes + outcome.bytes()});
+  Enqueue({[=, this] { return Store(key, outcome); }, kBlockBytes + outcome.bytes(), key.owner});
 }
 
 void CircuitDirectory::Renew(const CircuitKey& key, const CompileOutcome& outcome) {
@@ -131,21 +131,11 @@ bool CircuitDirectory::Clear() {
   return !files.empty();
 }
 
-Task<> CircuitDirectory::AwaitWrites(Meter& meter) {
-  int64_t chores = 0;
-  {
-    const MutexLock lock(mutex_);
-    chores = chores_given_;
-  }
-  meter.set_phase("storing");
-  while (WakeAfter(chores, meter.waker())) co_await meter.Sleep();
-}
-
-// Returns false if so many are done already.
-bool CircuitDirectory::WakeAfter(int64_t chores, const std::function<void()>& waker) {
+bool CircuitDirectory::IsWriting(const Digest& owner, const std::function<void()>& waker) {
   const MutexLock lock(mutex_);
-  if (chores_done_ < chores) wakers_.push_back(waker);
-  return chores_done_ < chores;
+  const bool is_writing = queued_owners_.contains(owner);
+  if (is_writing) wakers_.push_back(waker);
+  return is_writing;
 }
 
 CircuitArchive::Stats CircuitDirectory::stats() const {
@@ -161,9 +151,9 @@ absl::Status CircuitDirectory::TakeError() {
 void CircuitDirectory::Enqueue(Chore chore) {
   const MutexLock lock(mutex_);
   if (queued_bytes_ > options_.max_queued_bytes) return;
+  queued_owners_.insert(chore.owner);
   chores_.push_back(std::move(chore));
   queued_bytes_ += chores_.back().bytes;
-  ++chores_given_;
   has_chores_.NotifyOne();
 }
 
@@ -187,7 +177,7 @@ void CircuitDirectory::DoChores() {
     {
       const MutexLock lock(mutex_);
       queued_bytes_ -= chore.bytes;
-      ++chores_done_;
+      queued_owners_.erase(queued_owners_.find(chore.owner));
       stats_.errors += status.ok() ? 0 : 1;
       error_.Update(status);
       wakers.swap(wakers_);

@@ -5,13 +5,14 @@
 //   circuits/RANDOM.draft            a file being written
 //
 // A file appears whole, by renaming. It is not synced, as its checksum shows what a crash has lost.
-// A thread of its own writes and removes the files, so no query waits for that.
+// A thread of its own writes and removes the files, so no worker waits for that.
 
 #pragma once
 
 #include <chrono>
 #include <deque>
 #include <functional>
+#include <set>
 #include <string>
 #include <thread>
 #include <vector>
@@ -44,7 +45,7 @@ class CircuitDirectory final : public CircuitArchive {
   Task<CompileOutcome> Read(CircuitKey key, int64_t most_steps, Meter& meter) override;
   void Write(const CircuitKey& key, const CompileOutcome& outcome) override;
   void Renew(const CircuitKey& key, const CompileOutcome& outcome) override;
-  Task<> AwaitWrites(Meter& meter) override;
+  bool IsWriting(const Digest& owner, const std::function<void()>& waker) override;
   Stats stats() const override;
 
   // Has the files of all other owners removed, once they are old enough. It returns at once.
@@ -58,13 +59,13 @@ class CircuitDirectory final : public CircuitArchive {
   struct Chore {
     std::function<absl::Status()> run;
     int64_t bytes = 0;
+    Digest owner{};  // zero unless it writes a new outcome
   };
 
   std::string PathOf(const CircuitKey& key, bool succeeded) const;
   Task<CompileOutcome> ReadOne(CircuitKey key, bool succeeded, int64_t most_steps, Meter& meter);
   void Enqueue(Chore chore);
   void DoChores();
-  bool WakeAfter(int64_t chores, const std::function<void()>& waker);
 
   // On the directory's own thread.
   absl::Status Store(const CircuitKey& key, const CompileOutcome& outcome);
@@ -77,8 +78,7 @@ class CircuitDirectory final : public CircuitArchive {
   ConditionVariable has_chores_;
   std::deque<Chore> chores_ ABSL_GUARDED_BY(mutex_);
   int64_t queued_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
-  int64_t chores_given_ ABSL_GUARDED_BY(mutex_) = 0;
-  int64_t chores_done_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::multiset<Digest> queued_owners_ ABSL_GUARDED_BY(mutex_);
   std::vector<std::function<void()>> wakers_ ABSL_GUARDED_BY(mutex_);
   bool closing_ ABSL_GUARDED_BY(mutex_) = false;
   absl::Status error_ ABSL_GUARDED_BY(mutex_);

@@ -23,6 +23,7 @@ constexpr int64_t kBytesPerReadingStep = 4;
 struct CircuitHeader {
   CircuitKey key;
   int64_t enough_steps;
+  int64_t spent_steps;
   int64_t failed_steps;
   uint64_t by_search;
   uint64_t width;
@@ -40,13 +41,14 @@ struct CircuitHeader {
 // Items are stored as they lie in memory, apart from padding.
 template <typename T>
 constexpr size_t kItemBytes = std::is_same_v<T, Patch> ? 20 : sizeof(T);
-static_assert(sizeof(CircuitHeader) == 176 && sizeof(Node) == 36 && sizeof(NodeId) == 4 &&
+static_assert(sizeof(CircuitHeader) == 184 && sizeof(Node) == 36 && sizeof(NodeId) == 4 &&
                   offsetof(Patch, word) == 16,
               "a new layout needs a new version");
 
 CircuitHeader HeaderOf(const CircuitKey& key, const CompileOutcome& outcome) {
   CircuitHeader header{.key = key,
                        .enough_steps = outcome.enough_steps,
+                       .spent_steps = outcome.spent_steps,
                        .failed_steps = outcome.failed_steps,
                        .by_search = outcome.by_search ? 1U : 0U,
                        .width = outcome.width,
@@ -179,6 +181,7 @@ Task<std::optional<CompileOutcome>> ReadOutcome(CircuitKey key, OpenedFile& file
   CompileOutcome outcome{.by_search = header.by_search != 0,
                          .width = static_cast<uint32_t>(header.width),
                          .enough_steps = header.enough_steps,
+                         .spent_steps = header.spent_steps,
                          .failed_steps = header.failed_steps};
   std::vector<Node> nodes;
   std::vector<Patch> patches;

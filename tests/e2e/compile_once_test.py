@@ -55,6 +55,11 @@ class CompileOnceTest(api.TestCase):
         client.server, client.metric = server, metric
         return client
 
+    def shut_down(self, client):
+        client.channel.close()
+        client.server.process.terminate()
+        client.server.process.wait(harness.PATIENCE)
+
     def attempts(self, client):
         return client.metric("compilations_total") + client.metric("compilation_fallbacks_total")
 
@@ -74,7 +79,7 @@ class CompileOnceTest(api.TestCase):
             self.assertEqual(client.metric("compilation_failures_total"), 0)
             steps = max(count.steps for count in counts)
             self.assertLess(client.metric("steps_total"), 2 * steps)
-            client.server.stop()
+            self.shut_down(client)
 
             client = self.replica()
             again = client.CountModels(session=name)
@@ -138,7 +143,7 @@ class CompileOnceTest(api.TestCase):
                 again = client.CountModels(session=name)
                 self.assertEqual((again.count, again.plan), (first.count, first.plan))
             self.assertEqual(self.attempts(client), attempts)
-            client.server.stop()
+            self.shut_down(client)
             client = self.replica()
 
     def test_keep_circuit_warms_every_replica(self):
@@ -167,7 +172,7 @@ class CompileOnceTest(api.TestCase):
             with self.refused("FAILED_PRECONDITION", "--max-compile-steps"):
                 client.CountModels(session=name, keep_circuit=True)
             self.assertEqual(self.attempts(client), attempts)
-            client.server.stop()
+            self.shut_down(client)
         self.assertTrue(self.replica().CountModels(session=name, keep_circuit=True).count)
 
     def test_loss_or_damage_costs_only_a_compilation(self):
@@ -195,7 +200,8 @@ class CompileOnceTest(api.TestCase):
         names = [client.load(random_cnf(14, 30, seed)) for seed in range(15)]
         for name in [*names, client.load(MEDIUM)]:
             client.CountModels(session=name, keep_circuit=True)
-            self.assertLessEqual(sum(path.stat().st_size for path in self.circuits.iterdir()), limit)
+            sizes = [path.stat().st_size for path in self.circuits.iterdir()]
+            self.assertLessEqual(sum(sizes), limit)
         client = self.replica()
         for name, attempts in ((names[-1], 0), (names[0], 1)):
             client.CountModels(session=name)

@@ -130,7 +130,8 @@ class CircuitFileTest : public testing::Test {
     const Product root = builder.Either(0, low, product(true));
     return {.circuit = std::make_shared<Circuit>(std::move(builder).Finish(root)),
             .width = 1,
-            .enough_steps = 1234};
+            .enough_steps = 1234,
+            .spent_steps = 1000};
   }
 
   std::string BytesOf(const CompileOutcome& outcome) const {

@@ -149,14 +149,18 @@ TEST_P(EitherStoreTest, CircuitsOutliveTheirLastSessionByTheIdleTime) {
     const SessionStore::Held held = store->Get("sales", name).value();
     Meter meter;
     const Query query{.columns = Columns({0, 1}), .engine = "circuit"};
-    ASSERT_TRUE(Count(held.session->subject, query, std::nullopt, {}, meter).Finish().ok());
+    const Subject& subject = held.session->subject;
+    ASSERT_TRUE(Count(subject, query, std::nullopt, {}, meter).Finish().ok());
+    meter.set_waker([] {});
+    subject.circuits().AwaitArchive(subject.identity().owner, minutes(1), meter).Finish();
     Pass(600, *store);
   }
+  // A sweep has no owner.
   const auto awaits_disk = [&] {
     Meter meter;
     meter.set_waker([] {});
     const SessionStore::Held held = store->Add("billing", Parsed("p cnf 1 0\n"), {}).value();
-    held.session->subject.circuits().AwaitArchive(meter).Finish();
+    held.session->subject.circuits().AwaitArchive(Digest(), minutes(1), meter).Finish();
     return store->circuits().stats();
   };
   EXPECT_EQ(awaits_disk().archive.bytes > 0, GetParam());
