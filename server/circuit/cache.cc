@@ -68,8 +68,8 @@ Task<CompileOutcome> CircuitCache::RunAndRecord(Attempt attempt, const SharedWor
   assert(!outcome.circuit || IsWellFormed(*outcome.circuit));
   if (outcome.succeeded()) {
     outcome.spent_steps = meter.steps();
-    if (outcome.enough_steps == INT64_MAX)
-      outcome.enough_steps = std::min(attempt.steps, meter.steps());
+    // A budget of 0 fails without a try.
+    outcome.enough_steps = std::clamp<int64_t>(meter.steps(), 1, attempt.steps);
   } else {
     outcome.failed_steps = attempt.steps;
   }

@@ -49,8 +49,7 @@ class CircuitCache {
   // From memory, or from the archive if that takes no more than `most_steps`.
   Task<CompileOutcome> Recall(CircuitKey key, int64_t most_steps, Meter& meter);
 
-  // Runs the method, or waits for a call that is doing so, and remembers the outcome. The steps
-  // that a success took count as enough, unless the method says otherwise.
+  // Runs the method, or waits for a call that is doing so, and remembers the outcome.
   Task<CompileOutcome> Compile(Attempt attempt, SharedWork::Method method, Meter& meter);
 
   // Ends when the owner's outcomes are in the archive too, unless the meter cannot wait.

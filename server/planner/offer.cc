@@ -37,8 +37,6 @@ Task<CompileOutcome> CompileByTree(const std::optional<Minimality>& goal, bool i
   }
   CompileOutcome outcome = OutcomeOf(std::move(circuit));
   outcome.width = found.width;
-  // A join tree gives up when it foresees too many steps, so those that it took may not be enough.
-  if (outcome.circuit) outcome.enough_steps = in.budget.steps;
   if (!outcome.circuit) {
     outcome.failure =
         absl::StrCat(goal ? "its conditional minimal models take" : "the join tree's circuit takes",
