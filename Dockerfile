@@ -12,8 +12,7 @@ FROM ${BASE}
 COPY --from=build /src/build/packages/modelstream_*.deb /tmp/
 # The package names the libraries that it needs, so the image has those and no others.
 # A slim base leaves out /usr/share/doc, where the licence notices are. Of dpkg's rules, the last wins.
-RUN printf 'path-include=/usr/share/doc/%s\n' '*/copyright' 'modelstream/third-party/*' \
-      >/etc/dpkg/dpkg.cfg.d/zz-licence-notices \
+RUN echo 'path-include=/usr/share/doc/*/copyright' >/etc/dpkg/dpkg.cfg.d/zz-licence-notices \
     && apt-get update \
     && apt-get install --yes --no-install-recommends ca-certificates /tmp/modelstream_*.deb \
     && apt-get clean && rm -rf /var/lib/apt/lists/* /tmp/modelstream_*.deb \

@@ -12,13 +12,14 @@ block()
   install(DIRECTORY docs TYPE DOC)
 
   # The programs hold code of these, so they travel with its notices.
-  set(embedded libcadical-dev libcli11-dev nlohmann-json3-dev)
+  set(embedded libboost1.74-dev libcadical-dev libcli11-dev libfmt-dev libgmp-dev libspdlog-dev
+    nlohmann-json3-dev)
   if(MODELSTREAM_STATIC)
     list(APPEND embedded libabsl-dev libgrpc-dev libprotobuf-dev libre2-dev)
   endif()
   foreach(package IN LISTS embedded)
     install(FILES /usr/share/doc/${package}/copyright
-      DESTINATION ${CMAKE_INSTALL_DOCDIR}/third-party RENAME ${package} OPTIONAL)
+      DESTINATION ${CMAKE_INSTALL_DOCDIR}/third-party/${package} OPTIONAL)
   endforeach()
 endblock()
 

@@ -19,6 +19,9 @@
 
 namespace modelstream {
 
+using SessionOpener =
+    std::function<absl::StatusOr<Opened>(const std::shared_ptr<const Session>&, Meter&)>;
+
 // What a handler works with. A bundle of references: pass it by value.
 struct Backend {
   const std::string& caller() const { return call.caller(); }
@@ -52,7 +55,6 @@ struct Backend {
   QuerySetup SetupOn(Meter& meter) const { return {options, meter, loader}; }
 
   SessionStore& sessions;
-  MemoryGuard& memory;
   const ServerOptions& options;
   Call& call;
   Loader* loader;                         // null where the handler itself runs on one

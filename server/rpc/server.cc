@@ -50,9 +50,9 @@ struct Server::Parts {
       ASSIGN_OR_RETURN(unix_listener, UnixListener::Bind(where.path));
       acceptor = builder.experimental().AddExternalConnectionAcceptor(
           grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
-          gate.Credentials(report));
+          gate.credentials());
     } else {
-      builder.AddListeningPort(where.ToString(), gate.Credentials(report), &where.port);
+      builder.AddListeningPort(where.ToString(), gate.credentials(), &where.port);
       // Calls under way have unlimited grace. A Unix socket leads to no other replica, and the
       // client of a private server could not connect again.
       const int64_t age_ms = std::chrono::milliseconds(options.max_connection_age).count();
@@ -116,13 +116,12 @@ struct Server::Parts {
   const std::unique_ptr<AccessFiles> access_files;
   const Gate gate{*access_files};
   const std::unique_ptr<SessionStore> sessions;
-  const std::function<void(const CallReport&)> report = std::bind_front(&Parts::Report, this);
   MemoryGuard memory{options.max_memory_bytes, options.caller_memory_bytes,
                      [this] { sessions->Shed(); }};
   Calls calls{{options.max_streams, options.caller_streams, options.workers, options.loaders,
-               *sessions, memory, options.reading, report}};
+               memory, std::bind_front(&Parts::Report, this)}};
   std::unique_ptr<Metrics> metrics;
-  Service service{options, gate, *sessions, memory, calls};
+  Service service{options, gate, *sessions, calls};
   std::unique_ptr<grpc::Server> grpc;
   std::unique_ptr<UnixListener> unix_listener;
   std::string address;

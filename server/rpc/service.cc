@@ -277,8 +277,8 @@ void Service::Add(const Method& method, std::function<Reactor*(const Arrival&)> 
 }
 
 Service::Service(const ServerOptions& options, const Gate& gate, SessionStore& sessions,
-                 MemoryGuard& memory, Calls& calls)
-    : options_(options), gate_(gate), sessions_(sessions), memory_(memory), calls_(calls) {
+                 Calls& calls)
+    : options_(options), gate_(gate), sessions_(sessions), calls_(calls) {
   using enum CallKind;
   constexpr int kLoadProgress = v1::LoadResponse::kProgressFieldNumber;
   AddAnswer<v1::CreateSessionRequest, v1::Session>({"CreateSession", kLoad});
@@ -308,7 +308,7 @@ Service::Service(const ServerOptions& options, const Gate& gate, SessionStore& s
 }
 
 Backend Service::BackendOf(Call& call, CallKind kind) const {
-  return {sessions_, memory_, options_, call, kind == CallKind::kQuery ? &call : nullptr};
+  return {sessions_, options_, call, kind == CallKind::kQuery ? &call : nullptr};
 }
 
 }  // namespace modelstream

@@ -18,8 +18,7 @@ namespace modelstream {
 // It stands in for the generated service, whose methods gRPC would parse for. See ReactingCall.
 class Service final : public grpc::Service {
  public:
-  Service(const ServerOptions& options, const Gate& gate, SessionStore& sessions,
-          MemoryGuard& memory, Calls& calls);
+  Service(const ServerOptions& options, const Gate& gate, SessionStore& sessions, Calls& calls);
 
  private:
   struct Method {
@@ -40,7 +39,6 @@ class Service final : public grpc::Service {
   const ServerOptions& options_;
   const Gate& gate_;
   SessionStore& sessions_;
-  MemoryGuard& memory_;
   Calls& calls_;
   std::list<std::string> paths_;  // gRPC keeps pointers to them
 };

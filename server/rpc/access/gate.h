@@ -8,7 +8,6 @@
 
 #include "absl/status/statusor.h"
 #include "server/rpc/access/access_files.h"
-#include "server/rpc/monitoring/call_report.h"
 
 namespace grpc {
 class ServerContextBase;
@@ -23,10 +22,7 @@ class Gate {
   // The files must outlive the gate, and the gate the server.
   explicit Gate(const AccessFiles& files);
 
-  std::shared_ptr<grpc::ServerCredentials> Credentials(
-      const std::function<void(const CallReport&)>& /*report*/ = nullptr) const {
-    return credentials_;
-  }
+  const std::shared_ptr<grpc::ServerCredentials>& credentials() const { return credentials_; }
 
   struct Identity {
     // The token's name, else the identity in the client's certificate, or UNAUTHENTICATED. Empty if

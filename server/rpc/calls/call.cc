@@ -6,8 +6,6 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/rpc/messages/version1_subjects.h"
-#include "server/sessions/keys.h"
 #include "server/theory/status_macros.h"
 #include "server/work/interrupt.h"
 
@@ -17,7 +15,6 @@ namespace {
 constexpr auto kStalledAfter = std::chrono::seconds(1);
 constexpr auto kPatienceWithoutMemory = std::chrono::seconds(5);
 // Of a call that waits for a loader.
-constexpr Clock::duration kFirstSleep = std::chrono::milliseconds(20);
 constexpr Clock::duration kLongestSleep = std::chrono::milliseconds(250);
 
 }  // namespace
@@ -28,10 +25,7 @@ Call::Call(const CallSite& site)
       kind_(site.kind),
       memory_(calls_.setup_.memory, caller()),
       is_revoked_(site.is_revoked),
-      report_{.method = site.method,
-              .caller = caller(),
-              // Anything else there is a user's text, and might be a secret in the wrong place.
-              .session = std::string(IsSessionName(site.session) ? site.session : "")} {}
+      report_{.method = site.method, .caller = caller()} {}
 
 void Call::Abort(absl::Status status) {
   {
@@ -160,18 +154,6 @@ bool Call::Sleep(Timeout timeout) {
   return false;
 }
 
-// Reads a query's session from the disk and adds its conditions, so that no worker waits for that.
-// That is mostly over before the call's first turn.
-void Calls::Preload(Call& call, std::string session, SessionOpener open) {
-  call.Delegate([this, &call, session = std::move(session),
-                 open = std::move(open)](Meter& meter) -> absl::Status {
-    ASSIGN_OR_RETURN(const SessionStore::Held held, setup_.sessions.Get(call.caller(), session));
-    ASSIGN_OR_RETURN(call.opened_, open(held.session, meter));
-    return absl::OkStatus();
-  });
-  call.scheduler_->WakeAt(Clock::now() + kFirstSleep, call.weak_from_this());
-}
-
 absl::Status Calls::Admit(const Call& call, const CallSite& site) {
   RETURN_IF_ERROR(site.caller.status());
   RETURN_IF_ERROR(closed_);
@@ -198,7 +180,6 @@ void Calls::Release(const std::string& caller) {
 
 void Calls::Begin(const std::shared_ptr<Call>& call, const CallSite& site) {
   const bool is_query = site.kind == CallKind::kQuery;
-  const bool has_conditions = site.where != nullptr && !site.where->empty();
   absl::Status refusal;
   {
     const MutexLock lock(mutex_);
@@ -210,19 +191,6 @@ void Calls::Begin(const std::shared_ptr<Call>& call, const CallSite& site) {
   }
   if (!refusal.ok()) {
     call->Abort(refusal);
-  } else if (site.open) {
-    Preload(*call, std::string(site.session), site.open);
-  } else if (is_query && (has_conditions || site.forces_tables ||
-                          setup_.sessions.NeedsLoading(*site.caller, std::string(site.session)))) {
-    // With a copy of the conditions, as a cancelled call's request is freed.
-    const auto open = [this, where = has_conditions ? *site.where : Where(),
-                       as_tables = site.forces_tables && !has_conditions](
-                          const std::shared_ptr<const Session>& session,
-                          Meter& meter) -> absl::StatusOr<Opened> {
-      return as_tables ? OpenAsTables(session, setup_.reading, meter)
-                       : OpenSubject(session, where, setup_.reading, meter);
-    };
-    Preload(*call, std::string(site.session), open);
   } else {
     call->Wake();
   }

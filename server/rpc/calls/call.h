@@ -16,9 +16,7 @@
 #include "server/rpc/calls/scheduler.h"
 #include "server/rpc/messages/loader.h"
 #include "server/rpc/messages/messages.h"
-#include "server/rpc/messages/subjects.h"
 #include "server/rpc/monitoring/call_report.h"
-#include "server/sessions/store.h"
 #include "server/work/mutex.h"
 #include "server/work/quota.h"
 
@@ -35,20 +33,13 @@ enum class CallKind {
   kUpkeep,
 };
 
-using SessionOpener =
-    std::function<absl::StatusOr<Opened>(const std::shared_ptr<const Session>&, Meter&)>;
-
 // What is known of a call when it arrives.
 struct CallSite {
   Calls& calls;
   CallKind kind;
   std::string_view method;
   absl::StatusOr<std::string> caller;
-  std::string_view session;          // that the request names, if any
   std::function<bool()> is_revoked;  // if set, whether the caller has since lost its token
-  const Where* where = nullptr;      // of its query, if it has one
-  bool forces_tables = false;        // whether that names an engine on tables
-  SessionOpener open;  // if set, a loader opens the session in this way, whatever the two above say
 };
 
 // A job that answers one RPC. All its work happens in its turns, never in gRPC's reactions.
@@ -69,8 +60,6 @@ class Call : public Job, public Loader, public std::enable_shared_from_this<Call
   // For use in its turns only.
   CallReport& report() { return report_; }
   CallMemory& memory() { return memory_; }
-  // What a loader made of the site's session and conditions, if it had to. Given out once.
-  std::optional<Opened> TakeOpened() { return std::exchange(opened_, std::nullopt); }
   void Delegate(LoaderWork work) final;
   Task<> AwaitLoader(Meter& meter) final;
 
@@ -120,8 +109,7 @@ class Call : public Job, public Loader, public std::enable_shared_from_this<Call
   Scheduler* scheduler_ = nullptr;
   bool admitted_ = false;
 
-  // A loader sets these two before it clears the third.
-  std::optional<Opened> opened_;
+  // A loader sets the first before it clears the second.
   int64_t loader_steps_ = 0;
   std::atomic<bool> waits_for_loader_ = false;
   Clock::time_point alarm_;
@@ -143,9 +131,7 @@ class Calls {
     const Quota& caller_calls;
     int workers;
     int loaders;
-    SessionStore& sessions;
     MemoryGuard& memory;
-    const ReadLimits& reading;
     std::function<void(const CallReport&)> report;
   };
 
@@ -182,7 +168,6 @@ class Calls {
   void Release(const std::string& caller);
   std::vector<std::shared_ptr<Call>> Snapshot() const;
   static void EvictStalled(const std::vector<std::shared_ptr<Call>>& calls);
-  void Preload(Call& call, std::string session, SessionOpener open);
 
   const Setup setup_;
   mutable Mutex mutex_;
