@@ -8,7 +8,7 @@ namespace modelstream {
 namespace {
 
 // Which values each column can take: a row of those that can be false, then one for true.
-using Range = std::vector<Word>;
+using ValueRange = std::vector<Word>;
 
 class Minimizer {
  public:
@@ -69,7 +69,7 @@ class Minimizer {
     // Often what the raised branch fixes outright is already too much, and its inside can be
     // spared.
     const Product& whole = node.branches[maximal_ ? 0 : 1];
-    Range range(2 * words_, ~Word{0});
+    ValueRange range(2 * words_, ~Word{0});
     for (const Patch& patch : circuit_.patches(whole)) Narrow(patch, range);
     if (Compare(lowered, range) == kCertainRow) co_return lowered;
 
@@ -85,7 +85,7 @@ class Minimizer {
 
   // Of the rows made of the values in `fixed` and the `pending` nodes, those that are above no row
   // of `lowered`. `range` covers these, and the values fixed on the way here.
-  Task<Remainder> Subtract(Product lowered, Product fixed, const Range& range,
+  Task<Remainder> Subtract(Product lowered, Product fixed, const ValueRange& range,
                            const std::vector<NodeId>& pending) {
     co_await meter_.Checkpoint();
     const Column doubt = Compare(lowered, range);
@@ -105,7 +105,7 @@ class Minimizer {
     for (const int value : {0, 1}) {
       const Product& branch = node.branches[value];
       if (given_up_) co_return Remainder{true};
-      Range narrower = range;
+      ValueRange narrower = range;
       for (size_t i = 0; i < 2 * words_; ++i) narrower[i] &= ~RangeOf(id)[i];
       Include(branch, narrower);
       for (const NodeId child : draft().children(branch)) inner[value].push_back(child);
@@ -130,16 +130,16 @@ class Minimizer {
     for (const Patch& patch : draft().patches(product)) builder_.AddPatch(patch);
   }
 
-  void Narrow(const Patch& patch, Range& range) const {
+  void Narrow(const Patch& patch, ValueRange& range) const {
     range[patch.word] &= ~patch.bits;
     range[words_ + patch.word] &= ~(patch.mask & ~patch.bits);
   }
 
   const Word* RangeOf(NodeId node) const { return &ranges_[2 * words_ * node]; }
 
-  void Include(const Product& product, Range& range) {
+  void Include(const Product& product, ValueRange& range) {
     while (ranges_.size() < 2 * words_ * draft().nodes().size() && !OverBudget()) {
-      Range own(2 * words_);
+      ValueRange own(2 * words_);
       for (const Product& branch : draft().nodes()[ranges_.size() / (2 * words_)].branches) {
         IncludeKnown(branch, own);
       }
@@ -148,7 +148,7 @@ class Minimizer {
     if (!given_up_) IncludeKnown(product, range);
   }
 
-  void IncludeKnown(const Product& product, Range& range) {
+  void IncludeKnown(const Product& product, ValueRange& range) {
     for (const Patch& patch : draft().patches(product)) {
       range[patch.word] |= patch.mask & ~patch.bits;
       range[words_ + patch.word] |= patch.bits;
@@ -160,7 +160,7 @@ class Minimizer {
   }
 
   // Looks for a row of `lowered` below all the rows in `range`, or else below some.
-  Column Compare(const Product& lowered, const Range& range) {
+  Column Compare(const Product& lowered, const ValueRange& range) {
     if (given_up_) return kNoRow;
     for (size_t i = 0; i < words_; ++i) {
       const Word can_be_false = range[i];
@@ -183,7 +183,8 @@ class Minimizer {
     Column found = kCertainRow;
     meter_.Charge(1 + draft().patches(product).size());
     for (const auto [mask, bits, word] : draft().patches(product)) {
-      const auto outside = [&, falses = mask & ~bits, trues = bits, i = word](const Range& range) {
+      const auto outside = [&, falses = mask & ~bits, trues = bits,
+                            i = word](const ValueRange& range) {
         return (falses & ~range[i]) | (trues & ~range[words_ + i]);
       };
       if (outside(possible_) != 0) return kNoRow;
@@ -228,8 +229,8 @@ class Minimizer {
   std::vector<Word> ranges_;                     // by node of the new one
 
   // The values that a lowered row may have if it is to be below every row in question, or some.
-  Range certain_;
-  Range possible_;
+  ValueRange certain_;
+  ValueRange possible_;
   std::vector<Visit> visits_;
   uint64_t search_ = 0;
 };

@@ -24,7 +24,10 @@ class Caller:
     def __init__(self, service: Service, server: Server, name: str) -> None:
         self._program = service.modelstream.program
         self._time_limit = service.modelstream.time_limit
-        self._environment = {"MODELSTREAM_SERVER": server.address, "MODELSTREAM_TOKEN": name}
+        token = service.scratch / f"{name}.token"
+        token.write_text(name)
+        self._environment = {"MODELSTREAM_SERVER": server.address,
+                             "MODELSTREAM_TOKEN_FILE": str(token)}
 
     def start(self, *arguments: str | Path) -> subprocess.Popen[str]:
         return subprocess.Popen([self._program, *arguments], stdout=subprocess.PIPE,

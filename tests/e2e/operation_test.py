@@ -90,7 +90,7 @@ class OperationTest(api.TestCase):
 
     def test_the_manual_has_every_flag_and_metric(self):
         manual = "".join((harness.ROOT / "docs" / page).read_text()
-                         for page in ("operation.md", "limits.md", "compiling.md"))
+                         for page in ("operation.md", "limits.md"))
         usage = subprocess.check_output([harness.BIN / "modelstreamd", "--help"], text=True)
         flags = set(re.findall(r"--[a-z][a-z-]+", usage))
         server = self.serve_metrics()
