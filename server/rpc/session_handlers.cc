@@ -92,6 +92,19 @@ void Write(const JoinTree& tree, const Names& names, v1::Analysis& out) {
   }
 }
 
+void WriteFeatures(const Theory& theory, v1::Session& out) {
+  for (const FeatureNode& node : theory.metadata.features) {
+    v1::Feature& feature = *out.add_features();
+    feature.set_number(node.var + 1);
+    feature.set_name(std::string(theory.names.Of(node.var)));
+    if (out.features_size() > 1) feature.set_parent(node.parent);
+    feature.set_group(node.group);
+    feature.set_group_min(node.least);
+    feature.set_group_max(node.most);
+    feature.set_is_abstract(std::ranges::binary_search(theory.metadata.abstract, node.var));
+  }
+}
+
 TreeOptions FromProto(const v1::FaultTreeOptions& message) {
   TreeOptions options{.top = message.top()};
   if (message.has_mission_time()) options.mission_time = message.mission_time();
@@ -177,6 +190,10 @@ Handling Handle(Backend backend, const v1::GetSessionRequest& request, v1::Sessi
   CO_ASSIGN_OR_RETURN(const SessionStore::Held held,
                       backend.sessions.Get(backend.caller(), request.name()));
   Write(held.session->info, held.expires, response);
+  if (request.include_features()) {
+    WriteFeatures(held.session->subject.theory(), response);
+    CO_RETURN_IF_ERROR(CheckFits(response, "do not ask for the features"));
+  }
   if (request.view() != v1::SESSION_VIEW_FULL) co_return absl::OkStatus();
   CO_ASSIGN_OR_RETURN(const Question asked,
                       co_await backend.Ask(request.name(), request.query(), meter));

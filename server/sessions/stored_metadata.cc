@@ -22,7 +22,7 @@ void RequireAscending(FileReader& in, const Items& items, const Key& key) {
 }  // namespace
 
 void WriteMetadata(const Metadata& metadata, FileWriter& out) {
-  const auto& [weights, needs_weights, weights_fault, attributes, abstract] = metadata;
+  const auto& [weights, needs_weights, weights_fault, attributes, abstract, features] = metadata;
   out.Number(weights.size());
   for (const auto& [lit, weight] : weights) {
     out.Number(lit.index());
@@ -44,6 +44,11 @@ void WriteMetadata(const Metadata& metadata, FileWriter& out) {
   }
   out.Number(abstract.size());
   for (const Var var : abstract) out.Number(var);
+  out.Number(features.size());
+  for (const auto& [var, parent, group, least, most] : features) {
+    out.Number(var);
+    for (const uint32_t number : {parent, group, least, most}) out.Number(number);
+  }
 }
 
 Metadata ReadMetadata(FileReader& in, const Theory& theory) {
@@ -75,6 +80,13 @@ Metadata ReadMetadata(FileReader& in, const Theory& theory) {
   metadata.abstract.resize(in.Count());
   for (Var& var : metadata.abstract) var = in.Below(theory.num_visible());
   RequireAscending(in, metadata.abstract, std::identity());
+  metadata.features.resize(in.Count());
+  for (size_t i = 0; i < metadata.features.size(); ++i) {
+    auto& [var, parent, group, least, most] = metadata.features[i];
+    var = in.Below(theory.num_visible());
+    parent = in.Below(std::max<size_t>(i, 1));
+    for (uint32_t* const number : {&group, &least, &most}) *number = in.Below(INT32_MAX);
+  }
   return metadata;
 }
 

@@ -54,6 +54,7 @@ void Metadata::Merge(const Metadata& added) {
     }
   }
   Overlay(added.abstract, std::identity(), abstract);
+  if (!added.features.empty()) features = added.features;
 }
 
 }  // namespace modelstream

@@ -22,13 +22,25 @@ struct Attribute {
   std::string fault;
 };
 
+// A node of a feature model's tree. The first is the root, and each comes after its parent.
+struct FeatureNode {
+  bool operator==(const FeatureNode&) const = default;
+
+  Var var = 0;
+  uint32_t parent = 0;
+  // A selected parent has between `least` and `most` of the features with this number.
+  uint32_t group = 0;
+  uint32_t least = 1;
+  uint32_t most = 1;
+};
+
 struct Metadata {
   // Takes over what `added` says, where both speak of the same thing.
   void Merge(const Metadata& added);
 
   bool empty() const {
     return weights.empty() && !needs_weights && weights_fault.empty() && attributes.empty() &&
-           abstract.empty();
+           abstract.empty() && features.empty();
   }
 
   // As stated: the opposite of a literal may be missing. Ascending, without repeats.
@@ -41,6 +53,7 @@ struct Metadata {
 
   std::vector<Attribute> attributes;  // ascending by name
   std::vector<Var> abstract;          // ascending: features that only structure a model
+  std::vector<FeatureNode> features;
 };
 
 }  // namespace modelstream

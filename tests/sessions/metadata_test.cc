@@ -53,7 +53,8 @@ TEST(Metadata, IsStoredWithItsTheory) {
                      .needs_weights = true,
                      .weights_fault = "line 2",
                      .attributes = {{"price", {{Lit(1, true), -250}}, 2, "line 3"}},
-                     .abstract = {0, 2}};
+                     .abstract = {0, 2},
+                     .features = {{2}, {0, 0, 1, 0, 1}}};
   const Metadata read = ParseTheory(SerializeTheory(theory)).value().metadata;
   EXPECT_EQ(read.weights, theory.metadata.weights);
   EXPECT_TRUE(read.needs_weights);
@@ -64,6 +65,7 @@ TEST(Metadata, IsStoredWithItsTheory) {
   EXPECT_EQ(read.attributes[0].scale, 2);
   EXPECT_EQ(read.attributes[0].fault, "line 3");
   EXPECT_EQ(read.abstract, theory.metadata.abstract);
+  EXPECT_EQ(read.features, theory.metadata.features);
 
   theory.metadata.weights.push_back(Weighs(4, 5));
   EXPECT_FALSE(ParseTheory(SerializeTheory(theory)).ok());

@@ -38,6 +38,7 @@ class ModelTranslator {
     builder_.TurnTo(*tree_[0].at.source);
     ASSIGN_OR_RETURN(Theory theory, std::move(builder_).Finish());
     theory.metadata = MetadataOf(tree_, variables_);
+    theory.metadata.features = Nodes();
     return theory;
   }
 
@@ -116,6 +117,30 @@ class ModelTranslator {
       statements_.push_back({make_.Not(variables_[id].selected),
                              Label().Add("!").AddName(feature.name).Take(), feature.at});
     }
+  }
+
+  std::vector<FeatureNode> Nodes() const {
+    std::vector<int64_t> members(model_.groups.size());
+    std::vector<int64_t> mandatory(model_.groups.size());
+    for (FeatureId id = 1; id < tree_.size(); ++id) {
+      ++members[tree_[id].group.value_or(0)];
+      mandatory[tree_[id].group.value_or(0)] += tree_.IsMandatory(id) ? 1 : 0;
+    }
+    std::vector<FeatureNode> nodes(tree_.size());
+    for (FeatureId id = 0; id < tree_.size(); ++id) {
+      FeatureNode& node = nodes[id];
+      node.var = variables_[id].selection.value_or(variables_[id].value.value_or(0));
+      if (id == 0) continue;
+      const size_t index = tree_[id].group.value_or(0);
+      const Group& group = model_.groups[index];
+      const auto [low, high] =
+          group.kind == Group::Kind::kMandatory ? Range{mandatory[index], INT64_MAX} : group.size;
+      node.parent = group.parent;
+      node.group = index + 1;
+      node.least = std::min(low, members[index] + 1);
+      node.most = std::min(high, members[index]);
+    }
+    return nodes;
   }
 
   void StateEdge(FeatureId from, FeatureId to, const Place& at) {
