@@ -12,7 +12,9 @@ add_library(modelstream_cli STATIC
   cost_column.cc
   cube_writer.cc
   enumerate.cc
+  feature_tree.cc
   field_table.cc
+  gateway_options.cc
   inputs.cc
   inspect.cc
   interrupts.cc
@@ -42,7 +44,7 @@ target_link_libraries(modelstream_cli
           nlohmann_json::nlohmann_json)
 
 add_executable(modelstream main.cc)
-target_link_libraries(modelstream PRIVATE modelstream_cli modelstream_options)
+target_link_libraries(modelstream PRIVATE modelstream_cli modelstream_gateway modelstream_options)
 if(MODELSTREAM_STATIC AND NOT MODELSTREAM_SANITIZE)
   target_link_options(modelstream PRIVATE -static-libstdc++ -static-libgcc)
 endif()

@@ -31,7 +31,7 @@ absl::StatusOr<Response> Ask(Context& context, const char* activity, Request req
   if (response.ok()) {
     context.outcome.plan = response->plan();
     context.outcome.steps = response->steps();
-    if constexpr (requires { response->warnings(); }) NoteWarnings(*response);
+    if constexpr (requires { response->warnings(); }) NoteWarnings(*response, context);
   } else if (absl::IsDeadlineExceeded(response.status()) && options.timeout.has_value()) {
     context.outcome.end = End::kTimeout;
   }
@@ -85,7 +85,7 @@ class Assignment {
     // The header has only the values that were found.
     if (has_domains() && !only_zero_and_one_ && !ShowsValues(format_)) return NotForValues();
     ASSIGN_OR_RETURN(const auto writer, MakeRowWriter(format_, header_, output_));
-    if (format_ == RowFormat::kCsv) output_.Write(CsvHeading(header_, output_.is_terminal()));
+    if (format_ == RowFormat::kCsv) output_.Write(CsvHeading(header_, output_));
     return writer->Write(batch_);
   }
 

@@ -4,9 +4,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/candidates.h"
 #include "client/cli/common_options.h"
+#include "client/cli/gateway_options.h"
 #include "client/cli/help.h"
+#include "client/cli/inputs.h"
 #include "client/cli/quoting.h"
 #include "client/cli/usage.h"
 #include "client/cli/values.h"
@@ -45,18 +49,30 @@ Formats CandidateFormats() {
 
 Formats ReportFormats() { return {{"text", std::nullopt}, {"jsonl", RowFormat::kJsonl}}; }
 
+v1::Document DocumentOf(const char* filename, const std::string& data) {
+  v1::Document document;
+  document.set_filename(filename);
+  document.set_data(data);
+  return document;
+}
+
 // Declares the commands. Parsing then fills in the options.
 class Grammar : CommonOptions {
  public:
-  Grammar(CLI::App& app, const std::vector<std::string>& arguments, Options& options)
-      : CommonOptions(app, arguments, options) {
+  Grammar(CLI::App& app, const std::vector<std::string>& arguments, Caller caller, Options& options)
+      : CommonOptions(app, arguments, caller, options) {
     AddServer();
     AddStreams();
     AddExplanations();
     AddAnswers();
     AddSplit();
+    AddLoad();
+    if (is_remote()) return;
     AddServerCommands();
+    AddGateway();
   }
+
+  using CommonOptions::CommandOf;
 
  private:
   void AddStreams() {
@@ -179,8 +195,16 @@ class Grammar : CommonOptions {
   }
 
   void AddRanking(v1::EnumerateByWeightRequest& ranked) {
-    Path("--weights", "Lines of LITERAL COST, by number or name; or attribute:NAME",
-         options_.weights_path);
+    Content("--weights", "Lines of LITERAL COST, by number or name; or attribute:NAME",
+            options_.weights_path, [&ranked](Text t) {
+              auto& weights = *ranked.mutable_weights();
+              // A line of a file would have a cost after the name.
+              if (t.starts_with(kAttributePrefix) && t.find('\n') == std::string::npos) {
+                weights.set_attribute(Utf8(NotEmpty(t.substr(kAttributePrefix.size()))));
+              } else {
+                *weights.mutable_document() = DocumentOf("weights", t);
+              }
+            });
     Value("--max-cost", "C", "Only rows that cost at most C", [&ranked](Text t) {
       ranked.set_max_cost_decimal(Checked(ParseDecimal(t)));
       // Servers and checkpoints of release 0.1 know only this form.
@@ -201,8 +225,10 @@ class Grammar : CommonOptions {
   }
 
   void AddProbabilities() {
-    Path("--probabilities", "Lines of LITERAL PROBABILITY, in place of the theory's own",
-         options_.probabilities_path);
+    Content("--probabilities", "Lines of LITERAL PROBABILITY, in place of the theory's own",
+            options_.probabilities_path, [this](Text t) {
+              *options_.probabilities.mutable_document() = DocumentOf("probabilities", t);
+            });
   }
 
   void AddMinimality(v1::EnumerateMinimalRequest& minimal) {
@@ -287,18 +313,27 @@ class Grammar : CommonOptions {
     Value("--limit", "K", "With --why: give up to K constraints and causes for every class",
           [this](Text t) { options_.limit = Checked(ParseInteger(t, 1, kMostCulprits)); })
         ->needs(why);
+    Flag("--features", "Print a feature model's tree instead", [this] {
+      options_.features = true;
+    })->excludes(why, join_tree, "--project", "--assume", "--where");
   }
 
-  void AddServerCommands() {
+  void AddLoad() {
     if (Begin(Command::kLoad, "load", "Keep a theory on a server, and print the session's name",
               help::kSessions)) {
-      AddFile("FILE")->required();
+      if (is_remote()) {
+        AddReading();
+      } else {
+        AddFile("FILE")->required();
+      }
       Value("--base", "SESSION", "Add the file's constraints to this session's theory",
             [this](Text t) { options_.base_session = Token(NotEmpty(t)); });
       Flag("--compile", "Compile it now, so that the first count or ranking need not",
            [this] { options_.compile = true; });
     }
+  }
 
+  void AddServerCommands() {
     if (Begin(Command::kSessions, "sessions", "List a server's sessions", help::kSessions)) {
       AddFormat(ReportFormats());
     }
@@ -310,6 +345,30 @@ class Grammar : CommonOptions {
     Begin(Command::kHealth, "health", "Check that a server is serving", help::kHealth);
   }
 
+  void AddGateway() {
+    if (Begin(Command::kGateway, "gateway",
+              "Serve the queries over HTTP, and a page to explore with", help::kGateway)) {
+      AddGatewaySettings();
+    }
+
+    if (Begin(Command::kExplore, "explore", "Explore a theory in a browser", help::kExplore)) {
+      AddSession("--session", "NAME", "A session on the server, in place of THEORY");
+      AddFile("THEORY");
+      Flag("--no-browser", "Only print the page's address",
+           [this] { options_.gateway.opens_browser = false; });
+      AddGatewaySettings();
+    }
+  }
+
+  void AddGatewaySettings() {
+    for (const GatewaySetting& setting : GatewaySettings()) {
+      CLI::Option* const option =
+          Value(setting.option, setting.type, setting.help,
+                [this, &setting](Text t) { Check(setting.read(t, options_.gateway)); });
+      if (setting.repeats) option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    }
+  }
+
   void AddStream(Listing listing, const Formats& formats = RowFormats()) {
     AddQuestion();
     AddPlanning();
@@ -317,9 +376,11 @@ class Grammar : CommonOptions {
     AddFormat(formats);
     Value("--limit", "K", "Stop after K rows",
           [this](Text t) { options_.limit = Checked(ParseInteger(t, 0)); });
-    Value("--cursor", "TOKEN", "Continue from a cursor; @FILE reads it from a file",
+    Value("--cursor", "TOKEN",
+          is_remote() ? "Continue from a cursor"
+                      : "Continue from a cursor; @FILE reads it from a file",
           [this](Text t) {
-            if (t.starts_with('@')) {
+            if (t.starts_with('@') && !is_remote()) {
               options_.cursor_path = NotEmpty(t.substr(1));
             } else {
               options_.cursor = Token(t);
@@ -352,7 +413,102 @@ std::vector<std::string> ForCli11(const std::vector<std::string>& arguments) {
   return words;
 }
 
+RemoteCommand DescribeRemote(std::vector<std::string> words, Command command, const CLI::App& app) {
+  RemoteCommand remote = {std::move(words), command, app.get_description()};
+  for (const CLI::Option* option : app.get_options()) {
+    remote.options.push_back(
+        {.name = option->get_lnames().front(),
+         .type = option->get_expected_min() == 0 ? "" : option->get_type_name(),
+         .help = option->get_description(),
+         .repeats = option->get_multi_option_policy() == CLI::MultiOptionPolicy::TakeAll,
+         .required = option->get_required()});
+  }
+  return remote;
+}
+
+std::vector<RemoteCommand> DescribeRemoteCommands() {
+  const auto every = [](const CLI::App*) { return true; };
+  Options options;
+  std::vector<std::string> names;
+  CLI::App bare;
+  const Grammar without_options(bare, names, Caller::kRemote, options);
+  for (const CLI::App* command : bare.get_subcommands(every)) names.push_back(command->get_name());
+
+  CLI::App app;
+  app.set_help_flag();
+  const Grammar grammar(app, names, Caller::kRemote, options);
+  std::vector<RemoteCommand> commands;
+  for (const CLI::App* outer : app.get_subcommands(every)) {
+    const std::string& name = outer->get_name();
+    const Command command = grammar.CommandOf(name);
+    const std::vector<const CLI::App*> inner = outer->get_subcommands(every);
+    if (inner.empty()) commands.push_back(DescribeRemote({name}, command, *outer));
+    for (const CLI::App* each : inner) {
+      commands.push_back(DescribeRemote({name, each->get_name()}, command, *each));
+    }
+  }
+  return commands;
+}
+
+// Each value is joined to a known option's name, so that it cannot be taken for anything else.
+absl::StatusOr<std::vector<std::string>> ArgumentsOf(const RemoteCommand& command,
+                                                     const std::vector<Field>& fields) {
+  std::vector<std::string> arguments = command.words;
+  for (const auto& [name, value] : fields) {
+    const auto option = std::ranges::find(command.options, name, &RemoteOption::name);
+    if (option == command.options.end()) {
+      const auto append = [](std::string* out, const RemoteOption& each) { *out += each.name; };
+      return absl::InvalidArgumentError(absl::StrCat(
+          absl::StrJoin(command.words, " "), " has no option ", JsonString(name.substr(0, 100)),
+          "; it has ", absl::StrJoin(command.options, ", ", append)));
+    }
+    if (!option->type.empty()) {
+      if (!value.has_value()) return absl::InvalidArgumentError(name + " needs a value");
+      arguments.push_back(absl::StrCat("--", name, "=", *value));
+      continue;
+    }
+    const absl::StatusOr<bool> on = IsOn({name, value});
+    if (!on.ok()) return on.status();
+    if (*on) arguments.push_back("--" + name);
+  }
+  return arguments;
+}
+
 }  // namespace
+
+absl::StatusOr<bool> IsOn(const Field& field) {
+  if (field.value.value_or("").empty()) return true;
+  absl::StatusOr<bool> on = ParseSwitch(*field.value);
+  if (on.ok()) return on;
+  return absl::InvalidArgumentError(absl::StrCat(field.name, ": ", on.status().message()));
+}
+
+const std::vector<RemoteCommand>& RemoteCommands() {
+  static const std::vector<RemoteCommand> commands = DescribeRemoteCommands();
+  return commands;
+}
+
+absl::StatusOr<Options> ParseRemoteCommand(const RemoteCommand& command,
+                                           const std::vector<Field>& fields) {
+  const absl::StatusOr<std::vector<std::string>> arguments = ArgumentsOf(command, fields);
+  if (!arguments.ok()) return arguments.status();
+  Options options;
+  CLI::App app;
+  app.set_help_flag();
+  const Grammar grammar(app, command.words, Caller::kRemote, options);
+  try {
+    app.parse(ForCli11(*arguments));
+  } catch (const CLI::ParseError& error) {
+    return absl::InvalidArgumentError(error.what());
+  }
+  if (std::ranges::count(fields, "format", &Field::name) == 0) options.format = RowFormat::kJsonl;
+  if (options.command == Command::kCount && !options.by_variable && !options.importance &&
+      options.format == RowFormat::kJsonl) {
+    options.format.reset();
+  }
+  if (absl::Status usage = CheckQuery(options); !usage.ok()) return usage;
+  return options;
+}
 
 absl::StatusOr<CommandLine> ParseCommandLine(const std::vector<std::string>& arguments,
                                              const Environment& environment) {
@@ -363,7 +519,7 @@ absl::StatusOr<CommandLine> ParseCommandLine(const std::vector<std::string>& arg
   app.set_help_flag("-h,--help", "Print this help");
   app.set_version_flag("--version", "modelstream " MODELSTREAM_VERSION, "Print the version");
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
-  Grammar grammar(app, arguments, line.options);
+  Grammar grammar(app, arguments, Caller::kLocal, line.options);
 
   std::string problem;
   try {

@@ -7,6 +7,9 @@
 
 namespace modelstream::cli {
 
+// run.cc: the one that the options name, with its time in the outcome.
+absl::Status RunCommand(Context& context);
+
 // enumerate.cc
 absl::Status Enumerate(Context& context);
 absl::Status Split(Context& context);

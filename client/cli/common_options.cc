@@ -35,6 +35,7 @@ void CommonOptions::AddTimeout() {
 void CommonOptions::AddQuestion() {
   AddTheory();
   AddTimeout();
+  if (is_remote()) return;
   Path("--stats", "Write figures about the run, and any cursor, as JSON", options_.stats_path);
   Flag("--sat-exit-codes", "Exit with 10 (a model), 20 (no model) or 30 (all models)",
        [this] { options_.sat_exit_codes = true; });
@@ -48,8 +49,10 @@ void CommonOptions::AddPlanning() {
 }
 
 void CommonOptions::AddTheory() {
-  AddSession("--session", "NAME", "A session on the server, in place of THEORY");
-  AddFile("THEORY");
+  if (!is_remote()) {
+    AddSession("--session", "NAME", "A session on the server, in place of THEORY");
+    AddFile("THEORY");
+  }
   v1::Query& query = options_.query;
   Value("--project", "VARS",
         "Report only these variables: 1..20,31,name,pump_*, used, named, concrete, all or none",
@@ -62,13 +65,17 @@ void CommonOptions::AddTheory() {
   Path("-o,--output", "Write the results here, not to standard output", options_.output_path);
 }
 
-CLI::Option* CommonOptions::AddFile(const char* name) {
+void CommonOptions::AddReading() {
   Value("--input-format", "NAME", "One of " + InputFormatWords(),
         [this](Text t) { options_.input_format = Checked(ParseInputFormat(t)); });
   Value("--top", "GATE", "For a fault tree: the gate that holds (default: its only top gate)",
         [this](Text t) { options_.fault_tree.set_top(Utf8(NotEmpty(t))); });
   Value("--mission-time", "HOURS", "For a fault tree: when probabilities are taken (default: 8760)",
         [this](Text t) { options_.fault_tree.set_mission_time(Checked(ParseHours(t))); });
+}
+
+CLI::Option* CommonOptions::AddFile(const char* name) {
+  AddReading();
   const auto add = [this](Text t) {
     std::string& first = options_.theory_path;
     (first.empty() ? first : options_.more_theory_paths.emplace_back()) = NotEmpty(t);
@@ -86,6 +93,7 @@ CLI::Option* CommonOptions::AddSession(const char* name, const char* type, const
 }
 
 void CommonOptions::AddServer() {
+  if (is_remote()) return;
   for (const ServerSetting& setting : ServerSettings()) {
     const auto read = [this, &setting](Text t) { Check(setting.read(t, options_.server)); };
     CLI::Option* const option = setting.type == nullptr
@@ -99,17 +107,23 @@ void CommonOptions::AddFormat(const Formats& formats) {
   const char* const first_note =
       formats[0].second == RowFormat::kDimacs ? " (default; csv for finite domains)" : " (default)";
   std::string words;
+  std::string choices;
   for (const auto& [word, format] : formats) {
-    words += words.empty() ? word + first_note : ", " + word;
+    words += words.empty() ? word + (is_remote() ? "" : first_note) : ", " + word;
+    choices += choices.empty() ? word : "|" + word;
   }
-  Value("--format", "NAME", "One of " + words, [this, formats, words](Text t) {
-    const auto found = std::find_if(formats.begin(), formats.end(),
-                                    [&t](const auto& format) { return format.first == t; });
-    if (found == formats.end()) {
-      throw CLI::ValidationError("expected one of " + words + ", not " + JsonString(t));
-    }
-    options_.format = found->second;
-  });
+  Value("--format", is_remote() ? choices.c_str() : "NAME", "One of " + words,
+        [this, formats, words](Text t) {
+          const auto found = std::find_if(formats.begin(), formats.end(),
+                                          [&t](const auto& format) { return format.first == t; });
+          if (found == formats.end()) {
+            throw CLI::ValidationError("expected one of " + words + ", not " + JsonString(t));
+          }
+          options_.format = found->second;
+        });
+  if (std::ranges::count(formats, "csv", &Formats::value_type::first) == 0) return;
+  Flag("--spreadsheet", "With csv: mark it as UTF-8, and keep names such as 007 or MAR1 as text",
+       [this] { options_.spreadsheet = true; });
 }
 
 bool CommonOptions::Begin(Command command, const char* name, const char* purpose,
@@ -117,6 +131,7 @@ bool CommonOptions::Begin(Command command, const char* name, const char* purpose
   command_ = app_.add_subcommand(name, purpose)->group("Commands")->footer(examples);
   command_->callback([this, command] { options_.command = command; });
   if (std::ranges::find(arguments_, name) == arguments_.end()) return false;
+  commands_[name] = command;
   AddServer();
   return true;
 }
@@ -127,7 +142,13 @@ CLI::Option* CommonOptions::Value(const char* name, const char* type, const std:
 }
 
 void CommonOptions::Path(const char* name, const char* help, std::string& path) {
-  Value(name, "FILE", help, [&path](Text t) { path = NotEmpty(t); });
+  if (!is_remote()) Value(name, "FILE", help, [&path](Text t) { path = NotEmpty(t); });
+}
+
+void CommonOptions::Content(const char* name, const char* help, std::string& path,
+                            std::function<void(Text)> read) {
+  if (!is_remote()) return Path(name, help, path);
+  Value(name, "TEXT", help, [read = std::move(read)](Text t) { read(NotEmpty(t)); });
 }
 
 void CommonOptions::Literals(const char* name, const char* help,

@@ -4,6 +4,7 @@
 
 #include <CLI/CLI.hpp>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
@@ -35,10 +36,18 @@ std::string NotEmpty(const std::string& text);
 std::string Token(const std::string& text);
 std::string Utf8(const std::string& text);
 
+// For a remote caller, the options about this machine's files and servers are never declared.
+enum class Caller { kLocal, kRemote };
+
 class CommonOptions {
  protected:
-  CommonOptions(CLI::App& app, const std::vector<std::string>& arguments, Options& options)
-      : command_(&app), options_(options), app_(app), arguments_(arguments) {}
+  CommonOptions(CLI::App& app, const std::vector<std::string>& arguments, Caller caller,
+                Options& options)
+      : command_(&app), options_(options), app_(app), arguments_(arguments), caller_(caller) {}
+
+  // Of one that has been begun.
+  Command CommandOf(const std::string& name) const { return commands_.at(name); }
+  bool is_remote() const { return caller_ == Caller::kRemote; }
 
   // Returns whether the command needs its options. Declaring all of them would slow every start.
   bool Begin(Command command, const char* name, const char* purpose, const char* examples);
@@ -46,7 +55,11 @@ class CommonOptions {
   // CLI11 puts the option's name before the message of an exception from `read`.
   CLI::Option* Value(const char* name, const char* type, const std::string& help,
                      std::function<void(Text)> read);
+  // Only for a local caller.
   void Path(const char* name, const char* help, std::string& path);
+  // A local caller gives a file's path, and a remote one its text.
+  void Content(const char* name, const char* help, std::string& path,
+               std::function<void(Text)> read);
   void Literals(const char* name, const char* help,
                 google::protobuf::RepeatedPtrField<v1::Literal>& literals);
   CLI::Option* Flag(const char* name, const char* help, std::function<void()> set);
@@ -55,6 +68,7 @@ class CommonOptions {
   void AddQuestion();
   void AddPlanning();
   void AddTheory();
+  void AddReading();
   CLI::Option* AddFile(const char* name);
   CLI::Option* AddSession(const char* name, const char* type, const char* help);
   void AddServer();
@@ -67,6 +81,8 @@ class CommonOptions {
  private:
   CLI::App& app_;
   const std::vector<std::string>& arguments_;
+  const Caller caller_;
+  std::map<std::string, Command> commands_;
 };
 
 }  // namespace modelstream::cli

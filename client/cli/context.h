@@ -2,8 +2,10 @@
 
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "client/cli/checkpoint.h"
 #include "client/cli/options.h"
@@ -30,7 +32,24 @@ struct Context {
   std::optional<bool> has_domains;
   // Whether the user has been told the session's name, and so is to drop it.
   bool handed_over = false;
+  // If not null, warnings go here and not to standard error.
+  std::vector<std::string>* warnings = nullptr;
+  // If set, told of each batch or progress after a stream's header. The output then holds exactly
+  // the rows before the stream's cursor, unless it is a CNF.
+  std::function<absl::Status(const client::RowStream&)> on_advance;
 };
+
+// Passes on each of the warnings in a message of the server's.
+template <typename Message>
+void NoteWarnings(const Message& message, Context& context) {
+  for (const std::string& warning : message.warnings()) {
+    if (context.warnings != nullptr) {
+      context.warnings->push_back(warning);
+    } else {
+      Note("warning: " + warning);
+    }
+  }
+}
 
 // Shows `activity`, a literal, on the progress line. The listener adds what the server reports.
 client::ProgressListener ShowActivity(Context& context, const char* activity);

@@ -65,6 +65,9 @@ class StreamPrinter {
         case RowStream::Event::kSummary:
           return OnSummary(stream_.summary());
       }
+      if (context_.on_advance && writer_ != nullptr && event != RowStream::Event::kHeader) {
+        RETURN_IF_ERROR(context_.on_advance(stream_));
+      }
       if (checkpoint_ != nullptr && writer_ != nullptr && checkpoint_->is_due()) {
         RETURN_IF_ERROR(Save());
       }
@@ -91,14 +94,15 @@ class StreamPrinter {
   absl::Status OnHeader(const v1::Header& header) {
     context_.progress.Hide();
     if (checkpoint_ != nullptr) RETURN_IF_ERROR(checkpoint_->Accept(header));
-    NoteWarnings(header);
+    outcome_.plan = header.plan();
+    NoteWarnings(header, context_);
     format_ = options_.format.value_or(DefaultFormat(header.has_domains()));
     ASSIGN_OR_RETURN(writer_, ListsClauses() ? MakeClauseWriter(*format_, header, output())
                                              : MakeRowWriter(*format_, header, output(),
                                                              AssumptionWords(options_, header)));
     if (format_ != RowFormat::kCsv || Continues()) return absl::OkStatus();
     RETURN_IF_ERROR(BeginWriting());
-    output().Write(CsvHeading(header, output().is_terminal()));
+    output().Write(CsvHeading(header, output()));
     return EndWriting();
   }
 

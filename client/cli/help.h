@@ -11,6 +11,7 @@ inline constexpr char kOverview[] = R"(Examples:
   modelstream all bicycle.cnf --format names
   modelstream ranked bicycle.cnf --weights prices.txt --limit 10
   modelstream count bicycle.cnf --where 'motor -> !rack'
+  modelstream explore bicycle.cnf
 
 Without --server or MODELSTREAM_SERVER, each run starts a private server.
 Results go to standard output; warnings and a summary go to standard error.
@@ -105,6 +106,7 @@ inline constexpr char kInspect[] = R"(Examples:
   modelstream inspect bicycle.cnf --why
   modelstream inspect bicycle.cnf --why --where 'motor | rack' --limit 20
   modelstream inspect bicycle.cnf --assume=road --format jsonl
+  modelstream inspect camper.uvl --features
   modelstream inspect bicycle.cnf --join-tree | dot -Tsvg >tree.svg)";
 
 inline constexpr char kSessions[] = R"(Examples:
@@ -113,6 +115,21 @@ inline constexpr char kSessions[] = R"(Examples:
   modelstream count --session "$session"
   modelstream sessions
   modelstream drop "$session")";
+
+inline constexpr char kGateway[] = R"help(Example:
+  modelstream gateway &
+  session=$(curl -s --data-binary @bicycle.cnf 127.0.0.1:8080/v1/sessions | jq -r .name)
+  curl "127.0.0.1:8080/v1/$session/all?assume=motor&format=csv"
+
+/openapi.json describes every request. A caller's bearer token is passed on to the server.
+The gateway itself has no TLS: beyond loopback, put a proxy in front of it.)help";
+
+inline constexpr char kExplore[] = R"(Examples:
+  modelstream explore camper.uvl
+  modelstream explore
+
+It serves the page on a free port of this machine until Ctrl-C. Without a file, type a theory
+there or drop one on it.)";
 
 inline constexpr char kHealth[] = R"(Example:
   modelstream health --server 127.0.0.1:50051)";

@@ -46,10 +46,10 @@ absl::StatusOr<std::string> ReadCredential(const char* option, const std::string
 
 // The NAME of "attribute:NAME", unless a file is called that.
 std::optional<std::string> AttributeIn(const std::string& weights) {
-  constexpr std::string_view kPrefix = "attribute:";
   std::error_code error;
-  if (!weights.starts_with(kPrefix) || std::filesystem::exists(weights, error)) return std::nullopt;
-  return ValidUtf8(weights.substr(kPrefix.size()));
+  if (!weights.starts_with(kAttributePrefix) || std::filesystem::exists(weights, error))
+    return std::nullopt;
+  return ValidUtf8(weights.substr(kAttributePrefix.size()));
 }
 
 }  // namespace

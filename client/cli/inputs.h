@@ -3,6 +3,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 #include "client/cli/options.h"
@@ -10,6 +11,8 @@
 #include "modelstream/options.h"
 
 namespace modelstream::cli {
+
+inline constexpr std::string_view kAttributePrefix = "attribute:";
 
 // What a server is told of a path.
 std::string Filename(const std::string& path);

@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/commands.h"
+#include "client/cli/feature_tree.h"
 #include "client/cli/join_tree.h"
 #include "client/cli/why.h"
 #include "client/cli/wording.h"
@@ -93,8 +94,12 @@ Lines Forecasts(const v1::Analysis& analysis) {
 absl::Status Inspect(Context& context) {
   v1::GetSessionRequest request;
   request.set_name(context.session);
-  request.set_view(v1::SESSION_VIEW_FULL);
-  *request.mutable_query() = context.options.query;
+  if (context.options.features) {
+    request.set_include_features(true);
+  } else {
+    request.set_view(v1::SESSION_VIEW_FULL);
+    *request.mutable_query() = context.options.query;
+  }
   request.set_include_join_tree(context.options.join_tree);
   if (context.options.why) request.mutable_why()->set_limit(context.options.limit.value_or(0));
   ASSIGN_OR_RETURN(
@@ -104,6 +109,11 @@ absl::Status Inspect(Context& context) {
   if (context.options.why && !session.analysis().has_explanation()) {
     return absl::UnimplementedError("the server is too old for --why; upgrade it");
   }
+  if (context.options.features && session.features().empty()) {
+    return absl::FailedPreconditionError(
+        "there is no feature tree: --features needs a UVL or FeatureIDE model, and a server that "
+        "knows the option");
+  }
 
   if (context.options.session.empty()) {
     // This session ends with the run, and loading it has shown its warnings.
@@ -111,13 +121,15 @@ absl::Status Inspect(Context& context) {
     session.clear_create_time();
     session.clear_expire_time();
   } else {
-    NoteWarnings(session);
+    NoteWarnings(session, context);
   }
   if (context.options.format == RowFormat::kJsonl) {
     ASSIGN_OR_RETURN(const std::string line, JsonLine(session));
     context.output.Write(line);
   } else if (context.options.why) {
     context.output.Write(WhyAsText(session.analysis(), context.options));
+  } else if (context.options.features) {
+    RETURN_IF_ERROR(WriteFeatureTree(session, context.output));
   } else if (context.options.join_tree) {
     context.output.Write(JoinTreeAsDot(session));
   } else {

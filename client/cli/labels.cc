@@ -40,15 +40,22 @@ std::string JsonName(const v1::VariableList& variables, size_t i) {
   return variables.names(i).empty() ? "null" : JsonString(variables.names(i));
 }
 
-std::string CsvHeading(const v1::Header& header, bool for_terminal) {
-  std::vector<std::string> labels = Labels(header.variables(), NameAsCsvField);
+CsvStyle CsvStyleOf(const Output& output) {
+  // Without a byte order mark, Excel reads a file in the system's legacy encoding.
+  if (output.is_spreadsheet()) return {"\xef\xbb\xbf", NameAsCell, SymbolAsCell};
+  return {"", NameAsCsvField, SymbolAsCsvField};
+}
+
+std::string CsvHeading(const v1::Header& header, const Output& output) {
+  const CsvStyle style = CsvStyleOf(output);
+  std::vector<std::string> labels = Labels(header.variables(), style.name);
   if (header.likeliest()) {
     // Marked as a variable named "cost" is.
     std::ranges::replace(labels, std::string("probability"), std::string("'probability"));
   }
   if (header.ranked()) labels.emplace(labels.begin(), CostColumn(header).name());
   const std::string line = absl::StrJoin(labels, ",");
-  return (for_terminal ? Printable(line) : line) + "\n";
+  return style.start + (output.is_terminal() ? Printable(line) : line) + "\n";
 }
 
 std::string ValueText(const v1::Domain& domain, size_t place, Quote quote) {

@@ -16,6 +16,7 @@
 #include "client/cli/outcome.h"
 #include "client/cli/output.h"
 #include "client/cli/run.h"
+#include "client/gateway/serve.h"
 
 namespace modelstream::cli {
 namespace {
@@ -54,6 +55,10 @@ int Main(int argc, char** argv, Interrupts& interrupts) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   interrupts.Watch();
+  const Command command = line->options.command;
+  if (command == Command::kGateway || command == Command::kExplore) {
+    return gateway::Serve(line->options, interrupts);
+  }
   return Run(std::move(line->options), interrupts);
 }
 

@@ -26,6 +26,8 @@ enum class Command {
   kSessions,
   kDrop,
   kHealth,
+  kGateway,
+  kExplore,
 };
 
 // The stream that kEnumerate reads or kSplit divides. Checkpoints depend on the numbers, so new
@@ -49,10 +51,27 @@ struct ServerOptions {
   bool insecure = false;
 };
 
+struct GatewayOptions {
+  std::string host = "127.0.0.1";  // an IPv6 address keeps its brackets
+  // If unset, the command's own default.
+  std::optional<int> port;
+  // In lower case.
+  std::vector<std::string> allowed_hosts;
+  std::vector<std::string> allowed_origins;
+  int64_t max_file_bytes = int64_t{1} << 30;
+  int64_t max_form_bytes = int64_t{16} << 20;
+  int max_connections = 256;
+  int max_jobs = 8;
+  std::chrono::nanoseconds idle_time = std::chrono::seconds(30);
+  std::chrono::nanoseconds stall_time = std::chrono::hours(1);
+  bool opens_browser = true;
+};
+
 struct Options {
   Command command = Command::kEnumerate;
   Listing listing = Listing::kAll;
   ServerOptions server;
+  GatewayOptions gateway;
 
   // At most one of these is given. A path of "-" is standard input.
   std::string theory_path;
@@ -87,6 +106,7 @@ struct Options {
   v1::PropagateRequest propagate;
   bool join_tree = false;
   bool why = false;
+  bool features = false;
   v1::Candidates among = v1::CANDIDATES_UNSPECIFIED;
   // For `count`. With --minimal, `listing` is kMinimal.
   bool by_variable = false;
@@ -94,6 +114,7 @@ struct Options {
 
   // If unset, the command's own default.
   std::optional<RowFormat> format;
+  bool spreadsheet = false;
   // A path of "-" is standard output.
   std::string output_path = "-";
   std::string checkpoint_path;

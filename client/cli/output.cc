@@ -59,7 +59,7 @@ absl::Status Output::Flush() {
 
 absl::Status Output::Close() {
   Drain();
-  if (close(file_.Release()) != 0 && !failed()) Fail(errno);
+  if (sink_ == nullptr && close(file_.Release()) != 0 && !failed()) Fail(errno);
   return status_;
 }
 
@@ -79,6 +79,13 @@ void Output::MakeRoom(size_t size) {
 void Output::Drain() { Send({buffer_.get(), std::exchange(used_, 0)}); }
 
 void Output::Send(std::string_view bytes) {
+  if (sink_ != nullptr) {
+    if (bytes.empty() || failed()) return;
+    status_ = sink_->Send(bytes);
+    reader_gone_ = failed();
+    written_ += failed() ? 0 : bytes.size();
+    return;
+  }
   while (!bytes.empty() && !failed()) {
     const ssize_t count = write(file_.fd(), bytes.data(), bytes.size());
     if (count >= 0) {

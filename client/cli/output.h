@@ -1,4 +1,4 @@
-// Where results go: a buffer that formatters write straight into, in front of write(2).
+// Where results go: a buffer that formatters write straight into, in front of write(2) or a sink.
 
 #pragma once
 
@@ -13,6 +13,15 @@
 
 namespace modelstream::cli {
 
+// What stands in for a file.
+class Sink {
+ public:
+  virtual ~Sink() = default;
+
+  // Blocks until all is taken. A failure means that the reader has gone.
+  virtual absl::Status Send(std::string_view bytes) = 0;
+};
+
 // After the first failure nothing more is written, and Flush() and Close() report it. SIGPIPE must
 // be ignored.
 class Output {
@@ -22,6 +31,9 @@ class Output {
 
   // Writes to an open file, through a descriptor of its own. `name` is for messages.
   static absl::StatusOr<Output> Share(int fd, const std::string& name);
+
+  // The sink must outlive the output.
+  explicit Output(Sink& sink) : sink_(&sink), is_terminal_(false) {}
 
   // Room for `size` bytes. Write there, then pass the end of what should stay to Commit().
   char* Reserve(size_t size) {
@@ -46,6 +58,9 @@ class Output {
   // Whether the failure is only that nobody reads any more.
   bool reader_gone() const { return reader_gone_; }
   bool is_terminal() const { return is_terminal_; }
+  // Whether CSV is to be written as --spreadsheet asks.
+  bool is_spreadsheet() const { return is_spreadsheet_; }
+  void set_spreadsheet(bool is_spreadsheet) { is_spreadsheet_ = is_spreadsheet; }
 
  private:
   Output(client::internal::File file, std::string name);
@@ -56,8 +71,10 @@ class Output {
   void Fail(int error);
 
   client::internal::File file_;
+  Sink* sink_ = nullptr;
   std::string name_;
   bool is_terminal_;
+  bool is_spreadsheet_ = false;
   std::unique_ptr<char[]> buffer_;  // not cleared, so that a short output touches few pages
   size_t capacity_ = 0;
   size_t used_ = 0;
@@ -68,11 +85,5 @@ class Output {
 
 // Prints "modelstream: `message`" as one line on standard error.
 void Note(const std::string& message);
-
-// Notes each of the warnings in a message of the server's.
-template <typename Message>
-void NoteWarnings(const Message& message) {
-  for (const std::string& warning : message.warnings()) Note("warning: " + warning);
-}
 
 }  // namespace modelstream::cli

@@ -30,8 +30,9 @@ size_t Columns() {
 
 }  // namespace
 
-ProgressLine::ProgressLine() {
-  if (CanRepaint()) painter_ = std::jthread([this](const std::stop_token& stop) { Paint(stop); });
+ProgressLine::ProgressLine(bool wanted) {
+  if (wanted && CanRepaint())
+    painter_ = std::jthread([this](const std::stop_token& stop) { Paint(stop); });
 }
 
 ProgressLine::~ProgressLine() { Hide(); }

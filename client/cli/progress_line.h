@@ -14,7 +14,7 @@ namespace modelstream::cli {
 // thread of its own, so its clock runs on while a call blocks.
 class ProgressLine {
  public:
-  ProgressLine();
+  explicit ProgressLine(bool wanted = true);
   ~ProgressLine();
 
   bool enabled() const { return painter_.joinable(); }

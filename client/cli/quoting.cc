@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <string_view>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 
@@ -58,6 +59,24 @@ std::string CsvField(const std::string& text, bool marked) {
   // Some spreadsheets also split at semicolons and tabs, and trim blanks.
   if (!field.empty() && field.find_first_of(",\"\r\n;\t ") == std::string::npos) return field;
   return '"' + absl::StrReplaceAll(field, {{"\"", "\"\""}}) + '"';
+}
+
+// Whether a spreadsheet in English keeps it as text.
+bool StaysText(const std::string& text) {
+  const std::string lower = absl::AsciiStrToLower(text);
+  const std::string word = lower.substr(0, lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz_"));
+  if (word.empty()) {
+    std::string_view rest = text;
+    // Letters of other scripts, but no symbol such as a currency's, and no wide form of = or 1.
+    const char32_t first = text.empty() || ValidUtf8(text) != text ? 0 : TakeCharacter(rest);
+    return (first >= 0xc0 && first < 0x2000) || (first > 0x3000 && first < 0xfe00);
+  }
+  const std::string rest = lower.substr(word.size());
+  if (rest.empty()) return word != "true" && word != "false";
+  constexpr std::string_view kMonths =
+      " january february march april may june july august september october november december";
+  return word.size() < 3 || kMonths.find(' ' + word) == std::string_view::npos ||
+         rest.find_first_not_of("0123456789 -/.,") != std::string::npos;
 }
 
 }  // namespace
@@ -120,5 +139,11 @@ std::string NameAsCsvField(const std::string& name) {
 }
 
 std::string SymbolAsCsvField(const std::string& symbol) { return CsvField(symbol, false); }
+
+std::string NameAsCell(const std::string& name) {
+  return StaysText(name) ? NameAsCsvField(name) : CsvField(name, true);
+}
+
+std::string SymbolAsCell(const std::string& symbol) { return CsvField(symbol, !StaysText(symbol)); }
 
 }  // namespace modelstream::cli

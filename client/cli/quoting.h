@@ -34,4 +34,9 @@ std::string NameAsCsvField(const std::string& name);
 // The same for a value, which cannot be taken for a variable's number or a column.
 std::string SymbolAsCsvField(const std::string& symbol);
 
+// As those two, and also with the apostrophe if a spreadsheet might read the text as a number,
+// a date, a time, an amount, a truth value or an error, as it would 007, 1e5, SEPT2 or true.
+std::string NameAsCell(const std::string& name);
+std::string SymbolAsCell(const std::string& symbol);
+
 }  // namespace modelstream::cli

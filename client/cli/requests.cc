@@ -150,6 +150,7 @@ std::string DescribeRows(const Options& options) {
     absl::StrAppend(&text, " tree ", tree.size(), " ", tree);
   }
   if (options.among != v1::CANDIDATES_UNSPECIFIED) absl::StrAppend(&text, " among ", options.among);
+  if (options.spreadsheet) text += " spreadsheet";
   return text;
 }
 

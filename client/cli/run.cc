@@ -43,9 +43,12 @@ absl::Status Dispatch(Context& context) {
     case Command::kDrop:
       return Drop(context);
     case Command::kHealth:
+      return Health(context);
+    case Command::kGateway:
+    case Command::kExplore:
       break;
   }
-  return Health(context);
+  return absl::InternalError("that command is the gateway's");
 }
 
 // None if the theory is a session.
@@ -75,7 +78,7 @@ absl::Status LoadTheory(const std::vector<File>& theory, Context& context) {
   ASSIGN_OR_RETURN(const v1::Session session,
                    context.client.Load(theory[0].fd(), load, context.cancellation, on_progress));
   context.progress.Hide();
-  NoteWarnings(session);
+  NoteWarnings(session, context);
   context.session = session.name();
   context.has_domains = session.has_domains();
   context.outcome.load_seconds = context.outcome.Elapsed();
@@ -86,9 +89,7 @@ absl::Status LoadAndDispatch(const std::vector<File>& theory, Context& context) 
   const Options& options = context.options;
   const bool loads = !options.theory_path.empty();
   if (loads) RETURN_IF_ERROR(LoadTheory(theory, context));
-  const double began = context.outcome.Elapsed();
-  absl::Status status = Dispatch(context);
-  context.outcome.query_seconds = context.outcome.Elapsed() - began;
+  absl::Status status = RunCommand(context);
   context.progress.Hide();
 
   if (loads && !context.handed_over && !options.server.is_private()) {
@@ -162,6 +163,31 @@ void Classify(absl::Status status, int signal, Outcome& outcome) {
 }
 
 }  // namespace
+
+absl::Status RunCommand(Context& context) {
+  context.output.set_spreadsheet(context.options.spreadsheet);
+  const double began = context.outcome.Elapsed();
+  absl::Status status = Dispatch(context);
+  context.outcome.query_seconds = context.outcome.Elapsed() - began;
+  return status;
+}
+
+absl::StatusOr<std::string> LoadFiles(const Options& options, Client& client,
+                                      Cancellation* cancellation) {
+  ASSIGN_OR_RETURN(const std::vector<File> theory, OpenTheory(options));
+  ASSIGN_OR_RETURN(Output output, Output::Open("-"));
+  ProgressLine progress;
+  Outcome outcome;
+  Context context = {.options = options,
+                     .client = client,
+                     .cancellation = cancellation,
+                     .output = output,
+                     .checkpoint = nullptr,
+                     .progress = progress,
+                     .outcome = outcome};
+  RETURN_IF_ERROR(LoadTheory(theory, context));
+  return context.session;
+}
 
 int Run(Options options, Interrupts& interrupts) {
   Outcome outcome;

@@ -25,6 +25,10 @@ bool MayHaveMoreFiles(const Options& options) {
   return true;
 }
 
+bool HasProbabilities(const Options& options) {
+  return !options.probabilities_path.empty() || options.probabilities.has_document();
+}
+
 absl::Status CheckTheory(const Options& options) {
   const Command command = options.command;
   const bool has_file = !options.theory_path.empty();
@@ -35,7 +39,16 @@ absl::Status CheckTheory(const Options& options) {
         "sessions need a server that outlives the command: start modelstreamd, then give its "
         "address with --server or MODELSTREAM_SERVER");
   }
-  if (command == Command::kSessions || command == Command::kHealth) return absl::OkStatus();
+  if (command == Command::kSessions || command == Command::kHealth ||
+      command == Command::kGateway) {
+    return absl::OkStatus();
+  }
+  if (command == Command::kExplore && !has_file && !has_session) {
+    if (options.input_format == v1::FORMAT_UNSPECIFIED && options.fault_tree.ByteSizeLong() == 0) {
+      return absl::OkStatus();
+    }
+    return absl::InvalidArgumentError("--input-format, --top and --mission-time need a file");
+  }
   if (has_file == has_session) {
     return absl::InvalidArgumentError(
         "give the theory in one way: as a file, as - for standard input, or with --session NAME");
@@ -111,7 +124,7 @@ absl::Status CheckOrder(const Options& options) {
   }
   const bool ranks =
       options.command != Command::kCount && (is_minimal || options.listing == Listing::kRanked);
-  if (ranks && !options.probabilities_path.empty()) {
+  if (ranks && HasProbabilities(options)) {
     return absl::InvalidArgumentError("--probabilities needs --likeliest");
   }
   return absl::OkStatus();
@@ -122,7 +135,7 @@ absl::Status CheckSample(const Options& options) {
   if (!options.limit.has_value() && !options.sample.distinct()) {
     return absl::InvalidArgumentError("--limit is required");
   }
-  if (!options.probabilities_path.empty() && !options.sample.weighted()) {
+  if (HasProbabilities(options) && !options.sample.weighted()) {
     return absl::InvalidArgumentError("--probabilities needs --weighted");
   }
   return absl::OkStatus();
@@ -157,7 +170,7 @@ absl::Status CheckCount(const Options& options) {
   }
   const bool weighs =
       options.count.weighted() || options.importance || options.likeliest.has_value();
-  if (!options.probabilities_path.empty() && !weighs) {
+  if (HasProbabilities(options) && !weighs) {
     return absl::InvalidArgumentError(
         "--probabilities needs --weighted, --importance or --min-probability");
   }
@@ -166,15 +179,22 @@ absl::Status CheckCount(const Options& options) {
 
 }  // namespace
 
+absl::Status CheckQuery(const Options& options) {
+  if (options.spreadsheet && options.format != RowFormat::kCsv) {
+    return absl::InvalidArgumentError("--spreadsheet needs --format csv");
+  }
+  RETURN_IF_ERROR(CheckOrder(options));
+  RETURN_IF_ERROR(CheckSample(options));
+  RETURN_IF_ERROR(CheckStream(options));
+  return CheckCount(options);
+}
+
 absl::Status CheckUsage(const Options& options) {
   if (options.server.certificate_path.empty() != options.server.key_path.empty()) {
     return absl::InvalidArgumentError("give both --tls-cert and --tls-key, or neither");
   }
   RETURN_IF_ERROR(CheckTheory(options));
-  RETURN_IF_ERROR(CheckOrder(options));
-  RETURN_IF_ERROR(CheckSample(options));
-  RETURN_IF_ERROR(CheckStream(options));
-  RETURN_IF_ERROR(CheckCount(options));
+  RETURN_IF_ERROR(CheckQuery(options));
   return CheckFiles(options);
 }
 

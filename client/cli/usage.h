@@ -10,4 +10,7 @@ namespace modelstream::cli {
 // INVALID_ARGUMENT, saying what to do, if the options do not make sense together.
 absl::Status CheckUsage(const Options& options);
 
+// The part of that which is not about files or servers.
+absl::Status CheckQuery(const Options& options);
+
 }  // namespace modelstream::cli

@@ -27,12 +27,12 @@ FieldTable TruthTable(RowFormat format, const v1::VariableList& variables) {
           }};
 }
 
-FieldTable ValueTable(RowFormat format, const v1::VariableList& variables, bool for_terminal) {
+FieldTable ValueTable(RowFormat format, const v1::VariableList& variables, const Output& output) {
   if (!ShowsValues(format)) return TruthTable(format, variables);
   const bool names = format == RowFormat::kNames;
   const bool csv = format == RowFormat::kCsv;
   const char after = names ? ' ' : ',';
-  const Quote quote = names ? SymbolAsWord : csv ? SymbolAsCsvField : JsonString;
+  const Quote quote = names ? SymbolAsWord : csv ? CsvStyleOf(output).symbol : JsonString;
   std::vector<std::string> before(variables.numbers_size());
   if (!csv) {
     before = names ? Labels(variables, NameBeforeValue) : JsonKeys(variables);
@@ -47,7 +47,7 @@ FieldTable ValueTable(RowFormat format, const v1::VariableList& variables, bool 
   }
   return {fields, [&](size_t i, size_t place) {
             const std::string value = ValueText(variables.domains(i), place, quote);
-            return before[i] + (csv && for_terminal ? Printable(value) : value) + after;
+            return before[i] + (csv && output.is_terminal() ? Printable(value) : value) + after;
           }};
 }
 
@@ -82,7 +82,7 @@ class ValueWriter final : public RowWriter {
         ranked_(header.ranked()),
         row_bytes_(header.row_bytes()),
         output_(output),
-        table_(ValueTable(format, header.variables(), output.is_terminal())) {}
+        table_(ValueTable(format, header.variables(), output)) {}
 
   absl::Status Write(const v1::Batch& batch) override {
     rows_.assign(batch.packed_rows()).append(FieldTable::kRowPadding, '\0');

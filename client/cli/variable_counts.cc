@@ -78,13 +78,14 @@ void WriteCountsAsText(const v1::CountByVariableResponse& response, bool importa
 
 void WriteCountsAsCsv(const v1::CountByVariableResponse& response, bool importance,
                       Output& output) {
-  output.Write(absl::StrCat("variable,", response.has_domains() ? "value," : "",
+  const CsvStyle style = CsvStyleOf(output);
+  output.Write(absl::StrCat(style.start, "variable,", response.has_domains() ? "value," : "",
                             importance ? absl::StrJoin(kMeasureNames, ",") : "count", "\n"));
-  ForEachLabelled(response, NameAsCsvField,
+  ForEachLabelled(response, style.name,
                   [&](const std::string& label, const v1::VariableCount& count) {
                     std::vector<std::string> cells = {label};
                     if (response.has_domains())
-                      cells.push_back(CountedValue(count.value(), SymbolAsCsvField));
+                      cells.push_back(CountedValue(count.value(), style.symbol));
                     AddNumbers(count, importance, cells);
                     const std::string line = absl::StrJoin(cells, ",");
                     output.Write(output.is_terminal() ? Printable(line) : line);

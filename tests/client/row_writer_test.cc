@@ -32,7 +32,7 @@ std::string Print(RowFormat format, const std::string& variables, const std::str
   header.set_has_domains(!header.variables().domains().empty());
   const auto writer = MakeRowWriter(format, header, output);
   if (!writer.ok()) return "refused";
-  if (format == RowFormat::kCsv) output.Write(CsvHeading(header, /*for_terminal=*/false));
+  if (format == RowFormat::kCsv) output.Write(CsvHeading(header, output));
   if (!(*writer)->Write(batch).ok()) return "broken";
   EXPECT_TRUE(output.Close().ok());
   return scratch.Read("out");
