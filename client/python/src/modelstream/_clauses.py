@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any, Protocol, SupportsIndex
 
-from modelstream._arguments import MAX_VARIABLE, integer, items, literal_number
+from modelstream._literals import items
+from modelstream._numbers import MAX_VARIABLE, integer, literal_number
 
 Clauses = Iterable[Iterable[SupportsIndex]]
 

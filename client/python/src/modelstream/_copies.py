@@ -7,7 +7,7 @@ from typing import TypeVar
 from modelstream._errors import AbortedError, DeadlineExceededError, NotFoundError, UnavailableError
 from modelstream._replicas import Replicas, Route
 from modelstream._upload import Upload
-from modelstream.v1.session_pb2 import DeleteSessionRequest
+from modelstream.v1.session_pb2 import DeleteSessionRequest, Session
 
 T = TypeVar("T")
 
@@ -19,15 +19,37 @@ _DELETE_SECONDS = 10
 class Copies:
     """With an upload, it owns the session, and sends the theory again to a server that lacks it."""
 
-    def __init__(self, replicas: Replicas, name: str, upload: Upload | None = None,
-                 replica: int = 0) -> None:
+    def __init__(self, replicas: Replicas, name: str = "", upload: Upload | None = None,
+                 base: "Copies | None" = None, keep: bool = False) -> None:
+        """With `keep`, closing leaves what it has uploaded on the servers."""
         self.replicas = replicas
         self.latest_name = name
         self._upload = upload
-        self._names = {replica: name}
-        self._made = [(replica, name)] if upload else []
+        self._base = base
+        self._keep = keep
+        self._names: dict[int, str] = {}
+        self._made: list[tuple[int, str]] = []
         self._lock = threading.Lock()
         self.is_closed = False
+
+    def send(self, route: Route) -> Session:
+        """Makes a copy on the route's replica."""
+        assert self._upload is not None
+        upload, base = self._upload, self._base
+        if base is None:
+            session = upload.send(route.endpoint)
+        else:
+            # A session outlives its base, which is then sent again just for this.
+            spare = Copies(self.replicas, base.latest_name, base._upload, base._base)
+            try:
+                session = (spare if base.is_closed else base).use(
+                    route, lambda name: upload.send(route.endpoint, name))
+            finally:
+                spare.close()
+        self.latest_name = self._names[route.replica] = session.name
+        if not self._keep:
+            self._made.append((route.replica, session.name))
+        return session
 
     def run(self, route: Route, attempt: Callable[[str], T]) -> T:
         """As use, on one replica after another."""
@@ -44,9 +66,7 @@ class Copies:
                     raise
             with self._lock:
                 if self.name_on(route) == name:
-                    name = self._upload.send(route.endpoint).name
-                    self.latest_name = self._names[route.replica] = name
-                    self._made.append((route.replica, name))
+                    self.send(route)
         return attempt(self.name_on(route))
 
     def name_on(self, route: Route) -> str:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from modelstream import _arguments as arguments
 from modelstream import _orders as orders
-from modelstream._arguments import Literals, Probabilities, Variables, Weights
-from modelstream._costs import Cost
+from modelstream import _weights
 from modelstream._layout import Columns, Key
+from modelstream._literals import Literals, Variables, literals, variable_set
+from modelstream._numbers import Number, optional_integer
+from modelstream._weights import Probabilities, Weights
 from modelstream.v1 import answer_pb2, stream_pb2
 
 
@@ -24,8 +25,8 @@ class Minimal:
     max_size: int | None = None
     ranked: bool = False
     weights: Weights | None = None
-    min_cost: Cost | None = None
-    max_cost: Cost | None = None
+    min_cost: Number | None = None
+    max_cost: Number | None = None
     descending: bool = False
     ascending: bool = False
     optimal: bool = False
@@ -55,10 +56,10 @@ def minimal_request(rows: Minimal) -> stream_pb2.EnumerateMinimalRequest:
     if likelihood is None and not rows.ranked and costs.ByteSize() > 0:
         raise ValueError("the arguments about costs need ranked=True")
     return stream_pb2.EnumerateMinimalRequest(
-        over=arguments.variable_set(rows.over, "over"),
-        given=arguments.variable_set(rows.given, "given"), maximal=rows.maximal,
-        containing=arguments.literals(rows.containing, "containing"),
-        max_size=arguments.optional_integer(rows.max_size, "max_size", 0),
+        over=variable_set(rows.over, "over"),
+        given=variable_set(rows.given, "given"), maximal=rows.maximal,
+        containing=literals(rows.containing, "containing"),
+        max_size=optional_integer(rows.max_size, "max_size", 0),
         ranked=costs if rows.ranked else None, likeliest=likelihood)
 
 
@@ -70,7 +71,7 @@ def counted_rows(minimal: bool | Minimal, probabilities: Probabilities | None = 
     if minimal is False:
         return None
     request = minimal_request(Minimal() if minimal is True else minimal)
-    given = arguments.probabilities(probabilities) if request.HasField("likeliest") else None
+    given = _weights.probabilities(probabilities) if request.HasField("likeliest") else None
     if given is not None and not request.likeliest.HasField("probabilities"):
         request.likeliest.probabilities.CopyFrom(given)
     return request

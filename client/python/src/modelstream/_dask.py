@@ -48,13 +48,8 @@ def _check_secrecy(access: Access, client: Any) -> None:
                              "Dask TLS, or allow it with connect(..., insecure=True)")
 
 
-def map_parts(function: Callable[[Stream], T], stream: Stream, *, parts: int,
-              client: Any) -> list[T]:
-    """Splits an unread stream, and returns what `function` makes of each part on a Dask cluster.
-
-    `client` is a distributed.Client. Its workers must reach the same servers, and replicas must
-    share a data directory. If a worker is lost, `function` runs again on the whole part.
-    """
+def map_on_cluster(function: Callable[[Stream], T], stream: Stream, parts: int,
+                   client: Any) -> list[T]:
     if not hasattr(client, "scheduler_info"):
         raise TypeError(f"client must be a distributed.Client, not a {type(client).__name__}")
     reader = stream._reader

@@ -14,7 +14,8 @@ import grpc
 from modelstream._access import Access
 from modelstream._errors import (BY_STATUS, DataLossError, Error, ResourceExhaustedError,
                                  UnavailableError)
-from modelstream._interrupts import ctrl_c_postponed
+from modelstream._interrupts import Cancelled, ctrl_c_postponed, interruptible
+from modelstream._progress import report_phase
 from modelstream._proxy import CutOffBeforeAnswerError, ProxyFailure, find_proxy_failure
 from modelstream.v1.service_pb2 import AskRequest
 from modelstream.v1.service_pb2_grpc import EnumerationServiceStub
@@ -47,6 +48,10 @@ _MOST_CALLS_ON_LINK = 64
 _QUESTIONS = {"GetSession": "get_session", "SplitQuery": "split_query",
               "CountModels": "count_models", "CountByVariable": "count_by_variable",
               "FindModel": "find_model", "Propagate": "propagate"}
+# The messages of gRPC's health service, which would otherwise take a package of their own.
+_SERVICE = b"modelstream.v1.EnumerationService"
+_HEALTH_REQUEST = bytes([0x0A, len(_SERVICE)]) + _SERVICE
+_SERVING = bytes([0x08, 1])
 
 _log = logging.getLogger("modelstream")
 
@@ -131,21 +136,13 @@ class Endpoint:
     def call(self, method: str, request: object, timeout: float | None = None,
              is_long_upload: bool = False) -> Any:
         place = self._connect(is_long_upload)
-        start = getattr(place.link.stub, method).future
-        call = None
-        try:
-            with ctrl_c_postponed():
-                call = start(request, metadata=self._metadata, timeout=timeout)
-            with ctrl_c_postponed(call.cancel):
-                response = call.result()
-        except grpc.RpcError as failure:
-            raise self._translate(failure, place.link, can_resume=False) from None
-        except BaseException:
-            if call is not None:
-                call.cancel()
-            raise
-        self.has_answered = True
-        return response
+        return self._await_call(place, getattr(place.link.stub, method), request, timeout)
+
+    def check_health(self, timeout: float | None) -> None:
+        place = self._connect()
+        check = place.link.channel.unary_unary("/grpc.health.v1.Health/Check")
+        if self._await_call(place, check, _HEALTH_REQUEST, timeout) != _SERVING:
+            raise UnavailableError(f"the server at {self._address} is not serving")
 
     def open(self, method: str, request: bytes) -> "Call":
         """Does not wait, and leaves the messages unparsed.
@@ -165,6 +162,23 @@ class Endpoint:
         for link in links:
             link.channel.close()
 
+    def _await_call(self, place: _Place, method: Any, request: object,
+                    timeout: float | None) -> Any:
+        call = None
+        try:
+            with ctrl_c_postponed():
+                call = method.future(request, metadata=self._metadata, timeout=timeout)
+            with interruptible(call.cancel):
+                response = call.result()
+        except grpc.RpcError as failure:
+            raise self._translate(failure, place.link, can_resume=False) from None
+        except BaseException:
+            if call is not None:
+                call.cancel()
+            raise
+        self.has_answered = True
+        return response
+
     def _await_answer(self, method: str, request: object, field: str,
                       is_long_upload: bool = False) -> Any:
         place = self._connect(is_long_upload)
@@ -180,7 +194,8 @@ class Endpoint:
                 elif message.HasField("progress"):
                     _log.debug("%s, after %d s", message.progress.phase,
                                message.progress.elapsed.seconds)
-        except Error:
+                    report_phase(message.progress)
+        except (Error, Cancelled):
             # An answer that has arrived is good, whatever then befell the call.
             if answer is None:
                 raise
@@ -252,10 +267,12 @@ class Call:
     def read(self) -> Any:
         """None once the call has ended with the status OK."""
         try:
-            with ctrl_c_postponed(self._call.cancel):
+            with interruptible(self._call.cancel):
                 message = next(self._call, None)
         except grpc.RpcError as failure:
             raise self._translate(failure) from None
+        except Cancelled:
+            raise
         except BaseException:
             # grpcio destroys the queue of a read that another signal's handler interrupts.
             self._is_intact = False

@@ -1,14 +1,56 @@
-"""Keeps KeyboardInterrupt out of grpcio.
+"""Ends a wait after Ctrl-C, or after a cancellation from another thread.
 
-Raised while grpcio starts a call, it leaves one that nobody can cancel. Raised at other moments, it
-leaves the channel's lock held, and any other thread then waits for ever.
+KeyboardInterrupt is kept out of grpcio. Raised while grpcio starts a call, it leaves one that
+nobody can cancel. Raised at other moments, it leaves the channel's lock held, and any other thread
+then waits for ever.
 """
 
 import contextlib
+import contextvars
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from types import FrameType
+
+
+class Cancelled(BaseException):
+    """Like KeyboardInterrupt, it is no failure of the call, so a stream can be read on."""
+
+
+class Cancellation:
+    """Ends the present wait of one thread, and its later ones."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._is_cancelled = False
+        self._end_wait: Callable[[], object] | None = None
+
+    def cancel(self) -> None:
+        with self._lock:
+            self._is_cancelled = True
+            if self._end_wait is not None:
+                self._end_wait()
+
+    @contextlib.contextmanager
+    def watching(self, end_wait: Callable[[], object]) -> Iterator[None]:
+        with self._lock:
+            if self._is_cancelled:
+                raise Cancelled
+            self._end_wait = end_wait
+        try:
+            yield
+        except Exception:
+            if self._is_cancelled:
+                raise Cancelled from None
+            raise
+        finally:
+            with self._lock:
+                self._end_wait = None
+
+
+cancellation: contextvars.ContextVar[Cancellation | None] = contextvars.ContextVar(
+    "modelstream_cancellation", default=None)
 
 
 @contextlib.contextmanager
@@ -35,3 +77,18 @@ def ctrl_c_postponed(end_wait: Callable[[], object] = lambda: None) -> Iterator[
         signal.signal(signal.SIGINT, handler)
         if raised:
             raise raised.pop() from None
+
+
+def interruptible(end_wait: Callable[[], object]) -> contextlib.AbstractContextManager[None]:
+    """Around a wait that fails once `end_wait` has been called."""
+    scope = cancellation.get()
+    return ctrl_c_postponed(end_wait) if scope is None else scope.watching(end_wait)
+
+
+def sleep(seconds: float) -> None:
+    if (scope := cancellation.get()) is None:
+        return time.sleep(seconds)
+    woken = threading.Event()
+    with scope.watching(woken.set):
+        if woken.wait(seconds):
+            raise Cancelled

@@ -1,7 +1,7 @@
 """What the bits of a packed row mean."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -26,6 +26,11 @@ class Variable:
     name: str | None
     domain: Domain
 
+    @property
+    def is_boolean(self) -> bool:
+        """Whether its values are 0 and 1."""
+        return self.domain in ((0, 1), range(2))
+
 
 @dataclass(frozen=True)
 class Columns:
@@ -40,6 +45,11 @@ class Columns:
         uses = Counter(self.names)
         return tuple(name if name and uses[name] == 1 else number
                      for number, name in zip(self.numbers, self.names)) or self.numbers
+
+    @cached_property
+    def places(self) -> dict[Key, int]:
+        """By key, and also by number."""
+        return {key: place for keys in (self.numbers, self.keys) for place, key in enumerate(keys)}
 
 
 def _read_domain(domain: theory_pb2.Domain) -> Domain:
@@ -87,16 +97,19 @@ class Layout:
     def bits(self, packed: NDArray[np.uint8]) -> NDArray[np.uint8]:
         return np.unpackbits(packed, axis=1, count=int(self._widths.sum()), bitorder="little")
 
+    def places(self, packed: NDArray[np.uint8]) -> Iterator[NDArray[Any]]:
+        """For each variable, a column of its values' places in its domain."""
+        bits = self.bits(packed)
+        starts = np.cumsum(self._widths) - self._widths
+        return (bits[:, start:start + width] @ (1 << np.arange(width))
+                for start, width in zip(starts, self._widths))
+
     def values(self, packed: NDArray[np.uint8]) -> list[NDArray[Any]]:
         """A column for each variable."""
-        bits = self.bits(packed)
         if self.columns.is_boolean:
-            return list(bits.T)
-        starts = np.cumsum(self._widths) - self._widths
-        places = (bits[:, start:start + width] @ (1 << np.arange(width))
-                  for start, width in zip(starts, self._widths))
+            return list(self.bits(packed).T)
         return [place + domain.start if isinstance(domain, range) else domain[place]
-                for domain, place in zip(self._domains, places)]
+                for domain, place in zip(self._domains, self.places(packed))]
 
     @cached_property
     def _domains(self) -> list[NDArray[Any] | range]:

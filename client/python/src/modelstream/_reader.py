@@ -12,32 +12,37 @@ from modelstream._errors import (AbortedError, DataLossError, DeadlineExceededEr
                                  UnavailableError, broken)
 from modelstream._interrupts import ctrl_c_postponed
 from modelstream._layout import Layout
+from modelstream._progress import report_phase, report_rows
 from modelstream._replicas import Route
-from modelstream._rows import Block, view_block
+from modelstream._rows import Block, ClauseBlock, join_blocks, view_block, view_clauses
 from modelstream._warnings import warn_caller
 from modelstream.v1 import query_pb2, stream_pb2
 
 # A query that brings down its server must not do so to every replica for ever.
 _MOST_FRUITLESS_CALLS = 8
+_ROWS_LOST = DataLossError("rows were lost while they were joined; start again from the cursor")
 
 
 class Reader:
-    def __init__(self, copies: Copies, method: str, request: Any, timeout: float | None) -> None:
+    def __init__(self, copies: Copies, method: str, request: Any, timeout: float | None,
+                 replica: int | None = None) -> None:
+        """It starts on `replica`, or else on the one that the client prefers."""
         self.copies = copies
         self.method = method
         self.request = request
         self.timeout = timeout
         self.cursor: str = request.options.cursor
-        self.block: Block | None = None  # the last one read, until its taker clears it
+        self.block: Any = None  # the last Block or ClauseBlock read, until its taker clears it
         self.cursor_before_block = self.cursor
         self.layout: Layout | None = None
         self.plan: query_pb2.Plan | None = None
         self.warnings: tuple[str, ...] = ()
         self.summary: stream_pb2.Summary | None = None
         self.progress: stream_pb2.Progress | None = None  # since the last block
+        self._replica = replica
         self._route: Route | None = None
         self._call: Call | None = None
-        self._rows = 0
+        self.rows = 0
         self._rows_before_call = 0
         self._cursor_before_call = self.cursor
         self._worked_in_vain = False  # the call has sent progress after its last row
@@ -53,11 +58,29 @@ class Reader:
             self._advance()
         return self.layout, self.plan
 
-    def peek_block(self) -> Block | None:
+    def peek_block(self) -> Any:
         """None at the end, which is only ever a complete answer or the limit."""
         while self.block is None and self.summary is None:
             self._advance()
         return self.block
+
+    def gather_rest(self) -> None:
+        """Reads on to the end, into one block. After a failure, that has the rows before it."""
+        layout = self.read_header()[0]
+        cursor = self.cursor if self.block is None else self.cursor_before_block
+        blocks = {}  # by identity, as Ctrl-C may come between keeping one and clearing it
+        try:
+            while (block := self.peek_block()) is not None:
+                blocks[id(block)], self.block = block, None
+        finally:
+            if self.block is not None:
+                blocks[id(self.block)] = self.block
+            state = self.cursor, self.summary, self._failure
+            # This stays if the joining runs out of memory, or is interrupted.
+            self.block, self.cursor, self.summary, self._failure = None, cursor, None, _ROWS_LOST
+            whole = join_blocks(layout, list(blocks.values()), state[0]) or None
+            self.block, self.cursor_before_block = whole, cursor
+            self.cursor, self.summary, self._failure = state
 
     def close(self) -> None:
         self._closed = True
@@ -76,7 +99,7 @@ class Reader:
         if self._failure is not None:
             raise self._failure
         if self._route is None:
-            self._route = Route(self.copies.replicas, self.timeout)
+            self._route = Route(self.copies.replicas, self.timeout, self._replica)
         route = self._route
         try:
             route.run(lambda: self._attempt(route))
@@ -110,9 +133,9 @@ class Reader:
         request.session = session
         request.options.cursor = self.cursor
         if request.options.HasField("limit"):
-            request.options.limit -= self._rows
+            request.options.limit -= self.rows
         set_timeout(request.options, route.time_left())
-        self._rows_before_call, self._cursor_before_call = self._rows, self.cursor
+        self._rows_before_call, self._cursor_before_call = self.rows, self.cursor
         with ctrl_c_postponed():
             call = self._call = route.endpoint.open(self.method, request.SerializeToString())
 
@@ -146,15 +169,17 @@ class Reader:
         assert self.layout is not None
         message = self._receive(route, call)
         if isinstance(message, _wire.Batch):
-            block = view_block(self.layout, message)
+            block: Block | ClauseBlock = (view_clauses(message) if self.method == "Project"
+                                          else view_block(self.layout, message))
             if not block.cursor:
                 raise broken("a batch without a cursor")
             route.note_progress()
-            cursor, rows = block.cursor, self._rows + message.row_count
+            cursor, rows = block.cursor, self.rows + message.row_count
             unless_empty = block or None
             # Python raises KeyboardInterrupt only at calls and loops, so these change together.
             self.cursor_before_block = self.cursor
-            self.block, self.cursor, self._rows = unless_empty, cursor, rows
+            self.block, self.cursor, self.rows = unless_empty, cursor, rows
+            report_rows(message.row_count)
             return
         event = message.WhichOneof("event")
         if event == "summary":
@@ -179,10 +204,11 @@ class Reader:
         elif message.HasField("progress"):
             self._worked_in_vain, self.progress = True, message.progress
             route.note_progress()
+            report_phase(message.progress)
         return message
 
     def _finish(self, call: Call, summary: stream_pb2.Summary) -> None:
-        if summary.row_count != self._rows - self._rows_before_call:
+        if summary.row_count != self.rows - self._rows_before_call:
             raise broken("a summary that miscounts the rows")
         # Lets the call end, so that the server does not count it as cancelled. The summary has
         # already vouched for the rows, whatever the status.
@@ -192,7 +218,7 @@ class Reader:
         self._hang_up()
         self.cursor = summary.cursor or self.cursor
         if summary.end == stream_pb2.END_REASON_TIMEOUT:
-            raise DeadlineExceededError(f"the timeout passed after {self._rows} rows; the stream's "
+            raise DeadlineExceededError(f"the timeout passed after {self.rows} rows; the stream's "
                                         "cursor leaves the rest")
         if summary.end not in (stream_pb2.END_REASON_COMPLETE, stream_pb2.END_REASON_LIMIT):
             raise DataLossError("the stream ended for an unknown reason, so rows may be missing")

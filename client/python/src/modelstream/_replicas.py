@@ -9,6 +9,7 @@ from typing import TypeVar
 from modelstream._access import Access
 from modelstream._endpoint import Endpoint
 from modelstream._errors import AbortedError, DeadlineExceededError, Error, UnavailableError
+from modelstream._interrupts import sleep
 from modelstream._private_server import PrivateServer
 from modelstream._proxy import CutOffBeforeAnswerError
 
@@ -47,8 +48,9 @@ class Replicas:
 class Route:
     """Says which replica to try next, and when."""
 
-    def __init__(self, replicas: Replicas, timeout: float | None = None) -> None:
-        self.replica = replicas.preferred
+    def __init__(self, replicas: Replicas, timeout: float | None = None,
+                 first: int | None = None) -> None:
+        self.replica = replicas.preferred if first is None else first % len(replicas.endpoints)
         self.is_hopeless = False
         self._replicas = replicas
         self._deadline = None if timeout is None else time.monotonic() + timeout
@@ -108,6 +110,6 @@ class Route:
         pause = min(random.SystemRandom().uniform(longest / 2, longest), patience_left)
         time_left = self.time_left()
         if time_left is not None and time_left <= pause:
-            time.sleep(time_left)
+            sleep(time_left)
             raise DeadlineExceededError(f"the timeout passed, and {cause}")
-        time.sleep(pause)
+        sleep(pause)

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from modelstream import _frames
 from modelstream._costs import IMPOSSIBLE, Cost, from_units, to_probability
 from modelstream._errors import broken
+from modelstream._expressions import Var
 from modelstream._layout import Columns, Key, Layout, Value, Variable
 from modelstream._wire import Batch
 
@@ -61,6 +63,17 @@ class Row:
         if self._columns.is_boolean:
             return {key: cell for key, cell in pairs if cell != _FREE}
         return dict(pairs)
+
+    def __getitem__(self, variable: Var | Key) -> Value:
+        """The value of a variable, given as itself, by name or by number."""
+        key = variable.name if isinstance(variable, Var) else variable
+        cell = self._cells[self._columns.places[key]]
+        if self._columns.is_boolean and cell == _FREE:
+            raise KeyError(key)
+        return cell
+
+    # Otherwise Python would iterate by asking for row[0], row[1] and so on.
+    __iter__ = None
 
     def _bits(self) -> Sequence[Value]:
         if not self._columns.is_boolean:
@@ -155,6 +168,14 @@ class Block:
             raise ValueError("a cube does not give each variable a value, so use bits() and free()")
         return dict(zip(self._layout.columns.keys, self._layout.values(self._packed)))
 
+    def to_pandas(self) -> Any:
+        """A pandas.DataFrame, as Stream.to_pandas gives."""
+        return _frames.to_pandas(self)
+
+    def to_arrow(self) -> Any:
+        """A pyarrow.RecordBatch, with the columns of Stream.to_arrow."""
+        return _frames.to_arrow(self)
+
     def __len__(self) -> int:
         return len(self._packed)
 
@@ -191,6 +212,42 @@ class Block:
             bits[self.free()] = _FREE
         cells: list[Sequence[Value]] = bits.tolist()
         return cells
+
+
+class ClauseBlock:
+    """What a projection sends in place of a Block."""
+
+    def __init__(self, clauses: Sequence[list[int]], cursor: str) -> None:
+        self._clauses = clauses
+        self.cursor = cursor
+
+    def __len__(self) -> int:
+        return len(self._clauses)
+
+    def __iter__(self) -> Iterator[list[int]]:
+        return iter(self._clauses)
+
+    def _slice(self, start: int) -> "ClauseBlock":
+        return ClauseBlock(self._clauses[start:], self.cursor)
+
+
+def view_clauses(batch: Batch) -> ClauseBlock:
+    if len(batch.clauses) != batch.row_count:
+        raise broken("a batch of the wrong size")
+    return ClauseBlock(batch.clauses, batch.cursor)
+
+
+def join_blocks(layout: Layout, blocks: Sequence[Block], cursor: str) -> Block:
+    def join(arrays: list[Any], shape: tuple[int, ...], dtype: type) -> Any:
+        return np.concatenate([np.zeros(shape, dtype), *arrays])
+
+    shape = 0, layout.row_bytes
+    packed = join([each._packed for each in blocks], shape, np.uint8)
+    packed.flags.writeable = False
+    return Block(layout, packed,
+                 join([each._free for each in blocks], shape, np.uint8) if layout.cubes else None,
+                 join([each._costs for each in blocks], (0,), np.int64) if layout.ranked else None,
+                 cursor)
 
 
 def view_block(layout: Layout, batch: Batch) -> Block:

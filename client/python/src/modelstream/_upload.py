@@ -16,7 +16,7 @@ from modelstream.v1 import session_pb2, theory_pb2
 _CHUNK_BYTES = 1 << 20
 # What a server or a proxy takes at once, before it can have refused anything.
 _SHORT_BYTES = 60_000
-_FORMATS = {
+FORMATS = {
     "auto": theory_pb2.FORMAT_UNSPECIFIED, "dimacs": theory_pb2.FORMAT_DIMACS,
     "wcnf": theory_pb2.FORMAT_WCNF, "hypergraph": theory_pb2.FORMAT_HYPERGRAPH,
     "xcsp3": theory_pb2.FORMAT_XCSP3, "wcsp": theory_pb2.FORMAT_WCSP,
@@ -79,20 +79,22 @@ class Upload:
     def __init__(self, sources: Sequence[tuple[FilePath | bytes, str]], format: str,
                  fault_tree: session_pb2.FaultTreeOptions | None = None) -> None:
         """Each source comes with the name that the server is to know it by."""
-        if format not in _FORMATS:
-            raise ValueError(f"format must be one of {', '.join(_FORMATS)}, not {format!r}")
+        if format not in FORMATS:
+            raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
         self._files = [_File(source, filename) for source, filename in sources]
         self._first = session_pb2.UploadSessionRequest(
-            filename=self._files[0].filename, format=_FORMATS[format], fault_tree=fault_tree,
+            filename=self._files[0].filename, format=FORMATS[format], fault_tree=fault_tree,
             more_follows=True)
 
-    def send(self, endpoint: Endpoint) -> session_pb2.Session:
+    def send(self, endpoint: Endpoint, base: str = "") -> session_pb2.Session:
+        first = session_pb2.UploadSessionRequest(base=base)
+        first.MergeFrom(self._first)
         failures: list[Exception] = []
 
         def requests() -> Iterator[session_pb2.UploadSessionRequest]:
             try:
                 for file in self._files:
-                    yield self._first if file is self._files[0] else (
+                    yield first if file is self._files[0] else (
                         session_pb2.UploadSessionRequest(filename=file.filename, next_file=True,
                                                          more_follows=True))
                     for chunk in file.chunks():

@@ -1,5 +1,6 @@
 """Reads a stream's messages, and leaves a batch's rows where they arrived."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from google.protobuf.message import DecodeError
@@ -19,6 +20,7 @@ class Batch(NamedTuple):
     costs: memoryview
     free: memoryview
     cursor: str
+    clauses: Sequence[list[int]] = ()
 
 
 def _varint(data: bytes, at: int) -> tuple[int, int]:
@@ -72,4 +74,5 @@ def parse(data: bytes) -> Batch | stream_pb2.EnumerateResponse:
     batch = message.batch
     costs = b"".join(cost.to_bytes(8, "little", signed=True) for cost in batch.packed_costs)
     return Batch(batch.row_count, memoryview(batch.packed_rows), memoryview(costs),
-                 memoryview(batch.packed_free), batch.cursor)
+                 memoryview(batch.packed_free), batch.cursor,
+                 [list(clause.literals) for clause in batch.clauses])
