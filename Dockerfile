@@ -24,7 +24,8 @@ USER 10001:10001
 # With neither TLS and authentication nor MODELSTREAMD_INSECURE=1, the server refuses to start.
 ENV MODELSTREAMD_LISTEN=0.0.0.0:50051 MODELSTREAMD_DATA_DIR=/var/lib/modelstream
 VOLUME /var/lib/modelstream
-EXPOSE 50051
+# The second is for `modelstream gateway --listen 0.0.0.0:8080`.
+EXPOSE 50051 8080
 HEALTHCHECK --interval=10s --timeout=6s \
     CMD modelstream health --server "127.0.0.1:${MODELSTREAMD_LISTEN##*:}"
 CMD ["modelstreamd"]

@@ -12,7 +12,8 @@ set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SHLIBDEPS ON)
 # For a client that trusts the system's authorities.
 set(CPACK_DEBIAN_PROGRAMS_PACKAGE_RECOMMENDS ca-certificates)
-set(CPACK_DEBIAN_PROGRAMS_DESCRIPTION "The gRPC server, its command line, and the API's protos.")
+set(CPACK_DEBIAN_PROGRAMS_DESCRIPTION
+  "The gRPC server, its command line with the HTTP gateway, and the API's protos.")
 
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libmodelstream-dev)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)

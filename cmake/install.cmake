@@ -7,7 +7,8 @@ block()
   set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
   install(TARGETS modelstream modelstreamd)
   install(DIRECTORY proto/modelstream DESTINATION ${CMAKE_INSTALL_DATADIR}/modelstream/proto)
-  install(FILES deploy/systemd/modelstreamd.service DESTINATION lib/systemd/system)
+  install(FILES deploy/systemd/modelstreamd.service deploy/systemd/modelstream-gateway.service
+    DESTINATION lib/systemd/system)
   install(FILES README.md TYPE DOC)
   install(DIRECTORY docs TYPE DOC)
 

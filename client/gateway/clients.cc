@@ -21,6 +21,9 @@ absl::StatusOr<std::unique_ptr<client::Client>> ConnectWith(client::ConnectOptio
 absl::StatusOr<std::shared_ptr<client::Client>> Clients::For(const std::string& token) {
   const std::string key = options_.has_value() ? token : "";
   const std::lock_guard lock(mutex_);
+  // Nothing answers the server's pings between calls, so after hours it closes the connection.
+  const auto now = std::chrono::steady_clock::now();
+  if (now - std::exchange(last_use_, now) > std::chrono::minutes(1)) ForgetPrivateIfGone();
   const auto found =
       std::ranges::find_if(recent_, [&key](const auto& each) { return each.first == key; });
   if (found != recent_.end()) {
@@ -34,12 +37,15 @@ absl::StatusOr<std::shared_ptr<client::Client>> Clients::For(const std::string& 
   return recent_.front().second;
 }
 
-void Clients::NoteUnavailable(const std::shared_ptr<client::Client>& client) {
-  if (options_.has_value() || client->CheckHealth().ok()) return;
+void Clients::NoteUnavailable() {
   const std::lock_guard lock(mutex_);
-  if (recent_.remove_if([&client](const auto& each) { return each.second == client; }) > 0) {
-    cli::Note("warning: the private server is gone, and its sessions with it");
-  }
+  ForgetPrivateIfGone();
+}
+
+void Clients::ForgetPrivateIfGone() {
+  if (options_.has_value() || recent_.empty() || recent_.front().second->CheckHealth().ok()) return;
+  recent_.clear();
+  cli::Note("warning: the private server is gone, and its sessions with it");
 }
 
 }  // namespace modelstream::gateway

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <chrono>
 #include <list>
 #include <memory>
 #include <mutex>
@@ -23,13 +24,15 @@ class Clients {
   // A caller without a token gets that of the options.
   absl::StatusOr<std::shared_ptr<client::Client>> For(const std::string& token);
 
-  // Call it when a server was unavailable. A private one that has ended is replaced at the next
-  // use.
-  void NoteUnavailable(const std::shared_ptr<client::Client>& client);
+  // Call it when the server was unavailable. A private one that has ended is replaced.
+  void NoteUnavailable();
 
  private:
+  void ForgetPrivateIfGone();
+
   const std::optional<client::ConnectOptions> options_;
   std::mutex mutex_;
+  std::chrono::steady_clock::time_point last_use_;
   // With their tokens, the most recently used first.
   std::list<std::pair<std::string, std::shared_ptr<client::Client>>> recent_;
 };

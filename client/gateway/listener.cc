@@ -29,7 +29,6 @@ using client::Cancellation;
 using client::internal::File;
 using client::internal::SystemError;
 
-constexpr std::chrono::seconds kGrace(1);
 constexpr std::chrono::milliseconds kPauseAfterFailure(50);
 constexpr size_t kMostRefusedKept = 64;
 
@@ -67,17 +66,17 @@ class Acceptor {
     const Cancellation::Subscription subscription(&stop, [this] { eventfd_write(stop_.fd(), 1); });
     while (!stop.cancelled()) Step(/*milliseconds=*/-1);
     listening_ = File();
-    AwaitConnections();
+    AwaitConnections(service_.grace);
     for (OpenConnection& connection : connections_) connection.cancellation.Cancel();
-    AwaitConnections();
+    AwaitConnections(2 * service_.grace);
     for (OpenConnection& connection : connections_) shutdown(connection.file.fd(), SHUT_RDWR);
     connections_.clear();
     return absl::OkStatus();
   }
 
  private:
-  void AwaitConnections() {
-    const Clock::time_point deadline = Clock::now() + kGrace;
+  void AwaitConnections(Clock::duration time) {
+    const Clock::time_point deadline = Clock::now() + time;
     while (!connections_.empty() && Clock::now() < deadline) Step(kPauseAfterFailure.count());
   }
 

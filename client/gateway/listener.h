@@ -23,14 +23,16 @@ absl::StatusOr<ListeningSocket> Listen(const std::string& host, int port);
 
 struct ConnectionService {
   int max_connections;
+  // After the stop, requests under way have so long to end, and once cancelled twice that to say
+  // so.
+  Clock::duration grace;
   // On the connection's own thread. The cancellation comes when the client closes its side.
   std::function<void(const Socket&, client::Cancellation&)> serve;
   // For a connection beyond the limit. It must not wait.
   std::function<void(const Socket&)> refuse;
 };
 
-// Serves until `stop`. Requests under way then have a second to end, and after their cancellation
-// another to say so. Returns when every thread has ended.
+// Serves until `stop`, and returns when every thread has ended.
 absl::Status AcceptConnections(ListeningSocket listening, const ConnectionService& service,
                                client::Cancellation& stop);
 

@@ -1,5 +1,6 @@
 #include "client/gateway/queries.h"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -46,7 +47,7 @@ class QueryRun final : cli::Sink {
                  .outcome = outcome_,
                  .warnings = &warnings_} {}
 
-  absl::Status Answer() {
+  absl::Status Answer(bool as_text) {
     RETURN_IF_ERROR(cli::RunCommand(context_));
     RETURN_IF_ERROR(output_.Flush());
     if (outcome_.end == cli::End::kGaveUp) {
@@ -56,7 +57,7 @@ class QueryRun final : cli::Sink {
     exchange_.AddHeader("Modelstream-Satisfiability", cli::Word(outcome_.satisfiability));
     const bool is_count =
         options_.command == Command::kCount && !options_.by_variable && !options_.importance;
-    if (is_count || options_.command == Command::kSplit) {
+    if ((is_count && !as_text) || options_.command == Command::kSplit) {
       return exchange_.Respond(200, kJsonType, LineOf(is_count ? CountJson() : CursorsJson()));
     }
     return exchange_.Respond(200, MediaTypeOf(options_), answer_);
@@ -194,7 +195,10 @@ absl::Status RunQuery(Call& call, const cli::RemoteCommand& command, const std::
   ASSIGN_OR_RETURN(const bool with_cursors, streams ? TakeSwitch(fields, "cursors") : false);
   ASSIGN_OR_RETURN(cli::Options options, cli::ParseRemoteCommand(command, fields));
   options.session = session;
-  if (!streams) return QueryRun(call, options, session).Answer();
+  const bool as_text = std::ranges::any_of(fields, [](const cli::Field& field) {
+    return field.name == "format" && field.value == "text";
+  });
+  if (!streams) return QueryRun(call, options, session).Answer(as_text);
   if (with_cursors && options.format != RowFormat::kJsonl) {
     return absl::InvalidArgumentError(
         "cursors needs format=jsonl; other formats give a cursor at their end, with TE: trailers");

@@ -150,7 +150,7 @@ absl::Status CheckAndServe(const Gateway& gateway, Exchange& exchange,
   ASSIGN_OR_RETURN(const auto client, gateway.clients.For(token));
   Call call = {exchange, gateway.options, *client, cancellation};
   absl::Status status = is_health ? ReportHealth(call) : OnApi(call);
-  if (absl::IsUnavailable(status)) gateway.clients.NoteUnavailable(client);
+  if (absl::IsUnavailable(status)) gateway.clients.NoteUnavailable();
   return status;
 }
 

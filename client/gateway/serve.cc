@@ -11,6 +11,7 @@
 #include <condition_variable>
 #include <csignal>
 #include <cstdlib>
+#include <ctime>
 #include <mutex>
 #include <thread>
 #include <utility>
@@ -31,6 +32,9 @@ namespace {
 using client::Cancellation;
 
 constexpr int kGatewayPort = 8080;
+constexpr std::chrono::milliseconds kGatewayGrace(1000);
+// A table on the page holds its stream open, and its reader has just pressed Ctrl-C.
+constexpr std::chrono::milliseconds kExploreGrace(100);
 
 // The usual soft limit is 1,024, and an upload takes several.
 void AllowManyDescriptors() {
@@ -103,7 +107,7 @@ void KeepSession(const std::stop_token& token, client::Client& client, const std
 }
 
 absl::Status ServeUntilStopped(ListeningSocket listening, const cli::GatewayOptions& options,
-                               Clients& clients, Cancellation& stop) {
+                               Clients& clients, Clock::duration grace, Cancellation& stop) {
   const Gateway gateway = {options, listening.is_loopback, clients};
   const HttpLimits limits = {options.idle_time, options.stall_time};
   const auto serve = [&](const Socket& socket, Cancellation& closed) {
@@ -117,7 +121,8 @@ absl::Status ServeUntilStopped(ListeningSocket listening, const cli::GatewayOpti
       ReplyWithError(exchange, absl::UnavailableError("the gateway has too many connections"));
     });
   };
-  return AcceptConnections(std::move(listening), {options.max_connections, serve, refuse}, stop);
+  return AcceptConnections(std::move(listening), {options.max_connections, grace, serve, refuse},
+                           stop);
 }
 
 // Where a browser on this machine finds the page.
@@ -159,7 +164,8 @@ absl::Status StartAndServe(const cli::Options& options, Cancellation& stop) {
   client::internal::WriteAll(STDOUT_FILENO, address + "\n", "standard output").IgnoreError();
   if (isatty(STDERR_FILENO) != 0) cli::Note("serving the page at that address; Ctrl-C stops it");
   if (explores && gateway.opens_browser) OpenBrowser(address);
-  absl::Status status = ServeUntilStopped(std::move(listening), gateway, clients, stop);
+  absl::Status status = ServeUntilStopped(std::move(listening), gateway, clients,
+                                          explores ? kExploreGrace : kGatewayGrace, stop);
   keeper = {};
   if (loads && !options.server.is_private()) own->DeleteSession(session).IgnoreError();
   return status;

@@ -22,6 +22,30 @@ services:
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
 
+  gateway:
+    image: modelstream
+    build: ../..
+    command: [modelstream, gateway, "--listen=0.0.0.0:8080", --allow-host=gateway]
+    environment:
+      MODELSTREAM_SERVER: modelstream:50051
+    depends_on: [modelstream]
+    ports:
+      - 127.0.0.1:8080:8080
+    # Uploads pass through temporary files.
+    volumes:
+      - uploads:/tmp
+    # The image's own check is for the server, and the image has no curl.
+    healthcheck:
+      test:
+        - CMD
+        - bash
+        - -c
+        - exec 3<>/dev/tcp/127.0.0.1/8080 && printf 'GET /healthz HTTP/1.0\r\n\r\n' >&3 && grep '200 OK' <&3
+    restart: unless-stopped
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
   prometheus:
     image: prom/prometheus:v2.53.4
     ports:
@@ -36,4 +60,5 @@ services:
 
 volumes:
   sessions:
+  uploads:
   metrics:

@@ -2,8 +2,8 @@
 
 Without a list it generates its own theories, for the areas all, hard, ranked, minimal, text, sums,
 islands, networks and trees, and measures a running server in the areas latency, crowd, stalled,
-fairness, hostile, load, python, capacity and configurator. Lists are tab-separated with a row of
-headings, and their paths are relative to them.
+fairness, hostile, load, python, capacity, configurator and http. Lists are tab-separated with a row
+of headings, and their paths are relative to them.
 
 A list of cases has the columns area, arguments and rows. The row count must equal clasp's and,
 unless that cell is empty, the list's.
@@ -36,7 +36,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import baseline, fairness, guarantees, hostile, lists, report, results, suite, trees
+from bench import (baseline, fairness, gateway, guarantees, hostile, lists, report, results, suite,
+                   trees)
 from bench.clasp import Clasp
 from bench.process import Failure
 from bench.product import Modelstream
@@ -46,7 +47,7 @@ from bench.service import Service
 SERVICE_AREAS = {"latency": Service.latency, "crowd": Service.crowd, "stalled": Service.stalled,
                  "fairness": fairness.figures, "hostile": hostile.figures, "load": Service.load,
                  "python": Service.python, "capacity": Service.capacity,
-                 "configurator": Service.configurator}
+                 "configurator": Service.configurator, "http": gateway.figures}
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -1,6 +1,7 @@
 """Runs what the files in deploy/ describe as plain processes, on loopback."""
 
 import contextlib
+import json
 import os
 import re
 import signal
@@ -10,7 +11,7 @@ import threading
 from pathlib import Path
 
 import harness
-from harness import PATIENCE, ROOT
+from harness import BICYCLE, PATIENCE, ROOT
 
 DEPLOY = ROOT / "deploy"
 
@@ -53,6 +54,17 @@ class TestCase(harness.TestCase):
         self.wait_until(lambda: "listening" in server.log.read_text() or server.poll() is not None)
         self.assertIsNone(server.poll(), server.log.read_text())
         return server
+
+    def await_gateway(self, process):
+        """Its address, as a URL that ends with a slash."""
+        self.wait_until(lambda: "/\n" in process.log.read_text() or process.poll() is not None)
+        self.assertIsNone(process.poll(), process.log.read_text())
+        return process.log.read_text().strip()
+
+    def count_over_http(self, url, *options):
+        curl = ("curl", "--silent", "--fail-with-body", "--noproxy", "*", *options)
+        session = json.loads(self.call(*curl, "--data-binary", f"@{BICYCLE}", f"{url}v1/sessions"))
+        return json.loads(self.call(*curl, f"{url}v1/{session['name']}/count"))["count"]
 
     def check_exit(self, process, code=0, words=""):
         self.assertEqual(process.wait(PATIENCE), code, process.log.read_text())

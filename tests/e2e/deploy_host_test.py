@@ -63,6 +63,19 @@ class ComposeTest(HostTest):
         self.assertIn('\nmodelstream_calls_total{code="OK",method="CountModels"} 1\n',
                       fetch(f"http://{metrics}{scrape['metrics_path']}"))
 
+    def test_the_gateway_answers_at_its_published_port_and_checks_its_health(self):
+        gateway, server = self.compose["services"]["gateway"], self.start_server()
+        port, address = gateway["ports"][0].split(":")[2], self.reserve_address()
+        places = {f"0.0.0.0:{port}": address, f"127.0.0.1/{port}": address.replace(":", "/"),
+                  f"modelstream:{self.server['ports'][0].split(':')[2]}": server.address}
+        url = self.await_gateway(self.launch(gateway["command"], gateway["environment"], places))
+        self.assertEqual(self.count_over_http(url), "7")
+        _, *check = gateway["healthcheck"]["test"]
+        self.assertIn(f"/dev/tcp/127.0.0.1/{port} ", check[-1])
+        self.check_exit(self.launch(check, {}, places))
+        server.stop()
+        self.check_exit(self.launch(check, {}, places), 1)
+
 
 class UnitTest(HostTest):
     def setUp(self):
@@ -87,11 +100,22 @@ class UnitTest(HostTest):
 
     def test_systemd_finds_no_fault(self):
         # It wants the program to exist, and only warns of a setting that it does not know.
-        text = self.text.replace("ExecStart=", f"ExecStart={BIN}/")
-        unit = self.write("modelstreamd.service", text)
-        run = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
+        units = [self.write(file.name, file.read_text().replace("ExecStart=", f"ExecStart={BIN}/"))
+                 for file in (DEPLOY / "systemd").iterdir()]
+        run = subprocess.run(["systemd-analyze", "verify", *units], capture_output=True, text=True)
         self.assertEqual(run.returncode, 0, run.stderr)
-        self.assertNotIn(unit.name, run.stdout + run.stderr)
+        for unit in units:
+            self.assertNotIn(unit.name, run.stdout + run.stderr)
+
+    def test_the_gateway_reaches_the_server(self):
+        self.await_listening(self.start_unit())
+        self.text = (DEPLOY / "systemd" / "modelstream-gateway.service").read_text()
+        settings = self.settings()
+        variables = assignments(settings["Environment"])
+        command = settings["ExecStart"][0].replace("$GATEWAY_OPTIONS", variables["GATEWAY_OPTIONS"])
+        gateway = self.launch(shlex.split(command), variables,
+                              {"127.0.0.1:50051": self.address, "127.0.0.1:8080": "127.0.0.1:0"})
+        self.assertEqual(self.count_over_http(self.await_gateway(gateway)), "7")
 
     def test_the_server_has_time_to_drain(self):
         settings = self.settings()

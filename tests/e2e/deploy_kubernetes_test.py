@@ -4,7 +4,7 @@ import shutil
 import unittest
 
 import deploy_pods
-from deploy_pods import JOB, SERVER, kustomization
+from deploy_pods import GATEWAY, JOB, SERVER, kustomization
 from harness import BICYCLE, fetch
 
 PROBES = ("startupProbe", "readinessProbe", "livenessProbe")
@@ -19,7 +19,7 @@ class AgreementTest(deploy_pods.TestCase):
         return self.resources[kind]["spec"]
 
     def test_every_file_is_used_and_none_is_a_secret(self):
-        for folder in (SERVER, JOB):
+        for folder in (SERVER, JOB, GATEWAY):
             plan = kustomization(folder)
             scripts = [name for entry in plan.get("configMapGenerator", [])
                        for name in entry["files"]]
@@ -34,7 +34,8 @@ class AgreementTest(deploy_pods.TestCase):
                          self.spec("Deployment")["selector"]["matchLabels"],
                          self.spec("PodDisruptionBudget")["selector"]["matchLabels"]):
             self.assertTrue(selector.items() <= self.server_pod.metadata["labels"].items())
-            self.assertFalse(selector.items() <= self.job_pod.metadata["labels"].items())
+            for pod in (self.job_pod, self.gateway_pod):
+                self.assertFalse(selector.items() <= pod.metadata["labels"].items())
 
     def test_ports(self):
         pod = self.server_pod
@@ -74,7 +75,7 @@ class AgreementTest(deploy_pods.TestCase):
         self.assertLess(flags["grace-seconds"], pod.spec["terminationGracePeriodSeconds"])
 
     def test_the_pods_are_restricted(self):
-        for pod in (self.server_pod, self.job_pod):
+        for pod in (self.server_pod, self.job_pod, self.gateway_pod):
             context = pod.spec["securityContext"] | pod.container["securityContext"]
             for key, value in {
                     "runAsNonRoot": True, "runAsUser": 10001, "fsGroup": 10001,
@@ -117,6 +118,24 @@ class ServerTest(deploy_pods.TestCase):
         self.check_exit(self.start_client([second], count))
         self.assertEqual((self.work / "count").read_text(), "7\n")
         self.check_exit(self.start_client([second], count, MODELSTREAM_TOKEN_FILE=""), 1, "token")
+
+    def test_the_gateway_answers_under_its_services_name_to_callers_with_a_token(self):
+        pod, service = self.gateway_pod, deploy_pods.build(GATEWAY)["Service"]
+        self.assertEqual(service["spec"]["selector"], pod.metadata["labels"])
+        (port,), (served,) = pod.container["ports"], service["spec"]["ports"]
+        self.assertEqual(served["targetPort"], port["name"])
+        self.assertEqual(pod.flags["max-file-bytes"], self.server_pod.flags["max-input-bytes"])
+        places = self.mounts(pod) | {f"0.0.0.0:{port['containerPort']}": "127.0.0.1:0",
+                                     "modelstream:50051": self.start_replica().addresses["grpc"]}
+        url = self.await_gateway(self.launch(
+            pod.command, pod.variables | {"MODELSTREAM_TLS_SERVER_NAME": "modelstream"}, places))
+        probe = pod.container["readinessProbe"]["httpGet"]
+        self.assertIn("serving", fetch(url + probe["path"][1:]))
+        token = (self.folder / "token").read_text().strip()
+        host = f"Host: {service['metadata']['name']}:{served['port']}"
+        self.assertEqual(self.count_over_http(url, "-H", host, "--oauth2-bearer", token), "7")
+        with self.assertRaisesRegex(OSError, "401"):
+            fetch(f"{url}v1/sessions")
 
     def test_metrics_are_where_the_annotations_say(self):
         path = self.server_pod.metadata["annotations"]["prometheus.io/path"]

@@ -11,6 +11,7 @@ from deploy_case import DEPLOY
 from harness import ROOT
 
 SERVER, JOB = DEPLOY / "kubernetes" / "server", DEPLOY / "kubernetes" / "job"
+GATEWAY = DEPLOY / "kubernetes" / "gateway"
 
 
 def follow(node, path):
@@ -59,6 +60,7 @@ class TestCase(deploy_case.TestCase):
         self.resources = build(SERVER) | build(JOB)
         self.server_pod = Pod(self.resources["Deployment"])
         self.job_pod = Pod(self.resources["Job"])
+        self.gateway_pod = Pod(build(GATEWAY)["Deployment"])
         self.make_secrets()
         for config in kustomization(JOB)["configMapGenerator"]:
             (self.folder / config["name"]).mkdir()
@@ -80,12 +82,14 @@ class TestCase(deploy_case.TestCase):
     def mounts(self, pod):
         folders = {}
         for volume in pod.spec["volumes"]:
+            if "emptyDir" in volume:
+                continue
             source, = (value for key, value in volume.items() if key != "name")
             name = source.get("secretName") or source.get("claimName") or source["name"]
             folders[volume["name"]] = self.folder / name
             self.assertTrue(folders[volume["name"]].is_dir(), f"nothing provides {name}")
         return {mount["mountPath"]: folders[mount["name"]]
-                for mount in pod.container["volumeMounts"]}
+                for mount in pod.container["volumeMounts"] if mount["name"] in folders}
 
     def start_replica(self, **variables):
         pod = self.server_pod

@@ -26,9 +26,12 @@ class DocsTest(harness.TestCase):
         for name in ("docs", "proto"):
             (self.folder / name).symlink_to(harness.ROOT / name)
         self.address = self.start_server().address
+        gateway = self.start("gateway", "--listen", "127.0.0.1:0", "--server", self.address)
+        self.gateway_address = gateway.stdout.readline().decode().split("/")[2]
 
     def output_of(self, script):
         script = script.replace("./dev run", "modelstream").replace("127.0.0.1:50051", self.address)
+        script = script.replace("127.0.0.1:8080", self.gateway_address)
         run = subprocess.run(["bash", "-eo", "pipefail", "-c", script], cwd=self.folder,
                              env={"PATH": f"{harness.BIN}:{os.environ['PATH']}", "LC_ALL": "C"},
                              capture_output=True, text=True, timeout=harness.PATIENCE)

@@ -33,6 +33,7 @@ QUERIES = [
     ("bicycle.theory", "conflicts", "assume=road,cargo&among=constraints"),
     ("wishes.theory", "repairs", "ranked"),
     ("bicycle.cnf", "count", "by-variable"),
+    ("bicycle.cnf", "count", "assume=motor&format=text"),
     ("shirt.json", "count", "by-variable&format=csv"),
     ("server_room.xml", "count", "importance&format=text"),
     ("bicycle.cnf", "find", "assume=cargo,-motor"),
@@ -238,10 +239,10 @@ class ExploreTest(GatewayTest):
         self.cli("gateway", "--listen", "8080", code=2)
 
     def test_inspect_prints_the_feature_tree(self):
-        model = self.write("m.uvl", "features\n  A {abstract}\n    or\n      B\n        [1..2]\n"
-                           "          D\n          E\n          F\n      C\n    optional\n      G\n")
-        self.assertEqual("features\n" + "".join(
-            f"  {line}\n" for line in self.lines("inspect", model, "--features")), model.read_text())
+        tree = ["A {abstract}", "  or", "    B", "      [1..2]", "        D", "        E",
+                "        F", "    C", "  optional", "    G"]
+        model = self.write("m.uvl", "\n  ".join(["features", *tree]))
+        self.assertEqual(self.lines("inspect", model, "--features"), tree)
         self.assertIn(b"no feature tree", self.cli("inspect", BICYCLE, "--features", code=1).stderr)
 
 

@@ -109,6 +109,15 @@ class ImageTest(CliTest):
         embedded = {path.name for path in (docs / "modelstream/third-party").iterdir()}
         self.assertLessEqual({"libcadical-dev", "libgrpc-dev", "libprotobuf-dev"}, embedded)
 
+    def test_it_serves_the_page(self):
+        gateway = self.inside("modelstream", "gateway", "--listen", "127.0.0.1:0",
+                              stdout=subprocess.PIPE, text=True)
+        site = gateway.stdout.readline().strip()
+        self.assertIn("<title>", harness.fetch(site))
+        self.assertIn("serving", harness.fetch(f"{site}healthz"))
+        os.kill(descendant_named("modelstream", gateway.pid), signal.SIGTERM)
+        self.assertEqual(gateway.wait(harness.PATIENCE), 0)
+
     def test_it_serves_a_stream_and_drains_it_to_its_successor(self):
         self.assertFalse(self.is_healthy())
         runner, pid = self.serve()

@@ -1,11 +1,12 @@
 """What is installed and packaged works, and another project can build on it."""
 
 import os
+import re
 import shutil
 import unittest
 
 import harness
-from harness import BICYCLE
+from harness import BICYCLE, fetch
 
 BUILD = harness.BIN.parent
 EXAMPLE = harness.ROOT / "docs/examples/cpp"
@@ -55,7 +56,20 @@ class PackageTest(harness.TestCase):
         self.assertEqual(self.call("root/usr/bin/modelstream", "count", BICYCLE), "7\n")
         self.call("protoc", "-Iroot/usr/share/modelstream/proto", "-o/dev/null",
                   "modelstream/v1/service.proto")
-        self.assertTrue((self.folder / "root/usr/lib/systemd/system/modelstreamd.service").exists())
+        for unit in ("modelstreamd", "modelstream-gateway"):
+            self.assertTrue((self.folder / f"root/usr/lib/systemd/system/{unit}.service").exists())
+        self.check_page(self.folder / "root/usr")
+
+    def check_page(self, prefix):
+        example = prefix / "share/doc/modelstream/docs/examples/camper.uvl"
+        explore = self.start("explore", example, executable=prefix / "bin/modelstream")
+        site, _, session = explore.stdout.readline().decode().strip().partition("#session=")
+        files = re.findall(r'(?:src|href)="/?(page/[^"]+)"', fetch(site))
+        self.assertTrue(any(file.endswith(".js") for file in files))
+        for file in files:
+            self.assertEqual(fetch(site + file),
+                             (harness.ROOT / "client/gateway" / file).read_text())
+        self.assertEqual(fetch(f"{site}v1/sessions/{session}/count"), '{"count":"20"}\n')
 
 
 if __name__ == "__main__":

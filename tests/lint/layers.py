@@ -23,6 +23,11 @@ def fault(file: str, header: str, layers: list[str]) -> str | None:
         return None
     if header_top in ("server", "client", "tests", "..") and header_top != top:
         return f"{top}/ includes nothing from {header_top}/"
+    if top == "client" and header_inside[:1] == ["gateway"] and not (
+            inside[0] == "gateway" or file == "client/cli/main.cc"):
+        return "only client/cli/main.cc uses client/gateway/"
+    if top == "client" and header.startswith("boost/") and file != "client/gateway/http.cc":
+        return "in client/, only gateway/http.cc knows Boost"
     if top == "client" or file == "server/main.cc":
         return None
     layer = inside[0]
