@@ -95,10 +95,11 @@ export async function count(query, signal) {
 }
 
 /**
- * JSON in which a key's number becomes a string, as a float would round it.
+ * JSON in which the values of variables are strings, as a float would round a large one.
  * @param {string} line
  */
 export function parseExactly(line) {
+  if (!line.includes('"value')) return JSON.parse(line);
   const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"|:(-?\d[\d.eE+-]*)/g;
   return JSON.parse(line.replace(stringOrNumber, (all, number) => (number ? `:"${number}"` : all)));
 }

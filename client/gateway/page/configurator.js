@@ -11,14 +11,18 @@ import { OptionList } from './option_list.js';
 import { countedOptions, markFixed, uncountedOptions } from './options.js';
 import { outline } from './outline.js';
 
+// How long a count gets before propagation starts: at first, and after a count that did not end.
 const SLOW_MS = 2000;
+const SLOW_AGAIN_MS = 200;
 
 /** @type {import('./tabs.js').MakeView} */
 export function configurator(theory, scope, refresh) {
   const { features = [], has_domains: hasDomains } = theory.session;
+  let patience = SLOW_MS;
   const list = new OptionList(scope);
   const total = html('div', { id: 'total', role: 'status' }, '…');
-  const [progress, trouble, conflict, footer] = [html('div', { class: 'toolbar' }), html('div'), html('div'), html('div')];
+  const progress = html('div', { class: 'toolbar' });
+  const [trouble, conflict, footer] = [html('div'), html('div'), html('div')];
   const element = html('section', { class: 'card' },
     html('div', { class: 'tiles' }, tile('Rows left', total), progress), trouble, conflict, list.element, footer);
 
@@ -27,6 +31,7 @@ export function configurator(theory, scope, refresh) {
     fill(total, '0');
     total.classList.remove('stale');
     fill(conflict, conflictPanel(theory, scope, signal, () => list.focus()));
+    if (scope.choices.length > 0) conflict.scrollIntoView({ block: 'nearest' });
   }
 
   /** @param {AbortSignal} signal @param {() => void} refuted */
@@ -49,6 +54,7 @@ export function configurator(theory, scope, refresh) {
     const fallBack = () => {
       if (fellBack) return;
       fellBack = true;
+      patience = SLOW_AGAIN_MS;
       // If this fails too, the count's own answer or error is the one to show.
       showWithoutCounts(propagating.signal, () => {
         counting.abort();
@@ -60,12 +66,13 @@ export function configurator(theory, scope, refresh) {
       fill(total, 'not known');
       fill(conflict);
       progress.append(button('Stop counting', () => counting.abort()));
-      fill(trouble, notice('info', html('p', {}, 'Counting takes long if a theory does not compile, and may never end. ',
+      fill(trouble, notice('info', html('p', {},
+        'Counting takes long if a theory does not compile, and may never end. ',
         hasDomains ? 'A condition, such as size = 40, makes it easier. '
           : 'You can choose meanwhile: each choice makes it easier, and what it forces is marked once that is found. ',
         'The other tabs list rows without counting them.')));
       fallBack();
-    }, SLOW_MS);
+    }, patience);
     signal.addEventListener('abort', () => {
       clearTimeout(timer);
       counting.abort();
@@ -81,6 +88,7 @@ export function configurator(theory, scope, refresh) {
     try {
       const rows = await count(totalQuery, counting.signal).finally(() => clearTimeout(timer));
       signal.throwIfAborted();
+      patience = SLOW_MS;
       propagating.abort();
       fill(trouble);
       if (rows === '0') return showConflict(signal);

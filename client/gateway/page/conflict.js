@@ -24,8 +24,9 @@ async function rules(query, signal) {
   const row = (await records(query, signal))[0] ?? {};
   const { true_variables: numbers = [], names = [] } = row;
   if (numbers.length === 0) return html('p', {}, 'No rule is to blame: the choices, the condition or the domains are.');
-  return html('div', {}, html('h3', {}, 'Because of these rules'), html('ul', { class: 'rules' }, ...numbers.map((number, i) =>
-    html('li', {}, html('code', {}, printable(names[i] ?? `constraint ${number}`).replace(/^line:(?=\d)/, 'line '))))));
+  return html('div', {}, html('h3', {}, 'Because of these rules'),
+    html('ul', { class: 'rules' }, ...numbers.map((number, i) =>
+      html('li', {}, html('code', {}, printable(names[i] ?? `constraint ${number}`).replace(/^line:(?=\d)/, 'line '))))));
 }
 
 /**
@@ -49,7 +50,8 @@ export function conflictPanel(theory, scope, signal, repaired) {
   async function offerRepairs() {
     const sets = (await records(repairs, signal)).map(chosenIn).sort((a, b) => a.length - b.length);
     return html('div', {},
-      html('h3', {}, sets.length < MOST_REPAIRS ? 'To get rows again' : `${MOST_REPAIRS} of the ways to get rows again`),
+      html('h3', {},
+        sets.length < MOST_REPAIRS ? 'To get rows again' : `${MOST_REPAIRS} of the ways to get rows again`),
       html('div', { class: 'toolbar' }, ...sets.map((set) => button(html('span', {}, 'Give up ', listed(set)), () => {
         scope.giveUp(set);
         repaired();
@@ -58,9 +60,11 @@ export function conflictPanel(theory, scope, signal, repaired) {
 
   present(why, 'Looking for the conflict', signal, async () => {
     const conflict = choices.length > 0 ? (await records(conflicts, signal)).flatMap(chosenIn) : [];
-    present(because, 'Looking for the rules', signal, () => rules(query('conflicts', 'constraints', conflict, 1), signal));
+    present(because, 'Looking for the rules', signal,
+      () => rules(query('conflicts', 'constraints', conflict, 1), signal));
     if (conflict.length === 0) {
-      return html('h2', {}, `The theory has no row${where.length > 0 ? ' under this condition' : ''}, whatever is chosen.`);
+      return html('h2', {},
+        `The theory has no row${where.length > 0 ? ' under this condition' : ''}, whatever is chosen.`);
     }
     present(what, 'Looking for repairs', signal, offerRepairs);
     return html('h2', {}, listed(conflict), conflict.length > 1 ? ' cannot go together.' : ' is impossible.');

@@ -4,7 +4,12 @@ import { button, fill, find, html } from './dom.js';
 import { notice } from './notices.js';
 
 const LINE_HEIGHT = 20;  // As in editor.css.
-const INVITATION = 'Type a theory, such as\n\n  exactly(1, tea, coffee)\n  milk -> coffee\n\nor drop a file anywhere on the page.';
+const INVITATION = `Type a theory, such as
+
+  exactly(1, tea, coffee)
+  milk -> coffee
+
+or drop a file anywhere on the page.`;
 
 export const textArea = find('#text', HTMLTextAreaElement);
 const gutter = find('#gutter', HTMLElement);
@@ -50,6 +55,7 @@ export function report(kind, messages) {
     mark.style.top = `${(Number(line) - 1) * LINE_HEIGHT}px`;
     marks.append(mark);
     return notice(kind, html('p', {},
-      button(`Line ${line}, column ${column}`, () => goTo(Number(line), Number(column)), { class: 'link' }), `: ${cause}`));
+      button(`Line ${line}, column ${column}`, () => goTo(Number(line), Number(column)), { class: 'link' }),
+      `: ${cause}`));
   }));
 }

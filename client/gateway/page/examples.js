@@ -1,17 +1,19 @@
 // Theories to start from. The first is shown when the page opens without one.
 
-const ESPRESSO = `# Which espresso machines can we sell? Edit this, or drop a file.
+const ESPRESSO = `# Which espresso machines can we sell?
+# Edit this, or drop a file on the page.
 var thermoblock, boiler, dual_boiler
 var grinder, scale, steam_wand, milk_jug
 var display, app, plumbed_in
 
-one_heater: exactly(1, thermoblock, boiler, dual_boiler)
+one_heater: exactly(1,
+  thermoblock, boiler, dual_boiler)
 needs_steam: milk_jug -> steam_wand
 weak_heater: thermoblock -> not milk_jug
 weighs_beans: scale -> grinder and display
 needs_screen: app or dual_boiler -> display
 mains_water: plumbed_in -> dual_boiler
-no_room: atmost(2, grinder, milk_jug, dual_boiler)
+room: atmost(2, grinder, milk_jug, dual_boiler)
 
 minimize 180*thermoblock + 340*boiler +
   690*dual_boiler + 149.50*grinder + 45*scale +

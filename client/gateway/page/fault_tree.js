@@ -15,7 +15,8 @@ export function faultTree(theory, scope, refresh) {
   const [caveat, cutSets, bars, footer] = [html('div'), html('div'), html('div'), html('div')];
   const element = html('div', {},
     html('section', { class: 'card' },
-      html('div', { class: 'tiles' }, tile('Probability of the top gate', probability), tile('Minimal cut sets', number)),
+      html('div', { class: 'tiles' },
+        tile('Probability of the top gate', probability), tile('Minimal cut sets', number)),
       caveat),
     html('section', { class: 'card' }, html('h2', {}, 'The likeliest cut sets'),
       html('p', { class: 'hint' }, 'Each is a set of failures that is enough, and has none to spare.'), cutSets),
@@ -32,7 +33,8 @@ export function faultTree(theory, scope, refresh) {
       'These figures are for the top gate together with your choices and condition, not given them.'));
     present(probability, 'Adding up', signal, () => count(weighted, signal));
     present(number, 'Counting', signal, async () => fullCount(await count(minimal, signal)));
-    fill(cutSets, new RowTable(likeliest, 'cut set', signal, refresh).element, equivalents('cut-sets', likeliest, minimal));
+    fill(cutSets, new RowTable(likeliest, 'cut set', signal, refresh).element,
+      equivalents('cut-sets', likeliest, minimal));
     present(bars, 'Weighing the events', signal, async () => {
       chart.show(await records(importance, signal));
       return chart.element;

@@ -9,8 +9,10 @@ import { VirtualList } from './virtual_list.js';
 const MEASURES = {
   fussell_vesely: ['Fussell-Vesely', 'The share of the risk that would go if the event could not happen.'],
   birnbaum: ['Birnbaum', "How fast the risk grows with the event's probability."],
-  risk_achievement_worth: ['Risk achievement worth', 'How many times greater the risk would be if the event had happened.'],
-  risk_reduction_worth: ['Risk reduction worth', 'How many times smaller the risk would be if the event could not happen.'],
+  risk_achievement_worth: ['Risk achievement worth',
+    'How many times greater the risk would be if the event had happened.'],
+  risk_reduction_worth: ['Risk reduction worth',
+    'How many times smaller the risk would be if the event could not happen.'],
 };
 
 /**

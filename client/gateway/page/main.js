@@ -11,21 +11,24 @@ const tabs = new Tabs();
 const source = new Source((theory, isEdit) => {
   const name = theory ? printable(theory.session.filename.replace(/.*\//s, '') || theory.session.name) : '';
   document.title = theory ? `${name} – modelstream` : 'modelstream';
-  fill(find('#facts', HTMLElement), html('bdi', {}, name), theory && counted(theory.session.variable_count, 'variable'));
+  fill(find('#facts', HTMLElement), html('bdi', {}, name), theory &&
+    html('span', {}, counted(theory.session.variable_count, 'variable')));
   find('#answers', HTMLElement).hidden = !theory;
   if (theory) tabs.show(theory, isEdit);
   else tabs.close();
 });
 
-/** @param {number} index */
-function openExample(index) {
-  source.open([new File([EXAMPLES[index].text], EXAMPLES[index].filename)]);
-}
+const exampleFiles = EXAMPLES.map(({ text, filename }) => new File([text], filename));
 
 function offerExamples() {
   const examples = find('#examples', HTMLSelectElement);
   examples.append(...EXAMPLES.map(({ title }) => new Option(title)));
-  examples.addEventListener('change', () => examples.selectedIndex > 0 && openExample(examples.selectedIndex - 1));
+  const lastEdit = new Option('Your last edit');
+  examples.addEventListener('focus', () => source.lastEdit && examples.append(lastEdit));
+  examples.addEventListener('change', () => {
+    const file = lastEdit.selected ? source.lastEdit : exampleFiles[examples.selectedIndex - 1];
+    if (file) source.open([file]);
+  });
   examples.addEventListener('blur', () => { examples.selectedIndex = 0; });
 }
 
@@ -71,7 +74,7 @@ function offerThemes() {
 function followAddress() {
   const id = new URLSearchParams(location.hash.slice(1)).get('session');
   if (id) source.attach(id.replace(/^sessions\//, ''));
-  else openExample(0);
+  else source.open([exampleFiles[0]]);
 }
 
 offerThemes();

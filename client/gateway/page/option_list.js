@@ -32,7 +32,8 @@ export class OptionList {
     this.element = html('div', { class: 'options', hidden: '' },
       html('div', { class: 'toolbar' }, this.#search, html('div', { class: 'segments' }, ...this.#filters)),
       this.#list.element, this.#empty,
-      html('p', { class: 'hint keys' }, 'Keys: ↑ ↓ move, Y or Space says yes, N says no, Delete undoes, ← → fold.'));
+      html('p', { class: 'hint keys' },
+        'Keys: ↑ ↓ move, Y or Space says yes, N says no, Delete undoes, ← → fold.'));
     this.#list.heading.setAttribute('aria-hidden', 'true');
     fill(this.#list.heading, html('span', {}, 'Option'), html('span'), html('span', {}, 'Share of the rows'),
       html('span', { class: 'number rows' }, 'Rows'));
@@ -51,6 +52,7 @@ export class OptionList {
     this.#total = total;
     this.element.hidden = roots.length === 0;
     this.element.classList.remove('stale');
+    this.element.classList.toggle('uncounted', !total);
     this.#arrange();
   }
 
@@ -88,11 +90,14 @@ export class OptionList {
 
   #arrange() {
     const text = this.#search.value.toLowerCase();
-    const found = flatten(this.#roots, () => true).filter(({ option }) => option?.on.label.toLowerCase().includes(text));
+    const found = flatten(this.#roots, () => true)
+      .filter(({ option }) => option?.on.label.toLowerCase().includes(text));
     this.#shown = flatten(this.#roots, (item) => this.#isOpen(item));
     FILTERS.forEach((filter, i) => {
       const items = found.filter(({ option }) => filter === 'all' || (option && this.#stateOf(option) === filter));
-      fill(this.#filters[i], filter, html('b', {}, grouped(items.length)));
+      // Without counts, an option that is not marked may still be forced or impossible.
+      fill(this.#filters[i], filter === 'open' && !this.#total ? 'unmarked' : filter,
+        html('b', {}, grouped(items.length)));
       this.#filters[i].setAttribute('aria-pressed', String(filter === this.#filter));
       if (filter === this.#filter && this.#isFlat) this.#shown = items;
     });
@@ -126,7 +131,8 @@ export class OptionList {
       else if (key === 'ArrowLeft' && item.parent) this.#list.moveTo(this.#shown.indexOf(item.parent));
       return true;
     }
-    const side = /^( |Enter|y|Y)$/.test(key) ? 'on' : /^n$/i.test(key) ? 'off' : /^(Delete|Backspace)$/.test(key) && 'neither';
+    const side = /^( |Enter|y|Y)$/.test(key) ? 'on' : /^n$/i.test(key) ? 'off'
+      : /^(Delete|Backspace)$/.test(key) && 'neither';
     if (side && item.option) this.#toggle(item.option, side);
     else if (side === 'on') this.#fold(item);
     return Boolean(side);

@@ -12,7 +12,8 @@ import { nameWord, printable, valueWord } from './quoting.js';
 
 /** @param {string} word @param {string} label @returns {Option} */
 function booleanOption(word, label) {
-  return { on: { literal: word, label }, off: { literal: `-${word}`, label: `not ${label}` }, state: 'open', variable: word };
+  const off = { literal: `-${word}`, label: `not ${label}` };
+  return { on: { literal: word, label }, off, state: 'open', variable: word };
 }
 
 /** @param {string} word @param {string} label @param {string} value @returns {Option} */
@@ -27,19 +28,20 @@ function valueOption(word, label, value) {
 
 /** @param {Query} query With `by-variable`. @param {string} total @param {AbortSignal} signal */
 export async function countedOptions(query, total, signal) {
-  /** @type {{variable: string, name: string | null, value?: string, count: string}[]} */
+  /** @type {{variable: number | string, name: string | null, value?: string, count: string}[]} */
   const counts = await records(query, signal);
   /**
    * A name's one bearer, or null if it has several.
-   * @type {Map<string | null, string | null>}
+   * @type {Map<string | null, number | null>}
    */
   const bearers = new Map();
   for (const { name, variable } of counts) {
-    bearers.set(name, bearers.has(name) && bearers.get(name) !== variable ? null : variable);
+    bearers.set(name, bearers.has(name) && bearers.get(name) !== Number(variable) ? null : Number(variable));
   }
   /** @type {Variables} */
   const variables = new Map();
-  for (const { variable, name, value, count } of counts) {
+  for (const { variable: number, name, value, count } of counts) {
+    const variable = String(number);
     const named = name !== null && bearers.get(name) !== null;
     const word = named ? nameWord(name) : variable;
     const label = named ? printable(name) : name === null ? variable : `${printable(name)} (${variable})`;
@@ -56,7 +58,8 @@ export async function countedOptions(query, total, signal) {
     const [no, yes, third] = variable.options;
     if (no.value !== '0' || yes?.value !== '1' || third) continue;
     const { label } = variable;
-    variable.options = [{ ...yes, value: undefined, on: { ...yes.on, label }, off: { ...no.on, label: `not ${label}` } }];
+    const [on, off] = [{ ...yes.on, label }, { ...no.on, label: `not ${label}` }];
+    variable.options = [{ ...yes, value: undefined, on, off }];
   }
   return variables;
 }

@@ -45,7 +45,8 @@ export function outline(variables, features) {
     for (const option of options) {
       (option.value === undefined ? item : add(option.on.literal, option.value, item)).option = option;
     }
-    if (!item.option) item.note = `${options.filter(({ state }) => state !== 'impossible').length} of ${options.length} values left`;
+    const left = options.filter(({ state }) => state !== 'impossible');
+    if (!item.option) item.note = `${left.length} of ${options.length} values left`;
   }
   return roots;
 }

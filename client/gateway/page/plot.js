@@ -7,7 +7,10 @@ const HEIGHT = 180;
 const [TOP, RIGHT, BOTTOM] = [24, 12, 26];
 const MOST_DOTS = 60;
 
-/** @param {string[]} figures In order, so the first and last are the extremes. @param {string} kind @param {number} width */
+/**
+ * @param {string[]} figures In order, so the first and last are the extremes.
+ * @param {string} kind @param {number} width
+ */
 export function plot(figures, kind, width) {
   const logarithmic = kind === 'probability';
   const values = figures.map(logarithmic ? log10 : Number).filter(Number.isFinite);
@@ -25,7 +28,7 @@ export function plot(figures, kind, width) {
     (first === last ? 0.5 : (Math.max(first, last) - values[i]) / Math.abs(last - first));
   const steps = values.map((value, i) => (i === 0 || value === values[i - 1] ? '' : `H${x(i)}V${y(i)}`));
   const line = `M${left},${y(0)}${steps.join('')}H${width - RIGHT}`;
-  const title = logarithmic ? 'Probability by rank, on a logarithmic scale' : 'Cost by rank';
+  const title = logarithmic ? 'Probability by rank (log scale)' : 'Cost by rank';
 
   return svg('svg', {
     class: 'plot', viewBox: `0 0 ${width} ${HEIGHT}`, role: 'img', 'aria-label': `${title}: ${labels.join(' to ')}`,

@@ -8,22 +8,13 @@ import { failure, notice, working } from './notices.js';
 import { counted, grouped } from './numbers.js';
 import { plot } from './plot.js';
 import { printable } from './quoting.js';
+import { itemsOf, rowSummary } from './row_summary.js';
 import { VirtualList } from './virtual_list.js';
 
 /** @typedef {import('./api.js').Row} Row */
 
 const ROWS_AHEAD = 100;
-const MOST_CHIPS = 30;
 const MOST_COLUMNS = 8;
-
-/**
- * A row's true variables, or its values.
- * @param {Row} row
- */
-function itemsOf({ true_variables: numbers = [], names = [], values }) {
-  if (values) return Object.entries(values).map(([name, value]) => `${name} = ${value}`);
-  return numbers.map((number, i) => names[i] ?? String(number));
-}
 
 export class RowTable {
   /**
@@ -37,6 +28,12 @@ export class RowTable {
    */
   #figures = [];
   #figureKind = '';
+  /**
+   * Of the rows that have been in sight.
+   * @type {HTMLElement[][]}
+   */
+  #cells = [];
+  #firstItems = new Set();
   /**
    * The variables that have a column each.
    * @type {string[]}
@@ -52,7 +49,10 @@ export class RowTable {
   #status = html('div', { class: 'stream-status', role: 'status' });
   #detail = html('div');
 
-  /** @param {import('./api.js').Query} query @param {string} noun @param {AbortSignal} signal @param {() => void} retry */
+  /**
+   * @param {import('./api.js').Query} query @param {string} noun
+   * @param {AbortSignal} signal @param {() => void} retry
+   */
   constructor(query, noun, signal, retry) {
     this.#noun = noun;
     this.#list = new VirtualList('grid', `The ${noun}s`, (index) => this.#drawLine(index));
@@ -68,7 +68,8 @@ export class RowTable {
       if (key === 'Enter') this.#showInFull(index);
       return key === 'Enter';
     };
-    this.element = html('div', { class: 'table' }, this.#note, this.#plot, this.#list.element, this.#status, this.#detail);
+    this.element = html('div', { class: 'table' },
+      this.#note, this.#plot, this.#list.element, this.#status, this.#detail);
     const resizes = new ResizeObserver(() => this.#drawSoon());
     resizes.observe(this.#note);
     signal.addEventListener('abort', () => resizes.disconnect());
@@ -112,7 +113,8 @@ export class RowTable {
     }
     this.#draw();
     fill(this.#status, html('span', { class: 'complete' }, this.#rows.length > 0
-      ? `${counted(this.#rows.length, this.#noun)}, and that is all.` : `There is no ${this.#noun}. The Configure tab says why.`),
+      ? `${counted(this.#rows.length, this.#noun)}, and that is all.`
+      : `There is no ${this.#noun}. The Configure tab says why.`),
     ...(summary.warnings ?? []).map((warning) => notice('warning', warning)));
   }
 
@@ -120,6 +122,7 @@ export class RowTable {
   #layOut({ values }, kind) {
     const names = Object.keys(values ?? {});
     this.#figureKind = kind;
+    this.#firstItems = new Set(itemsOf(this.#rows[0]));
     this.#columns = names.length <= MOST_COLUMNS ? names : [];
     const titles = this.#columns.length > 0 ? this.#columns : [values ? 'Values' : 'What is true'];
     fill(this.#list.heading, html('span', { role: 'columnheader', class: 'number rank' }, '#'),
@@ -141,28 +144,25 @@ export class RowTable {
 
   /** @param {number} index */
   #drawLine(index) {
-    // Rows of true variables may be long, and hold no number that a float would round.
-    const line = this.#rows[index];
-    /** @type {Row} */
-    const row = line.endsWith(']}') ? JSON.parse(line) : parseExactly(line);
-    const items = itemsOf(row);
-    const cells = this.#columns.length > 0
-      ? this.#columns.map((name) => html('bdi', { role: 'gridcell' }, printable(row.values?.[name] ?? '')))
-      : [html('span', { role: 'gridcell', class: 'items' },
-        (items.length === 0 || items.length > MOST_CHIPS) && html('small', {}, items.length > 0 ? `${grouped(items.length)}:` : 'nothing'),
-        ...items.slice(0, MOST_CHIPS).map((item) => html('bdi', { class: 'chip' }, printable(item))),
-        items.length > MOST_CHIPS && '…')];
+    this.#cells[index] ??= this.#cellsOf(this.#rows[index]);
     return html('div', { role: 'row', 'aria-rowindex': index + 2 },
       html('span', { role: 'gridcell', class: 'number rank' }, grouped(index + 1)),
       this.#figureKind && html('span', { role: 'gridcell', class: `number ${this.#figureKind}` }, this.#figures[index]),
-      ...cells);
+      ...this.#cells[index]);
+  }
+
+  /** @param {string} line */
+  #cellsOf(line) {
+    if (this.#columns.length === 0) return [rowSummary(line, this.#rows[0], this.#firstItems)];
+    const { values } = parseExactly(line);
+    return this.#columns.map((name) => html('bdi', { role: 'gridcell' }, printable(values[name])));
   }
 
   /** @param {number} index */
   #showInFull(index) {
-    const items = itemsOf(parseExactly(this.#rows[index]));
+    const figure = this.#figureKind && `, with ${this.#figureKind} ${this.#figures[index]}`;
     fill(this.#detail, html('div', { class: 'detail' },
-      html('h3', {}, `Number ${grouped(index + 1)} in full`, this.#figureKind && `, with ${this.#figureKind} ${this.#figures[index]}`),
-      html('p', { tabindex: 0 }, items.map(printable).join(',  ') || 'Nothing is true.')));
+      html('h3', {}, `Number ${grouped(index + 1)} in full${figure}`),
+      html('p', { tabindex: 0 }, itemsOf(this.#rows[index]).join(',  ') || 'Nothing is true.')));
   }
 }

@@ -22,7 +22,8 @@ function rowView(introduction, controls, refresh, makeQuery) {
       html('div', { class: 'toolbar' }, html('h2', {}, introduction), ...controls), body),
     async update(signal) {
       const query = await makeQuery(signal);
-      if (!signal.aborted) fill(body, new RowTable(query, 'row', signal, refresh).element, equivalents(query.command, query));
+      if (signal.aborted) return;
+      fill(body, new RowTable(query, 'row', signal, refresh).element, equivalents(query.command, query));
     },
   };
 }
@@ -37,8 +38,9 @@ function switchOf({ value }) {
  * @param {import('./api.js').Theory} theory @param {AbortSignal} signal
  */
 async function attributesOf(theory, signal) {
-  const refusal = await ask({ theory, command: 'ranked', options: [['weights', 'attribute:?'], ['limit', '0']] }, signal)
-    .then(() => '', messageOf);
+  /** @type {Query} */
+  const query = { theory, command: 'ranked', options: [['weights', 'attribute:?'], ['limit', '0']] };
+  const refusal = await ask(query, signal).then(() => '', messageOf);
   return [...(refusal.split('the theory has')[1] ?? '').matchAll(/"([^"\\]*)"/g)].map((match) => match[1]);
 }
 
@@ -50,7 +52,8 @@ export function allRows(theory, scope, refresh) {
 /** @type {MakeView} */
 export function cheapestRows(theory, scope, refresh) {
   const { soft_clause_count: softCount, features = [] } = theory.session;
-  const costs = menu('Costs', [['', Number(softCount) > 0 ? "the theory's costs" : 'each true variable costs 1']], refresh);
+  const costs = menu('Costs',
+    [['', Number(softCount) > 0 ? "the theory's costs" : 'each true variable costs 1']], refresh);
   const order = menu('Order', [['', 'best first'], ['ascending', 'cheapest first'], ['descending', 'dearest first'],
     ['likeliest', 'likeliest first']], refresh);
   return rowView('The rows in order', [costs, order], refresh, async (signal) => {
@@ -68,7 +71,12 @@ export function cheapestRows(theory, scope, refresh) {
 
 /** @type {MakeView} */
 export function minimalRows(theory, scope, refresh) {
-  const order = menu('Order', [['', 'in any order'], ['ranked', 'best first'], ['likeliest', 'likeliest first']], refresh);
-  return rowView('The rows with nothing to spare', [order], refresh,
+  const order = menu('Order',
+    [['', 'in any order'], ['ranked', 'best first'], ['likeliest', 'likeliest first']], refresh);
+  if (Number(theory.session.soft_clause_count) > 0) order.value = 'ranked';
+  const hint = theory.session.has_domains
+    ? [html('p', { class: 'hint' }, 'This needs variables with two values. Name those under “Report only”, above.')]
+    : [];
+  return rowView('The rows with nothing to spare', [order, ...hint], refresh,
     async () => scope.query(theory, 'minimal', ...switchOf(order)));
 }

@@ -11,6 +11,7 @@ import { printable } from './quoting.js';
 
 const MOST_EDITED_BYTES = 300_000;
 const TYPING_PAUSE_MS = 350;
+const FAULTS_OF_THE_FILE = ['INVALID_ARGUMENT', 'UNIMPLEMENTED', 'RESOURCE_EXHAUSTED'];
 
 const filename = find('#filename', HTMLInputElement);
 const status = find('#status', HTMLElement);
@@ -36,6 +37,11 @@ export function showEditor(open) {
 }
 
 export class Source {
+  /**
+   * What was typed last, so that opening something else does not lose it.
+   * @type {File | undefined}
+   */
+  lastEdit;
   /**
    * None if the session was made elsewhere.
    * @type {File[]}
@@ -110,14 +116,19 @@ export class Source {
     for (const field of settings) field.value = '';
     filename.value = text ? name : 'untitled.theory';
     setText(text, text ? '' : whyEmpty);
-    showEditor(text !== '');
+    showEditor(text !== '' || !whyEmpty);
   }
 
   #edited() {
     this.#begin();
     const name = filename.value || 'untitled.theory';
+    if (!textArea.value) {
+      fill(status, notice('info', 'Type a theory, drop a file, or pick an example.'));
+      return this.#replace([], '', '', '');
+    }
     this.#isEdit &&= this.#files[0]?.name === name;
     this.#files = [new File([textArea.value], name)];
+    [this.lastEdit] = this.#files;
     this.#keepDraft();
     this.#timer = setTimeout(() => this.#upload(), TYPING_PAUSE_MS);
   }
@@ -156,7 +167,7 @@ export class Source {
 
   /** @param {unknown} error */
   #refused(error) {
-    if (!(error instanceof ApiError && ['INVALID_ARGUMENT', 'UNIMPLEMENTED', 'RESOURCE_EXHAUSTED'].includes(error.code))) {
+    if (!(error instanceof ApiError && FAULTS_OF_THE_FILE.includes(error.code))) {
       return fill(status, failure(error, () => this.#upload()));
     }
     showEditor(true);

@@ -49,8 +49,10 @@ export class Tabs {
     this.#theory = theory;
     this.#views.clear();
     if (!isEdit) this.#scope.reset();
-    this.#titles = Object.keys(VIEWS).filter((title) => title !== FAULT_TREE || theory.session.format === 'FORMAT_OPEN_PSA');
-    fill(strip, ...this.#titles.map((title) => button(title, () => this.#select(title), { role: 'tab', 'aria-controls': 'view' })));
+    this.#titles = Object.keys(VIEWS)
+      .filter((title) => title !== FAULT_TREE || theory.session.format === 'FORMAT_OPEN_PSA');
+    fill(strip, ...this.#titles.map((title) =>
+      button(title, () => this.#select(title), { role: 'tab', 'aria-controls': 'view' })));
     this.#select(isEdit && this.#titles.includes(this.#current) ? this.#current : this.#titles[0]);
   }
 

@@ -83,7 +83,9 @@ export class VirtualList {
   #press(event) {
     if (event.ctrlKey || event.metaKey || event.altKey || this.length === 0) return;
     const page = Math.floor(this.element.clientHeight / LINE_HEIGHT) - 1;
-    const step = { ArrowUp: -1, ArrowDown: 1, PageUp: -page, PageDown: page, Home: -Infinity, End: Infinity }[event.key];
+    const step = {
+      ArrowUp: -1, ArrowDown: 1, PageUp: -page, PageDown: page, Home: -Infinity, End: Infinity,
+    }[event.key];
     if (step === undefined && !this.onKey(this.active, event.key)) return;
     event.preventDefault();
     this.moveTo(this.active + (step ?? 0));
