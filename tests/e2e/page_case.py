@@ -53,7 +53,8 @@ class PageCase(harness.TestCase):
     def visit(self, *command):
         """Starts `explore` or `gateway`, and opens the address that it prints."""
         process = self.start(*command, "--listen", "127.0.0.1:0")
-        self.browser.get(process.stdout.readline().decode().strip())
+        address = process.stdout.readline().decode().strip()
+        self.browser.get(address or self.fail(process.stderr.read()))
         return process
 
     def script(self, text, *arguments):

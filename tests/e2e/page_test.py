@@ -43,7 +43,7 @@ class PageTest(PageCase):
     def test_a_product_line(self):
         self.visit("explore", CAMPER)
         self.expect_counts(CAMPER)
-        self.assertEqual(self.table("[aria-level='3']", "bdi, small")[0], ["Diesel", "1 of 2"])
+        self.assertEqual(self.table("[aria-level='3']", "bdi, small")[0], ["Diesel", "pick 1 of 2"])
         self.choose("PopTop")
         self.choose("Shower")
         self.expect_counts(CAMPER, "--assume=PopTop,Shower")
@@ -71,7 +71,7 @@ class PageTest(PageCase):
             self.assertCountEqual(self.rows(), expected)
         self.assertEqual([row[0] for row in self.rows()], [row[0] for row in expected])
         self.assertEqual(len(self.table(".plot circle", "title")), len(expected))
-        self.assertRegex(self.texts(".guarantee")[0], r"The wait .* The engine is \w+")
+        self.assertRegex(self.texts(".guarantee")[0], r"wait for the next row .* The engine is \w+")
         self.expect_same_csv()
 
     def test_a_fault_tree(self):
@@ -171,7 +171,7 @@ class PageTest(PageCase):
 
     def test_a_broken_stream_does_not_look_complete(self):
         # Long rows, so that few fit into the buffers on the way.
-        long_rows = f"{'x' * 50000}\n" + "".join(f"a{i} | b{i}\n" for i in range(30))
+        long_rows = "".join(f"{'x' * 200}{i}\na{i} | b{i}\n" for i in range(100))
         gateway = self.visit("explore", self.write("long.theory", long_rows))
         self.press_button("All rows")
         self.element(".paused")

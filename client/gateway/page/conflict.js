@@ -24,9 +24,12 @@ async function rules(query, signal) {
   const row = (await records(query, signal))[0] ?? {};
   const { true_variables: numbers = [], names = [] } = row;
   if (numbers.length === 0) return html('p', {}, 'No rule is to blame: the choices, the condition or the domains are.');
-  return html('div', {}, html('h3', {}, 'Because of these rules'),
-    html('ul', { class: 'rules' }, ...numbers.map((number, i) =>
-      html('li', {}, html('code', {}, printable(names[i] ?? `constraint ${number}`).replace(/^line:(?=\d)/, 'line '))))));
+  const list = html('ul', { class: 'rules' });
+  numbers.forEach((number, i) => {
+    const name = printable(names[i] ?? `constraint ${number}`).replace(/^line:(?=\d)/, 'line ');
+    list.append(html('li', {}, html('code', {}, name)));
+  });
+  return html('div', {}, html('h3', {}, 'Because of these rules'), list);
 }
 
 /**

@@ -44,7 +44,9 @@ export function failure(error, retry) {
       button('Load it again', () => document.dispatchEvent(new Event('load-again'))));
   }
   const sentence = messageOf(error).replace(/^[a-z]/, (c) => c.toUpperCase());
-  return notice('error', html('p', {}, `${sentence}. ${ADVICE[code] ?? ''}`), button('Try again', retry));
+  const advice = /do not report it|not two-valued/.test(sentence)
+    ? 'Name the other variables in “Report only”, under “Condition and variables”.' : ADVICE[code] ?? '';
+  return notice('error', html('p', {}, `${sentence}. ${advice}`), button('Try again', retry));
 }
 
 /**

@@ -12,7 +12,7 @@ const MOST_VALUES_SHOWN = 16;
 function groupNote({ group_min: min, group_max: max }, size) {
   if (min === size) return 'mandatory';
   if (max === size) return min === 0 ? 'optional' : `at least ${min} of ${size}`;
-  return min === max ? `${min} of ${size}` : `${min} to ${max} of ${size}`;
+  return min === max ? `pick ${min} of ${size}` : `pick ${min} to ${max} of ${size}`;
 }
 
 /** @param {import('./options.js').Variables} variables @param {Feature[]} features @returns {Item[]} The roots. */

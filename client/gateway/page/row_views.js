@@ -74,9 +74,6 @@ export function minimalRows(theory, scope, refresh) {
   const order = menu('Order',
     [['', 'in any order'], ['ranked', 'best first'], ['likeliest', 'likeliest first']], refresh);
   if (Number(theory.session.soft_clause_count) > 0) order.value = 'ranked';
-  const hint = theory.session.has_domains
-    ? [html('p', { class: 'hint' }, 'This needs variables with two values. Name those under “Report only”, above.')]
-    : [];
-  return rowView('The rows with nothing to spare', [order, ...hint], refresh,
+  return rowView('The rows with nothing to spare', [order], refresh,
     async () => scope.query(theory, 'minimal', ...switchOf(order)));
 }
