@@ -35,9 +35,9 @@ absl::StatusOr<std::string> PercentDecoded(absl::string_view text) {
     const absl::string_view digits = text.substr(i + 1, 2);
     unsigned char byte = 0;
     if (std::from_chars(digits.begin(), digits.end(), byte, 16).ptr - digits.begin() != 2) {
-      return absl::InvalidArgumentError("expected two hexadecimal digits after the % in " +
-                                        cli::JsonString(std::string(text.substr(i, 20))) +
-                                        "; write the sign itself as %25");
+      return absl::InvalidArgumentError(absl::StrCat(
+          "expected two hexadecimal digits after the % in ",
+          cli::JsonString(std::string(text.substr(i, 20))), "; write the sign itself as %25"));
     }
     decoded += static_cast<char>(byte);
     i += 2;

@@ -32,6 +32,8 @@ namespace {
 using client::Cancellation;
 
 constexpr int kGatewayPort = 8080;
+// Each stalled stream holds so much.
+constexpr int kReadAheadBytes = 4 << 20;
 constexpr std::chrono::milliseconds kGatewayGrace(1000);
 // A table on the page holds its stream open, and its reader has just pressed Ctrl-C.
 constexpr std::chrono::milliseconds kExploreGrace(100);
@@ -48,6 +50,7 @@ absl::StatusOr<std::optional<client::ConnectOptions>> ServerOf(const cli::Server
                                                                Cancellation* stop) {
   if (server.is_private()) return std::nullopt;
   ASSIGN_OR_RETURN(client::ConnectOptions options, cli::ReadConnectOptions(server, stop));
+  options.read_ahead_bytes = kReadAheadBytes;
   options.on_disconnect = [](const absl::Status& loss) {
     cli::Note(absl::StrCat("warning: ", loss.message()));
   };

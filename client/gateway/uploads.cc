@@ -72,7 +72,7 @@ absl::StatusOr<v1::Session> LoadBody(Call& call, const client::LoadOptions& opti
     const File input = std::move(reading);
     session = call.client.Load(input.fd(), options, &stop);
   });
-  const absl::Status body = CopyBody(call, first, writing.fd());
+  absl::Status body = CopyBody(call, first, writing.fd());
   // Closing the pipe after a failure would pass off a part as the whole.
   if (body.ok()) {
     writing = File();
@@ -80,7 +80,7 @@ absl::StatusOr<v1::Session> LoadBody(Call& call, const client::LoadOptions& opti
     stop.Cancel();
   }
   loader.join();
-  RETURN_IF_ERROR(body);
+  if (!body.ok()) return body;
   return session;
 }
 

@@ -44,6 +44,10 @@ struct ConnectOptions {
   bool wait_for_server = false;
   // Told when a connection that had worked is lost. It may be called from several threads at once.
   std::function<void(const absl::Status&)> on_disconnect;
+
+  // If above 0, the most that a server may send ahead of a stream's reader. Otherwise gRPC chooses
+  // by the network, and a stream that is not read can come to hold tens of MiB.
+  int read_ahead_bytes = 0;
 };
 
 // Told about once a second what the server is doing for a long call, on the thread that made it.

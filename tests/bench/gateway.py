@@ -19,7 +19,8 @@ from bench.service import ENDLESS, Server, Service
 
 ROWS = 10_000_000
 FULL_SPEED_BYTES = 256 << 20
-STALL_SECONDS = 5
+# gRPC takes in what was under way only at its next poll, which comes every 5 s.
+STALL_SECONDS = 6
 
 
 class Gateway:
@@ -90,7 +91,7 @@ def rates(service: Service, server: Server, gateway: Gateway) -> Iterator[Figure
     rounds = [[deliver(service, command, is_piped)[0]
                for command, is_piped in ((curl, False), (ours, True), (ours, False))]
               for _ in range(3)]
-    over_http, piped, dropped = map(statistics.median, zip(*rounds))
+    over_http, piped, dropped = (statistics.median(times[i] for times in rounds) for i in range(3))
     yield Figure("CSV from the gateway to curl, in GB/s", size / over_http / 1e9)
     yield Figure("over the command's, into a pipe", piped / over_http, at_least=0.5)
     yield Figure("over the command's, into /dev/null", dropped / over_http)
@@ -101,12 +102,13 @@ def stall(service: Service, server: Server, gateway: Gateway) -> Iterator[Figure
         for _ in range(FULL_SPEED_BYTES >> 20):
             response.read(1 << 20)
         service.await_metric(server, "modelstream_stalled_streams", 1)
+        time.sleep(STALL_SECONDS)
         before, rows = gateway.mib(), server.metric("modelstream_rows_total")
         time.sleep(STALL_SECONDS)
         after, rows = gateway.mib(), server.metric("modelstream_rows_total") - rows
         if not response.read(1 << 20):
             raise Failure("the stream did not outlast the stall")
-    yield Figure("the gateway's memory once its reader has stalled, in MiB", before, at_most=128)
+    yield Figure("the gateway's memory once its reader has stalled, in MiB", before, at_most=64)
     yield Figure(f"its growth in {STALL_SECONDS} s more, in MiB", after - before, at_most=1)
     yield Figure("rows that the server made meanwhile", rows, at_most=0)
 

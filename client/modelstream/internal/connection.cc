@@ -24,18 +24,24 @@ grpc::ChannelArguments Arguments() {
   return arguments;
 }
 
+void FixWindow(int bytes, grpc::ChannelArguments& arguments) {
+  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, bytes);
+}
+
 // There is no distance to measure. A window that grows by probing starts small, and ends up holding
 // more fresh memory than the processor's caches do.
 grpc::ChannelArguments PrivateArguments() {
   grpc::ChannelArguments arguments = Arguments();
-  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
-  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 4 << 20);
+  FixWindow(4 << 20, arguments);
   return arguments;
 }
 
-grpc::ChannelArguments NetworkArguments(const std::optional<TlsOptions>& tls) {
+grpc::ChannelArguments NetworkArguments(const ConnectOptions& options) {
   using std::chrono::milliseconds;
+  const std::optional<TlsOptions>& tls = options.tls;
   grpc::ChannelArguments arguments = Arguments();
+  if (options.read_ahead_bytes > 0) FixWindow(options.read_ahead_bytes, arguments);
   // Otherwise http_proxy captures even loopback addresses.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   // Otherwise a new channel inherits the backoff of the one that failed.
@@ -73,14 +79,14 @@ std::shared_ptr<Link> Connection::TakeLink() {
   const std::lock_guard lock(mutex_);
   auto link = std::ranges::find_if(
       links_, [&](const auto& each) { return is_private() || each->calls < kMostCallsOnLink; });
-  if (link == links_.end()) link = links_.insert(link, NewLink(NetworkArguments(options_.tls)));
+  if (link == links_.end()) link = links_.insert(link, NewLink(NetworkArguments(options_)));
   ++(*link)->calls;
   return *link;
 }
 
 std::shared_ptr<Link> Connection::TakeUploadLink() {
   if (is_private()) return TakeLink();
-  grpc::ChannelArguments arguments = NetworkArguments(options_.tls);
+  grpc::ChannelArguments arguments = NetworkArguments(options_);
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   std::shared_ptr<Link> link = NewLink(arguments);
   ++link->calls;
