@@ -32,6 +32,8 @@ class CircuitArchive {
   // If so, it calls the waker when that may have changed.
   virtual bool IsWriting(const Digest& owner, const std::function<void()>& waker) = 0;
 
+  // Whether a circuit of this size is within its limit.
+  virtual bool CanKeep(int64_t bytes) const = 0;
   virtual Stats stats() const = 0;
 };
 

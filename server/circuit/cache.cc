@@ -170,14 +170,13 @@ void CircuitCache::Release(const Digest& owner) {
   const MutexLock lock(mutex_);
   const auto found = owners_.find(owner);
   found->second.released = now_;
-  if (--found->second.subjects > 0) return;
-  const auto first = index_.lower_bound({owner});
-  if (first == index_.end() || first->first.owner != owner) owners_.erase(found);
+  --found->second.subjects;
 }
 
 void CircuitCache::Maintain(Time now, std::chrono::seconds patience) {
   Entries dropped;
   int64_t room = 0;
+  std::vector<Digest> gone;
   {
     const MutexLock lock(mutex_);
     const bool is_first = std::exchange(now_, now) == Time();
@@ -187,6 +186,7 @@ void CircuitCache::Maintain(Time now, std::chrono::seconds patience) {
       Owner& use = listed->second;
       if (is_first) use.released = now;
       if (use.subjects > 0) continue;
+      gone.push_back(owner);
       auto entry = index_.lower_bound({owner});
       const auto is_own = [&, end = index_.end()] {
         return entry != end && entry->first.owner == owner;
@@ -197,6 +197,8 @@ void CircuitCache::Maintain(Time now, std::chrono::seconds patience) {
     }
     room = max_bytes_ - stats_.bytes;
   }
+  // A paused compilation keeps its theory in memory, at its caller's cost.
+  for (const Digest& owner : gone) compilations_.DropPaused(owner);
   compilations_.Trim(now, room);
 }
 

@@ -40,8 +40,12 @@ class CircuitCache {
   };
 
   // The archive, if any, must outlive the cache.
-  explicit CircuitCache(int64_t max_bytes, CircuitArchive* archive = nullptr)
-      : max_bytes_(max_bytes), archive_(archive) {}
+  explicit CircuitCache(int64_t max_bytes, CircuitArchive* archive = nullptr,
+                        int64_t max_paused_bytes = INT64_MAX)
+      : max_bytes_(max_bytes),
+        archive_(archive),
+        readings_(max_paused_bytes),
+        compilations_(max_paused_bytes) {}
 
   // Whether an outcome that is known already is the attempt's too.
   static bool Settles(const CompileOutcome& known, const Attempt& attempt);
@@ -55,7 +59,10 @@ class CircuitCache {
   // Ends when the owner's outcomes are in the archive too, unless the meter cannot wait.
   Task<> AwaitArchive(Digest owner, std::chrono::milliseconds patience, Meter& meter);
   // Whether a later query could find this one.
-  bool CanKeep(const Circuit& circuit) const { return archive_ || circuit.bytes() < max_bytes_; }
+  bool CanKeep(const Circuit& circuit) const {
+    return circuit.bytes() < max_bytes_ ||
+           (archive_ != nullptr && archive_->CanKeep(circuit.bytes()));
+  }
 
   // What queries have spent that the key's circuit would have spared them.
   int64_t StepsWithout(const CircuitKey& key);

@@ -66,7 +66,10 @@ class SharedWork::Waiter {
       job_->sleepers.erase(this);
       if (!job_->sleepers.empty()) successor = job_->sleepers.extract(job_->sleepers.begin());
       // A job that does not say what it holds could not be kept within a limit.
-      if (--job_->waiters == 0 && job_->bytes == 0) work_.Unlist(*job_);
+      if (--job_->waiters == 0 &&
+          (job_->bytes == 0 || work_.PausedBytes() > work_.max_paused_bytes_)) {
+        work_.Unlist(*job_);
+      }
     }
     if (successor) successor.mapped()();
   }
@@ -195,11 +198,24 @@ void SharedWork::Trim(std::chrono::system_clock::time_point now, int64_t max_byt
   }
 }
 
+void SharedWork::DropPaused(const Digest& owner) {
+  decltype(jobs_) dropped;
+  const MutexLock lock(mutex_);
+  for (auto next = jobs_.lower_bound({owner}); next != jobs_.end() && next->first.owner == owner;) {
+    const auto listed = next++;
+    if (listed->second->waiters == 0) dropped.insert(jobs_.extract(listed));
+  }
+}
+
+int64_t SharedWork::PausedBytes() const {
+  int64_t bytes = 0;
+  for (const auto& [key, job] : jobs_) bytes += job->waiters == 0 ? job->bytes : 0;
+  return bytes;
+}
+
 SharedWork::Stats SharedWork::stats() const {
   const MutexLock lock(mutex_);
-  Stats stats{.awaited_steps = awaited_steps_};
-  for (const auto& [key, job] : jobs_) stats.paused_bytes += job->waiters == 0 ? job->bytes : 0;
-  return stats;
+  return {PausedBytes(), awaited_steps_};
 }
 
 }  // namespace modelstream

@@ -37,6 +37,9 @@ class SharedWork {
     int64_t awaited_steps = 0;
   };
 
+  // The jobs that nobody waits for may hold so much between them.
+  explicit SharedWork(int64_t max_paused_bytes) : max_paused_bytes_(max_paused_bytes) {}
+
   // The meter is charged for all that the job does meanwhile, whoever runs it. One with no waker
   // cannot wait, and gets a job of its own. An exception ends only the call that was running the
   // job: the others begin it again.
@@ -44,6 +47,7 @@ class SharedWork {
 
   // Drops the jobs that nobody has waited for lately, and then any that do not fit in `max_bytes`.
   void Trim(std::chrono::system_clock::time_point now, int64_t max_bytes);
+  void DropPaused(const Digest& owner);
 
   Stats stats() const;
 
@@ -54,7 +58,9 @@ class SharedWork {
   std::shared_ptr<Job> Find(const Request& request, bool takes_smaller)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Unlist(const Job& job) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  int64_t PausedBytes() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
+  const int64_t max_paused_bytes_;
   mutable Mutex mutex_;
   std::multimap<CircuitKey, std::shared_ptr<Job>> jobs_ ABSL_GUARDED_BY(mutex_);
   int64_t awaited_steps_ ABSL_GUARDED_BY(mutex_) = 0;

@@ -30,6 +30,9 @@ set_target_properties(modelstream_rpc PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(unit messages service operation)
   set_source_files_properties(${${unit}} PROPERTIES UNITY_GROUP ${unit})
 endforeach()
+# Asio has fences, which ThreadSanitizer does not model.
+set_source_files_properties(monitoring/text_endpoint.cc PROPERTIES
+  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 # Reflection looks up the service's descriptor by name, so the linker sees no use of it.
 target_link_options(modelstream_rpc INTERFACE
   LINKER:--undefined=descriptor_table_modelstream_2fv1_2fservice_2eproto)

@@ -22,6 +22,8 @@ using std::chrono_literals::operator""ms;
 
 // Half of the second that the manual allows, as pings may arrive closer than they were sent.
 constexpr int kLeastPingIntervalMs = 500;
+// Paused compilations may hold this part of the memory limit, or of a smaller fixed quota.
+constexpr int64_t kPausedPart = 8;
 
 }  // namespace
 
@@ -141,6 +143,10 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
        {&options.caller_streams, &options.caller_memory_bytes, &options.store.caller_sessions}) {
     quota->has_several_callers = [&access = *files] { return access.has_several_callers(); };
   }
+  options.store.has_memory_for = CallMemory::Watch::CouldTake;
+  options.store.paused_bytes =
+      std::min(options.max_memory_bytes, options.caller_memory_bytes.Of(INT64_MAX, 0)) /
+      kPausedPart;
   ASSIGN_OR_RETURN(std::unique_ptr<SessionStore> sessions, SessionStore::Open(options.store));
   std::unique_ptr<Server> server(new Server(
       std::make_unique<Parts>(std::move(options), std::move(files), std::move(sessions))));

@@ -19,6 +19,8 @@ constexpr char kDraftSuffix[] = ".draft";
 constexpr size_t kDigestDigits = 2 * sizeof(Digest);
 constexpr int64_t kBlockBytes = 4096;
 constexpr int64_t kStepsToOpen = 500;
+// For the circuit, and for a pass over it.
+constexpr int64_t kMemoryPerStoredByte = 2;
 constexpr auto kDraftAbandonedAfter = std::chrono::hours(1);
 // The directory is listed again after this part of its limit has been written, to see what other
 // replicas have added. Pruning frees as much, so that it is not needed for every file.
@@ -89,6 +91,8 @@ Task<CompileOutcome> CircuitDirectory::ReadOne(CircuitKey key, bool succeeded, i
   const std::string path = PathOf(key, succeeded);
   absl::StatusOr<OpenedFile> file = OpenedFile::ToRead(path);
   if (!file.ok() || StepsToRead(*file) > most_steps) co_return CompileOutcome();
+  // The query may well do without: under its assumptions, the circuit can be far smaller.
+  if (!options_.has_memory_for(kMemoryPerStoredByte * file->size())) co_return CompileOutcome();
   std::optional<CompileOutcome> outcome = co_await ReadOutcome(key, *file, meter);
   if (!outcome || outcome->succeeded() != succeeded) {
     RemoveFile(path).IgnoreError();

@@ -35,6 +35,8 @@ class CircuitDirectory final : public CircuitArchive {
     // How long an unused file stays when no session has its owner.
     std::chrono::seconds patience{};
     std::function<WallClock::time_point()> now = WallClock::now;
+    // Whether the reading thread may take so many bytes. If not, the file counts as missing.
+    std::function<bool(int64_t)> has_memory_for = [](int64_t /*bytes*/) { return true; };
   };
   using Owners = absl::flat_hash_set<Digest>;
 
@@ -46,6 +48,7 @@ class CircuitDirectory final : public CircuitArchive {
   void Write(const CircuitKey& key, const CompileOutcome& outcome) override;
   void Renew(const CircuitKey& key, const CompileOutcome& outcome) override;
   bool IsWriting(const Digest& owner, const std::function<void()>& waker) override;
+  bool CanKeep(int64_t bytes) const override { return bytes < options_.max_bytes; }
   Stats stats() const override;
 
   // Has the files of all other owners removed, once they are old enough. It returns at once.

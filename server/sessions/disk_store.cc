@@ -341,7 +341,8 @@ absl::StatusOr<std::unique_ptr<SessionStore>> OpenDiskStore(StoreOptions options
       .max_bytes = options.circuit_disk_bytes,
       .max_queued_bytes = std::max(options.circuit_bytes, kLeastQueuedBytes),
       .patience = options.idle_expiry,
-      .now = options.now});
+      .now = options.now,
+      .has_memory_for = options.has_memory_for});
   return std::make_unique<DiskStore>(std::move(options), std::move(directory), std::move(archive));
 }
 

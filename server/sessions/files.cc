@@ -10,9 +10,11 @@
 #include <cerrno>
 #include <filesystem>
 #include <system_error>
+#include <thread>
 
 #include "absl/strings/str_cat.h"
 #include "server/theory/status_macros.h"
+#include "server/work/interrupt.h"
 
 namespace modelstream {
 namespace {
@@ -178,8 +180,14 @@ absl::StatusOr<std::vector<std::string>> ListDirectory(const std::string& path) 
 
 absl::StatusOr<Descriptor> LockFile(const std::string& path) {
   Descriptor file = OpenFile(path, O_RDWR | O_CREAT);
-  if (file.get() < 0 || TEMP_FAILURE_RETRY(flock(file.get(), LOCK_EX)) != 0) {
-    return Failure("lock", path);
+  if (file.get() < 0) return Failure("lock", path);
+  // A blocking flock could not be cancelled.
+  std::chrono::microseconds pause(100);
+  while (flock(file.get(), LOCK_EX | LOCK_NB) != 0) {
+    if (errno != EWOULDBLOCK && errno != EINTR) return Failure("lock", path);
+    AskToGoOn();
+    std::this_thread::sleep_for(pause);
+    pause = std::min<std::chrono::microseconds>(2 * pause, std::chrono::milliseconds(2));
   }
   return file;
 }

@@ -23,6 +23,10 @@ struct StoreOptions {
   int64_t circuit_bytes = int64_t{1} << 30;
   int64_t circuit_disk_bytes = int64_t{4} << 30;
   std::function<WallClock::time_point()> now = WallClock::now;
+  // Of the compilations that nobody waits for. They are charged to no caller.
+  int64_t paused_bytes = INT64_MAX;
+  // Whether the work on this thread may take so many bytes more.
+  std::function<bool(int64_t)> has_memory_for = [](int64_t /*bytes*/) { return true; };
 };
 
 // Thread-safe. It must outlive the sessions that it hands out. A session belongs to the caller
@@ -73,7 +77,7 @@ class SessionStore {
   explicit SessionStore(StoreOptions options, std::unique_ptr<CircuitArchive> archive = nullptr)
       : options_(std::move(options)),
         archive_(std::move(archive)),
-        circuits_(options_.circuit_bytes, archive_.get()) {}
+        circuits_(options_.circuit_bytes, archive_.get(), options_.paused_bytes) {}
 
   // Whether a caller may add a session, when `own` of `all` are its own.
   absl::Status CheckRoom(size_t own, size_t all) const;

@@ -1,5 +1,6 @@
-"""Backing up and restoring with the manual's commands."""
+"""Backing up and restoring with the manual's commands, and a lock that another holds."""
 
+import fcntl
 import os
 import re
 import unittest
@@ -26,6 +27,16 @@ class BackupTest(harness.TestCase):
 
         self.cli(*query, "--server", self.start_server("--data-dir", new).address)
         self.assertCountEqual((self.folder / "rows").read_text().splitlines(), rows)
+
+    def test_a_load_that_waits_for_the_lock_can_be_cancelled(self):
+        server, metric = self.start_watched_server("--data-dir", self.folder / "data")
+        with open(self.folder / "data" / "lock") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            load = self.start("load", harness.BICYCLE, "--server", server.address)
+            self.wait_until(lambda: any((self.folder / "data" / "tmp").iterdir()))
+            load.kill()
+            self.wait_until(lambda: metric("modelstream_active_calls") == 0)
+        self.assertEqual(metric("modelstream_sessions"), 0)
 
 
 if __name__ == "__main__":

@@ -67,6 +67,22 @@ class CompileOnceTest(api.TestCase):
         return client.stub.CountModels.future(pb.CountModelsRequest(**fields),
                                               **client.call_options)
 
+    def test_a_stored_circuit_that_does_not_fit_is_passed_over(self):
+        roomy = self.replica()
+        name = roomy.load(random_cnf(50, 100))
+        roomy.CountModels(session=name, keep_circuit=True)
+        size = max(path.stat().st_size for path in self.circuits.iterdir())
+        query = {"assumptions": [{"number": number} for number in range(1, 13)]}
+        tight = self.replica("--max-caller-memory-bytes", size // 2)
+        self.assertEqual(tight.CountModels(session=name, query=query).count,
+                         roomy.CountModels(session=name, query=query).count)
+        self.assertEqual(tight.metric("circuit_disk_reads_total"), 0)
+
+    def test_a_circuit_that_fits_nowhere_is_not_said_to_be_kept(self):
+        client = self.replica("--max-circuit-cache-bytes", 1000, "--max-circuit-disk-bytes", 1000)
+        with self.refused("FAILED_PRECONDITION", "too much to keep"):
+            client.CountModels(session=client.load(EASY), keep_circuit=True)
+
     def test_eight_counts_compile_once_and_a_restart_not_at_all(self):
         for text, reason in ((MEDIUM, "to a circuit"), (HARD, "kept no circuit")):
             client = self.replica()

@@ -203,7 +203,7 @@ class InputTest(Case):
                 ({"assume": [0]}, ValueError), ({"assume": "motor"}, TypeError),
                 ({"project": [-1]}, ValueError), ({"project": "a"}, TypeError),
                 ({"limit": -1}, ValueError), ({"timeout": float("nan")}, ValueError),
-                ({"weights": [1]}, TypeError), ({"weights": {1: 0.1 + 0.2}}, ValueError)]:
+                ({"weights": [1]}, TypeError), ({"weights": {1: 0.5}}, TypeError)]:
             self.assertRaises(error, self.theory.ranked, **options)
 
     def test_files(self):

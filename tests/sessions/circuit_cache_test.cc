@@ -50,7 +50,7 @@ class SharedCompilation : public testing::Test {
     co_return CompileOutcome{.count = budget >= kSteps ? "2a" : ""};
   }
 
-  CircuitCache cache_{1 << 20};
+  CircuitCache cache_{1 << 20, nullptr, kHeldBytes};
   int begun_ = 0;
   std::function<void()> interruption_;
 };
@@ -62,6 +62,23 @@ TEST_F(SharedCompilation, GoesOnWhereACallerLeftIt) {
   EXPECT_EQ(retry.Finish().count, "2a");
   EXPECT_EQ(retry.meter.steps(), kSteps - 4000);
   EXPECT_EQ(begun_, 1);
+}
+
+TEST_F(SharedCompilation, IsDroppedIfThePausedOnesHoldTooMuch) {
+  Caller(*this, kSteps).Turn(4000);
+  Caller(*this, 2 * kSteps).Turn(4000);
+  EXPECT_EQ(begun_, 2);
+  EXPECT_EQ(cache_.stats().bytes, kHeldBytes);
+}
+
+TEST_F(SharedCompilation, IsDroppedWithItsLastSubject) {
+  cache_.Retain({});
+  Caller(*this, kSteps).Turn(4000);
+  cache_.Maintain(std::chrono::system_clock::now(), std::chrono::hours(1));
+  EXPECT_EQ(cache_.stats().bytes, kHeldBytes);
+  cache_.Release({});
+  cache_.Maintain(std::chrono::system_clock::now(), std::chrono::hours(1));
+  EXPECT_EQ(cache_.stats().bytes, 0);
 }
 
 TEST_F(SharedCompilation, IsDroppedAfterAMinuteWithNoCaller) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <atomic>
+#include <cassert>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -144,6 +145,8 @@ class Calls {
       : setup_(std::move(setup)),
         workers_(setup_.workers),
         loaders_(setup_.loaders, setup_.caller_calls.has_several_callers) {}
+  // gRPC must be done with every call.
+  ~Calls() { assert(size() == 0); }
 
   // Gives the call its first turn, in which it is refused if it may not run.
   void Begin(const std::shared_ptr<Call>& call, const CallSite& site);

@@ -150,7 +150,9 @@ absl::Status CallMemory::CheckQuota(int64_t bytes) const {
   const int64_t own = of_caller();
   // Others may have allocated more than the limit and not touched it.
   const int64_t others = std::min(Account::total_of_all() - own, guard_.limit_ / 8 * 7);
-  const int64_t most = quota.Of(guard_.limit_, others);
+  // In coarse steps, so that a caller's quota does not tell it the size of what another has loaded.
+  const int64_t step = std::max<int64_t>(1, guard_.limit_ / kModestPart);
+  const int64_t most = quota.Of(guard_.limit_, others / step * step);
   if (own + bytes <= most || (quota.fixed == 0 && !quota.has_several_callers())) {
     return absl::OkStatus();
   }
@@ -164,6 +166,12 @@ CallMemory::Watch::Watch(CallMemory& memory) : memory_(memory) {
 
 CallMemory::Watch::Watch(CallMemory& memory, const std::atomic<bool>& cancelled) : Watch(memory) {
   cancelled_ = &cancelled;
+}
+
+bool CallMemory::Watch::CouldTake(int64_t bytes) {
+  if (on_thread_ == nullptr || bytes <= kLeastToleratedGrowth) return true;
+  return on_thread_->memory_.CheckQuota(bytes).ok() &&
+         on_thread_->guard_.HasRoomFor(bytes + on_thread_->guard_.limit_ / 5, false);
 }
 
 absl::Status CallMemory::Watch::Finish() {

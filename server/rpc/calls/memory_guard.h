@@ -12,6 +12,7 @@
 #include <cstdint>
 #include <functional>
 #include <string>
+#include <utility>
 
 #include "absl/status/status.h"
 #include "server/work/account.h"
@@ -76,7 +77,13 @@ class CallMemory {
     explicit Watch(CallMemory& memory);
     // For work that cannot, which is also interrupted once `cancelled` is set.
     Watch(CallMemory& memory, const std::atomic<bool>& cancelled);
-    ~Watch() { Promise(0); }
+    ~Watch() {
+      Promise(0);
+      on_thread_ = enclosing_;
+    }
+
+    // Whether the work on this thread could take so many bytes more. A no does not end its call.
+    static bool CouldTake(int64_t bytes);
 
     // Looks once more. Not OK if the call must end for want of memory.
     absl::Status Finish();
@@ -88,6 +95,9 @@ class CallMemory {
     int64_t TouchedBytes();
     void Promise(int64_t bytes);
 
+    static inline constinit thread_local Watch* on_thread_ = nullptr;
+
+    Watch* const enclosing_ = std::exchange(on_thread_, this);
     CallMemory& memory_;
     MemoryGuard& guard_ = memory_.guard_;
     const Account::Use use_{*memory_.account_};

@@ -123,6 +123,9 @@ def weights(given: Weights | None) -> theory_pb2.Weights | None:
                         f'"attribute:NAME", not the {type(given).__name__} {given!r:.40}')
     costs, linear = [], _LinearCosts()
     for key, each in pairs:
+        if isinstance(each, float) and isinstance(given, Mapping):
+            raise TypeError(f"a cost in a dict must be an int or a Decimal, not the float {each}; "
+                            f"write Decimal('{each}'), or give a pandas.Series")
         cost = exact(each, f"the cost of {key!r}")
         if isinstance(key, Expression):
             linear.add(key, cost)
