@@ -30,7 +30,9 @@ std::optional<std::string> ParameterOf(absl::string_view header, absl::string_vi
     const size_t end = header.find(quoted ? '"' : ';', start);
     if (absl::EqualsIgnoreCase(absl::StripAsciiWhitespace(header.substr(at + 1, equals - at - 1)),
                                wanted)) {
-      return absl::StrReplaceAll(header.substr(start, end - start), {{"%22", "\""}});
+      const absl::string_view value = header.substr(start, end - start);
+      return absl::StrReplaceAll(quoted ? value : absl::StripAsciiWhitespace(value),
+                                 {{"%22", "\""}});
     }
     at = header.find(';', end);
   }
@@ -69,10 +71,14 @@ absl::StatusOr<std::optional<MultipartReader::Part>> MultipartReader::Next() {
   input_.erase(0, delimiter_.size());
   while (input_.size() < 2) RETURN_IF_ERROR(Fill());
   if (input_.starts_with("--")) {
-    for (bool more = true; more;) {
-      ASSIGN_OR_RETURN(const std::string_view epilogue, exchange_.ReadBody(limit_));
-      more = !epilogue.empty();
-    }
+    // If more than blanks follow, this was probably a line of a file, whose rest would be lost.
+    std::string_view rest = std::string_view(input_).substr(2);
+    do {
+      if (rest.find_first_not_of(" \t\r\n") != std::string_view::npos) {
+        return BadForm("goes on after its last boundary; does a file contain the boundary?");
+      }
+      ASSIGN_OR_RETURN(rest, exchange_.ReadBody(limit_));
+    } while (!rest.empty());
     return std::nullopt;
   }
   size_t end = 0;

@@ -146,7 +146,7 @@ absl::Status CheckAndServe(const Gateway& gateway, Exchange& exchange,
   }
   const bool is_health = request.path == "/healthz";
   if (!is_health && !request.path.starts_with("/v1/")) return NoSuchPath(request);
-  ASSIGN_OR_RETURN(const std::string token, TokenOf(request));
+  ASSIGN_OR_RETURN(const std::string token, is_health ? std::string() : TokenOf(request));
   ASSIGN_OR_RETURN(const auto client, gateway.clients.For(token));
   Call call = {exchange, gateway.options, *client, cancellation};
   absl::Status status = is_health ? ReportHealth(call) : OnApi(call);

@@ -240,6 +240,14 @@ class GuardTest(GatewayTest):
         held[0].close()
         self.wait_until(lambda: b" 200 " in gateway.raw(b"GET /healthz HTTP/1.0\r\n\r\n"))
 
+    def test_a_boundary_inside_a_file_is_refused(self):
+        gateway = self.start_gateway()
+        head = '--B\r\nContent-Disposition: form-data; name="f"; filename="f"\r\n\r\np cnf 2 0'
+        form = {"Content-Type": "multipart/form-data; boundary=B ; charset=utf-8"}
+        gateway.ask("POST", "/v1/sessions", head + "\r\n--B--\r\n", form)
+        gateway.error(400, "/v1/sessions", "POST", body=head + "\r\n--B--\n1 0\r\n--B--\r\n",
+                      headers=form)
+
     def test_requests_follow_each_other_on_a_connection(self):
         gateway = self.start_gateway()
         start = f"{gateway.load(BICYCLE)}/count HTTP/1.1\r\nHost: localhost\r\n"

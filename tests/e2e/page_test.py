@@ -74,6 +74,11 @@ class PageTest(PageCase):
         self.assertRegex(self.texts(".guarantee")[0], r"wait for the next row .* The engine is \w+")
         self.expect_same_csv()
 
+        self.press_button("Minimal")
+        self.select("Order", "best first")
+        expected = self.named_rows("minimal", "--ranked", "--weights", "attribute:price", CAMPER)
+        self.expect(lambda: [row[0] for row in self.rows()], [row[0] for row in expected])
+
     def test_a_fault_tree(self):
         self.visit("explore", SERVER_ROOM)
         self.expect_texts("#probability", *self.lines("count", SERVER_ROOM, "--weighted"))

@@ -216,6 +216,7 @@ class SlipsTest(Case):
         self.refused(TypeError, "symbolic", "colour + 1", "colour < 'red'", "x == 'red'",
                      "colour == 1", "theory.add(colour)")
         self.refused(TypeError, "a number", "~x", "theory.add(x + 1)", "theory.add(-a)", "x + None")
+        self.refused(TypeError, r"values\(\)", "ms.all_different({0: x, 1: a})")
         self.refused(TypeError, "how many", "ms.at_most(a, b, c)")
         self.refused(TypeError, "decimals", "x // 0.5")
         self.refused(ValueError, "did you mean 'navy'", "colour == 'nvy'", "colour.is_in(['nvy'])",
@@ -296,7 +297,8 @@ class QueriesTest(Case):
         costs = {row: 3.5 * row[0] - 2.5 * row[3] + 3 * (not row[1]) + (row[4] == "navy") / 4 + 7
                  for row in itertools.product(*(each.domain for each in (a, b, c, x, colour)))}
         for weights in (2.5 * (a - x) + 3 * ~b + (colour != "red") / 4 + 7 + a,
-                        {a: 3.5, x: -2.5, "-b": 3, colour != "red": 0.25, c: 7, ~c: 7}):
+                        {a: Decimal("3.5"), x: Decimal("-2.5"), "-b": 3,
+                         colour != "red": Decimal("0.25"), c: 7, ~c: 7}):
             self.assertEqual(
                 {tuple(row.values.values()): row.cost
                  for row in session.ranked(weights=weights, max_cost=9.75)},

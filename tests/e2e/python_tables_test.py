@@ -88,6 +88,17 @@ class PandasTest(Case, TableChecks):
                 for cursor in (first.cursor, stream.cursor)]
         self.assertEqual(left[0] - left[1], len(held))
 
+    def test_labels_are_not_dropped_in_silence(self):
+        import pandas
+        for options in ({"assume": pandas.Series({"cost": 1})}, {"project": pandas.DataFrame([1])}):
+            self.assertRaisesRegex(TypeError, "cannot be a", self.plain.count, **options)
+        self.assertEqual(self.plain.count(assume=pandas.Series([1, -2])),
+                         self.plain.count(assume=[1, -2]))
+        x = modelstream.Theory().integer("x", 0, 2)
+        self.assertRaisesRegex(TypeError, "DataFrame", modelstream.sum_of, pandas.DataFrame([x]))
+        self.assertRaisesRegex(TypeError, "DataFrame", modelstream.in_table, [x],
+                               pandas.DataFrame([1, 2]))
+
     def test_weights_from_a_series(self):
         import pandas
         for dtype in ("float64", "float32", "object"):

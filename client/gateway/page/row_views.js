@@ -49,31 +49,42 @@ export function allRows(theory, scope, refresh) {
   return rowView('Every row, each once', [], refresh, async () => scope.query(theory, 'all'));
 }
 
-/** @type {MakeView} */
-export function cheapestRows(theory, scope, refresh) {
+/**
+ * A menu of what rows may cost. `options` gives the choice, once it has added a feature model's attributes.
+ * @param {import('./api.js').Theory} theory @param {() => void} refresh
+ */
+function costMenu(theory, refresh) {
   const { soft_clause_count: softCount, features = [] } = theory.session;
-  const costs = menu('Costs',
+  const element = menu('Costs',
     [['', Number(softCount) > 0 ? "the theory's costs" : 'each true variable costs 1']], refresh);
-  const order = menu('Order', [['', 'best first'], ['ascending', 'cheapest first'], ['descending', 'dearest first'],
-    ['likeliest', 'likeliest first']], refresh);
-  return rowView('The rows in order', [costs, order], refresh, async (signal) => {
-    if (features.length > 0 && costs.length === 1) {
+  /** @param {boolean} applies @param {AbortSignal} signal @returns {Promise<import('./api.js').Options>} */
+  async function options(applies, signal) {
+    if (features.length > 0 && element.length === 1) {
       for (const name of await attributesOf(theory, signal)) {
-        costs.add(new Option(`the sum of ${printable(name)}`, name, false, /^(price|cost)s?$/i.test(name)));
+        element.add(new Option(`the sum of ${printable(name)}`, name, false, /^(price|cost)s?$/i.test(name)));
       }
     }
-    costs.disabled = order.value === 'likeliest';
-    const options = switchOf(order);
-    if (costs.value && !costs.disabled) options.push(['weights', `attribute:${costs.value}`]);
-    return scope.query(theory, 'ranked', ...options);
-  });
+    element.disabled = !applies;
+    return applies && element.value ? [['weights', `attribute:${element.value}`]] : [];
+  }
+  return { element, options };
+}
+
+/** @type {MakeView} */
+export function cheapestRows(theory, scope, refresh) {
+  const costs = costMenu(theory, refresh);
+  const order = menu('Order', [['', 'best first'], ['ascending', 'cheapest first'], ['descending', 'dearest first'],
+    ['likeliest', 'likeliest first']], refresh);
+  return rowView('The rows in order', [costs.element, order], refresh, async (signal) =>
+    scope.query(theory, 'ranked', ...switchOf(order), ...await costs.options(order.value !== 'likeliest', signal)));
 }
 
 /** @type {MakeView} */
 export function minimalRows(theory, scope, refresh) {
+  const costs = costMenu(theory, refresh);
   const order = menu('Order',
     [['', 'in any order'], ['ranked', 'best first'], ['likeliest', 'likeliest first']], refresh);
   if (Number(theory.session.soft_clause_count) > 0) order.value = 'ranked';
-  return rowView('The rows with nothing to spare', [order], refresh,
-    async () => scope.query(theory, 'minimal', ...switchOf(order)));
+  return rowView('The rows with nothing to spare', [costs.element, order], refresh, async (signal) =>
+    scope.query(theory, 'minimal', ...switchOf(order), ...await costs.options(order.value === 'ranked', signal)));
 }

@@ -46,9 +46,11 @@ export class Tabs {
 
   /** @param {Theory} theory @param {boolean} isEdit Whether to keep the choices and the tab. */
   show(theory, isEdit) {
+    // Beside finite domains, a Boolean variable's literals are spelled differently.
+    const respells = theory.session.has_domains !== this.#theory?.session.has_domains;
     this.#theory = theory;
     this.#views.clear();
-    if (!isEdit) this.#scope.reset();
+    if (!isEdit || respells) this.#scope.reset();
     this.#titles = Object.keys(VIEWS)
       .filter((title) => title !== FAULT_TREE || theory.session.format === 'FORMAT_OPEN_PSA');
     fill(strip, ...this.#titles.map((title) =>

@@ -261,11 +261,11 @@ class Sending {
   }
 
  private:
-  // Only the answer tells the name of a session that a shared server may just have made, so it is
+  // Only the answer tells the name of a session that the server may just have made, so it is
   // given a moment to come. An older server cannot stop a load, and is waited for.
   void OnCancel() {
-    const bool may_leak = all_sent_ && !connection_.is_private() &&
-                          exchange_.link().channel->GetState(false) == GRPC_CHANNEL_READY;
+    const bool may_leak =
+        all_sent_ && exchange_.link().channel->GetState(false) == GRPC_CHANNEL_READY;
     if (!may_leak) return exchange_.Cancel();
     if (form_ == Form::kSilent) return;
     grace_ = std::jthread([this] {

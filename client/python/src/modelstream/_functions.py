@@ -4,7 +4,7 @@ Where a function takes any number of operands, each argument is an operand or an
 """
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +14,7 @@ from modelstream import _language as language
 from modelstream._expressions import (
     FALSE, TRUE, Constant, Expression, Kind, Operand, Symbol, SymbolChoice, Var, arithmetic,
     check_symbol, condition, equal, number, operand)
+from modelstream._labelled import check_not_labelled
 from modelstream._numbers import Number
 
 Conditions = Expression | Iterable[Expression]
@@ -24,7 +25,10 @@ def flattened(arguments: Iterable[Any]) -> Iterator[Any]:
     for argument in arguments:
         if isinstance(argument, (Expression, str, bytes)) or not isinstance(argument, Iterable):
             yield argument
+        elif isinstance(argument, Mapping):
+            raise TypeError("the operands cannot be a dict; give its values()")
         else:
+            check_not_labelled(argument, "the operands")
             yield from argument.flat if isinstance(argument, np.ndarray) else argument
 
 
@@ -151,6 +155,7 @@ def in_table(columns: Iterable[Expression], rows: Iterable[Iterable[Any]]) -> Ex
     subjects = tuple(map(operand, columns))
     if not subjects or any(isinstance(each, (Symbol, SymbolChoice)) for each in subjects):
         raise ValueError("a table needs at least one column, and a symbolic one must be a variable")
+    check_not_labelled(rows, "rows")
     lines = []
     for index, row in enumerate(rows):
         cells = list(flattened([row]))

@@ -7,6 +7,7 @@ import numpy as np
 
 from modelstream import _language as language
 from modelstream._expressions import Expression, Kind, Var, as_literal, condition
+from modelstream._labelled import check_not_labelled
 from modelstream._layout import Value
 from modelstream._numbers import MAX_VARIABLE, integer, literal_number
 from modelstream.v1 import theory_pb2
@@ -22,6 +23,7 @@ def items(values: Any, what: str) -> Iterable[Any]:
         return [values]
     if isinstance(values, (str, bytes)) or not isinstance(values, Iterable):
         raise TypeError(f"{what} must be a list, not the {type(values).__name__} {values!r:.40}")
+    check_not_labelled(values, what)
     return values
 
 
