@@ -15,6 +15,7 @@ add_library(modelstream_cli STATIC
   feature_tree.cc
   field_table.cc
   gateway_options.cc
+  grammar.cc
   inputs.cc
   inspect.cc
   interrupts.cc
@@ -24,6 +25,7 @@ add_library(modelstream_cli STATIC
   output.cc
   progress_line.cc
   quoting.cc
+  remote_command.cc
   requests.cc
   row_writer.cc
   run.cc

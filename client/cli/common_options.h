@@ -40,13 +40,15 @@ std::string Utf8(const std::string& text);
 enum class Caller { kLocal, kRemote };
 
 class CommonOptions {
+ public:
+  // Of one that has been begun.
+  Command CommandOf(const std::string& name) const { return commands_.at(name); }
+
  protected:
   CommonOptions(CLI::App& app, const std::vector<std::string>& arguments, Caller caller,
                 Options& options)
       : command_(&app), options_(options), app_(app), arguments_(arguments), caller_(caller) {}
 
-  // Of one that has been begun.
-  Command CommandOf(const std::string& name) const { return commands_.at(name); }
   bool is_remote() const { return caller_ == Caller::kRemote; }
 
   // Returns whether the command needs its options. Declaring all of them would slow every start.

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/cli/command_line.h"
+#include "client/cli/remote_command.h"
 #include "client/gateway/http.h"
 
 namespace modelstream::gateway {

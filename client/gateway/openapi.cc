@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "client/cli/command_line.h"
+#include "client/cli/remote_command.h"
 #include "client/gateway/openapi_frame.h"
 #include "client/gateway/replies.h"
 

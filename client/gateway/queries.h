@@ -5,7 +5,7 @@
 #include <string>
 
 #include "absl/status/status.h"
-#include "client/cli/command_line.h"
+#include "client/cli/remote_command.h"
 #include "client/gateway/replies.h"
 
 namespace modelstream::gateway {

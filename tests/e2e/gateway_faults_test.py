@@ -4,7 +4,9 @@ import http.client
 import json
 import os
 import signal
+import socket
 import subprocess
+import time
 import unittest
 from pathlib import Path
 
@@ -239,6 +241,19 @@ class GuardTest(GatewayTest):
         self.assertIn("too many", gateway.error(503, "/healthz")["message"])
         held[0].close()
         self.wait_until(lambda: b" 200 " in gateway.raw(b"GET /healthz HTTP/1.0\r\n\r\n"))
+
+    def test_a_load_whose_client_hangs_up_leaves_no_session(self):
+        gateway = self.start_gateway()
+        made = 0
+        for attempt in range(80):
+            with gateway.connect() as connection:
+                connection.sendall(b"POST /v1/sessions HTTP/1.1\r\nHost: localhost\r\n"
+                                   b"Content-Length: 8\r\n\r\nvar a,b\n")
+                time.sleep(attempt % 40 * 5e-5)
+                connection.shutdown(socket.SHUT_WR)
+                made += connection.recv(4096).startswith(b"HTTP/1.1 200")
+        # One may be left by a server that was held up for longer than the gateway waits.
+        self.assertLessEqual(len(gateway.sessions()), made + 1)
 
     def test_a_boundary_inside_a_file_is_refused(self):
         gateway = self.start_gateway()

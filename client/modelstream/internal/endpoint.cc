@@ -264,10 +264,11 @@ class Sending {
   // Only the answer tells the name of a session that the server may just have made, so it is
   // given a moment to come. An older server cannot stop a load, and is waited for.
   void OnCancel() {
-    const bool may_leak =
-        all_sent_ && exchange_.link().channel->GetState(false) == GRPC_CHANNEL_READY;
+    const bool is_private = connection_.is_private();
+    const bool may_leak = all_sent_ && (is_private || exchange_.link().channel->GetState(false) ==
+                                                          GRPC_CHANNEL_READY);
     if (!may_leak) return exchange_.Cancel();
-    if (form_ == Form::kSilent) return;
+    if (form_ == Form::kSilent && !is_private) return;
     grace_ = std::jthread([this] {
       if (!ended_.WaitForNotificationWithTimeout(absl::Milliseconds(200))) exchange_.Cancel();
     });
