@@ -26,7 +26,7 @@ absl::Status Load(Context& context) {
   if (!context.options.compile) return absl::OkStatus();
   const absl::Status status = context.client.Compile(context.session, context.cancellation,
                                                      ShowActivity(context, "compiling"));
-  if (status.ok()) return status;
+  if (status.ok()) return absl::OkStatus();
   return {status.code(),
           absl::StrCat(context.session, " is loaded, but not compiled: ", status.message())};
 }

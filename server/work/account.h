@@ -47,18 +47,18 @@ class Account {
 
   // For the allocator. Returns the account that it charged, or null.
   static Account* Charge(int64_t bytes) {
-    if (current_ != nullptr && (pending_ += bytes) > kBatchBytes) {
+    if (current_ == nullptr) return nullptr;
+    pending_ += bytes;
+    if (pending_ > kBatchBytes) {
       Flush();
       Supervisor::CheckSoon();
     }
     return current_;
   }
   void Credit(int64_t bytes) {
-    if (this != current_) {
-      Add(-bytes * kByte);
-    } else if ((pending_ -= bytes) < -kBatchBytes) {
-      Flush();
-    }
+    if (this != current_) return Add(-bytes * kByte);
+    pending_ -= bytes;
+    if (pending_ < -kBatchBytes) Flush();
   }
 
  private:

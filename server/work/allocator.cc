@@ -46,7 +46,8 @@ void* Mark(void* block) {
   if (block == nullptr) throw std::bad_alloc();
   const size_t bytes = malloc_usable_size(block);
   Account* const account = Account::Charge(static_cast<int64_t>(bytes));
-  std::memcpy(static_cast<char*>(block) + bytes - kMarkBytes, &account, kMarkBytes);
+  std::memcpy(static_cast<char*>(block) + bytes - kMarkBytes, static_cast<const void*>(&account),
+              kMarkBytes);
   return block;
 }
 
@@ -54,7 +55,8 @@ void Free(void* block) {
   if (block == nullptr) return;
   const size_t bytes = malloc_usable_size(block);
   Account* account = nullptr;
-  std::memcpy(&account, static_cast<char*>(block) + bytes - kMarkBytes, kMarkBytes);
+  std::memcpy(static_cast<void*>(&account), static_cast<char*>(block) + bytes - kMarkBytes,
+              kMarkBytes);
   std::free(block);
   if (account != nullptr) account->Credit(static_cast<int64_t>(bytes));
 }

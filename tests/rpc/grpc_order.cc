@@ -9,7 +9,11 @@
 
 #include <thread>
 
-// NOLINTBEGIN(clang-diagnostic-reserved-identifier): the linker and the sanitizer chose the names
+// The linker and the sanitizer chose these names.
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wreserved-identifier"
+#endif
+
 extern "C" {
 
 // gRPC's threads call memcpy and free too, in an order that only they know.
@@ -37,7 +41,6 @@ grpc_event __wrap_grpc_completion_queue_next(grpc_completion_queue* queue, gpr_t
 }
 
 }  // extern "C"
-// NOLINTEND(clang-diagnostic-reserved-identifier)
 
 // The library's own two functions hand these reactions to its executor, out of the sanitizer's
 // sight. With these defined, the linker leaves them out.

@@ -171,9 +171,9 @@ class StreamCall final : public RequestCall {
       if (!message.ok()) return End(message.status());
       if (*message) {
         const bool last = (*message)->has_summary();
-        grpc::ByteBuffer bytes = SerializeSharingRows(**std::move(message));
+        const grpc::ByteBuffer bytes = SerializeSharingRows(**std::move(message));
         sent_ += bytes.Length();
-        outbox_.Send(std::move(bytes));
+        outbox_.Send(bytes);
         if (last) return End(absl::OkStatus());
       }
       if (waits()) return Sleep(narrator_->timeout());
